@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/.product
+	$(BIN)/rankbox run onemax -n 1000 --algorithm rls --runs 20 --seed 1
+	$(BIN)/rankbox run onemax -n 1000 --algorithm coin-weighing --runs 20 --seed 1
+
+test: .venv/.group-test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/.group-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.group-bench
+	$(BIN)/python -m bench $(PARTS)
+
+# Dependency groups need pip 25.1.
+.venv/.product: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'pip>=25.1'
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.group-%: .venv/.product
+	$(BIN)/pip install --quiet --editable '.[pbo,dask]' --group $*
+	touch $@
