@@ -1,0 +1,38 @@
+"""All that it takes to write an algorithm: the protocol, the operators and the ranks."""
+
+from rankbox.model.handle import Handle
+from rankbox.model.operators import (
+    complement,
+    flip,
+    flip_at,
+    flip_where_different,
+    operator,
+    uniform,
+    xor,
+)
+from rankbox.model.partition import Classes
+from rankbox.model.protocol import Algorithm, Context, Search, Steps, algorithm
+from rankbox.model.ranking import Perturbation, levels, ranks
+from rankbox.model.rules import Model, ModelViolation
+
+__all__ = [
+    "Algorithm",
+    "Classes",
+    "Context",
+    "Handle",
+    "Model",
+    "ModelViolation",
+    "Perturbation",
+    "Search",
+    "Steps",
+    "algorithm",
+    "complement",
+    "flip",
+    "flip_at",
+    "flip_where_different",
+    "levels",
+    "operator",
+    "ranks",
+    "uniform",
+    "xor",
+]

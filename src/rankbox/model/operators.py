@@ -1,0 +1,44 @@
+"""Operators that many algorithms share, and the decorator that makes new unbiased ones."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rankbox.model.handle import Handle
+from rankbox.model.partition import Classes
+from rankbox.model.queries import Flip, FlipAt, FlipWhereDifferent, Query, Uniform, Variation
+
+uniform = Uniform
+flip = Flip
+flip_where_different = FlipWhereDifferent
+flip_at = FlipAt
+
+
+def operator(rule: Callable[..., ArrayLike]) -> Callable[..., Query]:
+    """Turn `rule(classes, rng, **settings)` into an unbiased operator (Definition 3).
+
+    The rule answers how many bits of the first parent to flip in each class, and the oracle picks
+    them uniformly. Call the result with the parents' handles, and any settings by keyword.
+    """
+
+    def apply(*parents: Handle, **settings: Any) -> Query:
+        return Variation(rule, parents, settings)
+
+    return functools.update_wrapper(apply, rule)
+
+
+@operator
+def complement(classes: Classes, rng: "np.random.Generator") -> ArrayLike:
+    """Flip every bit."""
+    return classes.sizes
+
+
+@operator
+def xor(classes: Classes, rng: "np.random.Generator") -> ArrayLike:
+    """The XOR of an odd number of parents: `xor(x, a, b)` flips x where a and b differ."""
+    if classes.agree.shape[1] % 2 == 0:
+        raise ValueError("xor is unbiased only for an odd number of parents")
+    return np.where(np.logical_xor.reduce(~classes.agree, axis=1), classes.sizes, 0)

@@ -1,0 +1,134 @@
+"""What an algorithm is: a generator that yields queries and gets handles back."""
+
+import dataclasses
+import functools
+import inspect
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from rankbox.model.bits import Bits
+from rankbox.model.checks import MAX_N, unknown_name
+from rankbox.model.handle import Handle
+from rankbox.model.rules import Arity, Feedback, Model, checked_arity
+
+_Outcome = TypeVar("_Outcome")
+
+Steps: TypeAlias = Generator[Any, Any, _Outcome]
+"""Yields a query and gets its handle, or a list of independent queries and gets their handles."""
+
+Search: TypeAlias = Steps[str | None]
+"""A whole algorithm. It returns "exhausted" if it has queried every point."""
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """All that an algorithm is told. It lacks the budget, so a longer run extends a shorter one."""
+
+    n: int
+    rng: "np.random.Generator"
+    arity: Arity
+    x0: Bits | None
+    """The user's start, if any. It is always the first query: the first `uniform()` gives it."""
+    noisy: bool
+    """Whether the same point may score differently from one query to the next."""
+    recommend: Callable[[Handle], None]
+    """In a noisy run, names the point to report in place of the luckiest one."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A search together with its model and what is proven of it. Made by `@algorithm`."""
+
+    name: str
+    search: Callable[[Context], Search]
+    model: Model
+    least_arity: Callable[[int], int] | None
+    proven_on: tuple[str, ...]
+    source: str
+    summary: str
+    max_n: int
+    handles_noise: bool
+
+    def model_for(self, n: int, arity: object) -> Model:
+        """The model of a run at this size: its own, unless `arity` names another that works."""
+        if n > self.max_n:
+            raise ValueError(f"{self.name} takes n from 1 to {self.max_n:,}, not {n:,}")
+        limit = checked_arity(arity)
+        if limit is None:
+            return self.model
+        if self.least_arity is None:
+            raise ValueError(
+                f"{self.name} picks positions itself, so it works at no arity; leave the arity out"
+            )
+        if limit < (least := self.least_arity(n)):
+            raise ValueError(
+                f"arity {limit} is too small for {self.name} at n = {n}; "
+                f"the least that works is {least}"
+            )
+        return Model(self.model.feedback, limit)
+
+    def with_options(self, **options: Any) -> "Algorithm":
+        """A variant whose search gets these keyword arguments."""
+        known = list(inspect.signature(self.search).parameters)[1:]
+        for option in options:
+            if not known:
+                raise ValueError(f"{self.name} has no options")
+            if option not in known:
+                raise unknown_name(f"option of {self.name}", option, known)
+        suffix = "".join(
+            f"+{option}" if value is True else f"+{option}={value}"
+            for option, value in options.items()
+        )
+        search = functools.partial(self.search, **options)
+        return dataclasses.replace(self, name=self.name + suffix, search=search)
+
+
+def algorithm(
+    *,
+    feedback: Feedback = "ranks",
+    arity: Arity = None,
+    least_arity: int | Callable[[int], int] | None = None,
+    unrestricted_only: bool = False,
+    proven_on: tuple[str, ...] = (),
+    source: str = "",
+    max_n: int = MAX_N,
+    handles_noise: bool = False,
+) -> Callable[[Callable[..., Search]], Algorithm]:
+    """Declare a generator function `search(context)` an algorithm of the given model.
+
+    Args:
+        feedback: "ranks" or "values".
+        arity: its own model: k for k-ary unbiased, `math.inf` for unbounded, None for unrestricted.
+        least_arity: the least arity that a run may hold it to, or a function of n that gives it.
+            The default is a finite `arity`, and otherwise 1.
+        unrestricted_only: refuse every arity.
+        proven_on: the names of the problems that it always solves.
+        source: where it is from.
+        max_n: the largest size that it takes.
+        handles_noise: it reads `context.noisy` and calls `context.recommend` itself.
+    """
+    model = Model(feedback, arity)
+    if least_arity is None:
+        least_arity = 1 if model.arity in (None, math.inf) else int(model.arity or 1)
+    least = least_arity if callable(least_arity) else lambda n: least_arity
+
+    def declare(search: Callable[..., Search]) -> Algorithm:
+        if not inspect.isgeneratorfunction(search):
+            raise TypeError(f"an algorithm is a function that yields queries, not {search!r}")
+        return Algorithm(
+            name=getattr(search, "__name__", "algorithm").replace("_", "-"),
+            search=search,
+            model=model,
+            least_arity=None if unrestricted_only else least,
+            proven_on=proven_on,
+            source=source,
+            summary=(inspect.getdoc(search) or "").partition("\n")[0],
+            max_n=max_n,
+            handles_noise=handles_noise,
+        )
+
+    return declare

@@ -1,0 +1,84 @@
+"""The oracle's hands: turns queries into points, and holds them to the model."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rankbox.model.bits import Point, pack
+from rankbox.model.handle import Handle, point_of
+from rankbox.model.partition import Partition
+from rankbox.model.randomness import in_blocks
+from rankbox.model.rules import ModelViolation, Rules
+
+FEW = 8
+"""Up to this many positions are cheaper to draw and flip one by one than through NumPy."""
+
+
+class Sampler:
+    """Makes every random choice of positions, so that no algorithm can bias one."""
+
+    def __init__(self, rules: Rules, rng: "np.random.Generator", x0: Point | None) -> None:
+        self.rules = rules
+        self.n = rules.n
+        self.rng = rng
+        self.max_arity = 0
+        self.any_position = in_blocks(lambda size: rng.integers(rules.n, size=size))
+        self._x0 = x0
+        self._partition: Partition | None = None
+
+    def uniform_point(self) -> Point:
+        """A uniform point. The user's start, if there is one, stands in for the first."""
+        if self._x0 is not None:
+            start, self._x0 = self._x0, None
+            return start
+        return pack(self.rng.integers(2, size=self.n, dtype=np.uint8))
+
+    def allow_any_point(self) -> None:
+        if self.rules.model.arity is not None:
+            raise ModelViolation(
+                "an unbiased model allows only the output of unbiased operators, "
+                "not a point or a position of the algorithm's own choice"
+            )
+
+    def allow_arity(self, arity: int) -> None:
+        limit = self.rules.model.arity
+        if limit is not None and arity > limit:
+            raise ModelViolation(f"an operator took {arity} parents, but the arity is {limit}")
+        self.max_arity = max(self.max_arity, arity)
+
+    def parent_points(self, parents: Sequence[Handle]) -> list[Point]:
+        if len(parents) > self.max_arity:
+            self.allow_arity(len(parents))
+        return [point_of(parent, self.rules) for parent in parents]
+
+    def few_positions(self, count: int) -> Collection[int]:
+        """Distinct uniform positions, for a count of at most `FEW`."""
+        chosen: set[int] = set()
+        while len(chosen) < count:
+            chosen.add(next(self.any_position))
+        return chosen
+
+    def partition(self, parents: Sequence[Point]) -> Partition:
+        # Runs of queries often share their parents, so the last partition is kept.
+        if self._partition is None or not self._partition.is_of(parents):
+            self._partition = Partition(parents, self.n)
+        return self._partition
+
+    def flip_in_classes(self, partition: Partition, answer: ArrayLike) -> Point:
+        """The first parent with `answer[c]` uniformly chosen bits of each class c flipped."""
+        sizes = partition.classes.sizes
+        counts = np.asarray(answer)
+        if counts.shape != sizes.shape or counts.dtype.kind not in "biu":
+            raise ModelViolation("an operator must answer with one whole number for each class")
+        is_whole = counts == sizes
+        flips = is_whole.repeat(sizes)
+        for index in ((counts != 0) & ~is_whole).nonzero()[0].tolist():
+            size, count = int(sizes[index]), int(counts[index])
+            if not 0 < count < size:
+                raise ModelViolation("an operator must flip from none to all bits of each class")
+            chosen = self.rng.integers(size) if count == 1 else self.rng.permutation(size)[:count]
+            flips[partition.starts[index] + chosen] = True
+        change = np.empty(self.n, np.uint8)
+        change[partition.positions] = flips
+        return partition.parents[0] ^ pack(change)
