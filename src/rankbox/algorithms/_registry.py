@@ -1,0 +1,38 @@
+"""The registry is this folder: `some_name.py` defines `some_name`, the algorithm "some-name"."""
+
+import functools
+import importlib
+import pkgutil
+from collections.abc import Callable
+from pathlib import Path
+
+from rankbox.model import Algorithm, Search, algorithm
+from rankbox.model.checks import unknown_name
+
+
+@functools.cache
+def names() -> tuple[str, ...]:
+    """The names of all built-in algorithms."""
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    return tuple(sorted(m.name.replace("_", "-") for m in modules if not m.name.startswith("_")))
+
+
+def get(wanted: str | Algorithm | Callable[..., Search]) -> Algorithm:
+    """The algorithm for a name, where `name+option` turns an option on.
+
+    An `Algorithm` is returned as it is. A bare generator function learns ranks alone.
+    """
+    if isinstance(wanted, Algorithm):
+        return wanted
+    if not isinstance(wanted, str):
+        if not callable(wanted):
+            raise TypeError(
+                f"algorithm must be your own or one of {', '.join(names())}, not {wanted!r}"
+            )
+        return algorithm()(wanted)
+    name, *options = wanted.split("+")
+    if name not in names():
+        raise unknown_name("algorithm", name, names())
+    module = name.replace("-", "_")
+    found: Algorithm = getattr(importlib.import_module(f"{__package__}.{module}"), module)
+    return found.with_options(**dict.fromkeys(options, True)) if options else found

@@ -1,0 +1,28 @@
+"""The `rankbox` command. Each file in this folder defines one subcommand, called `command`."""
+
+import importlib
+import pkgutil
+import sys
+
+import click
+
+
+class _Commands(click.Group):
+    """Loads only the subcommand that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        found: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return found
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="rankbox")
+def main() -> None:
+    """Find the best setting of n on/off choices from comparisons alone."""
+    # BinaryValue's scores have more digits than Python prints by default.
+    sys.set_int_max_str_digits(0)

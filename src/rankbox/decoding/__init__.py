@@ -1,0 +1,1 @@
+"""Pure mathematics that turns weighings and samples into bits. It knows no oracle."""
