@@ -44,7 +44,7 @@ class HiddenTarget(Problem):
 
     def _right(self, point: Point) -> Bits:
         """1 at each position where the point agrees with the target."""
-        return (unpack(point ^ self._target, self.n) == 0).view(np.uint8)
+        return np.logical_not(unpack(point ^ self._target, self.n)).view(np.uint8)
 
 
 def on_points(f: Callable[[Bits], Any], n: int) -> Callable[[Point], Any]:
