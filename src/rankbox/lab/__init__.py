@@ -1,0 +1,1 @@
+"""Experiments, their report and export, the paper's claims, and the audit of other optimizers."""
