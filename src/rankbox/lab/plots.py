@@ -128,7 +128,7 @@ class _RoundLogLocator(ticker.LogLocator):
         )
 
 
-def _tick_label(value: float, _position: int | None) -> str:
+def _tick_label(value: float, _position: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e7 and value % 1 == 0 else f"{value:.7g}"
 
 
