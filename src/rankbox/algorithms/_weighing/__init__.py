@@ -1,0 +1,6 @@
+"""The parts of coin weighing from ranks. Start reading at `blocks.py`."""
+
+from rankbox.algorithms._weighing.blocks import weigh_from, weigh_unbiased
+from rankbox.algorithms._weighing.walks import meet_in_the_middle, walk_to_complement
+
+__all__ = ["meet_in_the_middle", "walk_to_complement", "weigh_from", "weigh_unbiased"]

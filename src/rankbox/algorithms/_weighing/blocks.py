@@ -1,0 +1,94 @@
+"""Coin weighing, block after block. Solved bits lengthen the ruler, which allows longer blocks."""
+
+import itertools
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from rankbox.algorithms._weighing.ruler import NotOneMax, Rung
+from rankbox.algorithms._weighing.scale import Scale
+from rankbox.algorithms._weighing.unbiased import UnbiasedScale
+from rankbox.algorithms._weighing.unrestricted import UnrestrictedScale
+from rankbox.decoding.detecting import DetectingMatrix, Subset
+from rankbox.decoding.shortlist import Shortlist
+from rankbox.model import Handle, Steps
+
+# From this length on, a detecting matrix needs fewer queries than a shortlist.
+_MATRIX_FROM = 200
+# The rows of an m-bit matrix rarely land more than this many times √m levels from the base.
+_SPREAD = 1.3
+# A batch of rows holds at most this many bits, which bounds the memory.
+_BATCH_BITS = 2**23
+
+
+def weigh_from(
+    base: Handle, flips: Mapping[int, Handle], rng: "np.random.Generator"
+) -> Steps[Handle | None]:
+    """OneMax's optimum in the unrestricted model, or None once the ranks contradict OneMax.
+
+    `flips` maps positions to single flips of `base` that were queried before.
+    """
+    scale = UnrestrictedScale(base)
+    try:
+        yield from scale.learn(flips)
+        return (yield from _solve(scale, rng))
+    except NotOneMax:
+        return None
+
+
+def weigh_unbiased(
+    base: Handle, n: int, arity: float, rng: "np.random.Generator"
+) -> Steps[Handle | None]:
+    """The same with unbiased operators of the given arity, which is at least 4."""
+    try:
+        return (yield from _solve(UnbiasedScale(base, n, arity), rng))
+    except NotOneMax:
+        return None
+
+
+def _solve(scale: Scale, rng: "np.random.Generator") -> Steps[Handle]:
+    while unsolved := scale.n - scale.wrong - scale.right:
+        size = _block_size(min(unsolved, scale.capacity), scale)
+        weighings = yield from scale.open_block(size)
+        if weighings and weighings[0][1] in (0, size):
+            wrong = np.full(size, weighings[0][1] > 0)
+        elif size <= scale.listed_capacity:
+            wrong = yield from _by_shortlist(scale, Shortlist(size, weighings), rng)
+        else:
+            wrong = yield from _by_matrix(scale, size)
+        yield from scale.close_block(wrong)
+    return (yield from scale.solution())
+
+
+def _block_size(most: int, scale: Scale) -> int:
+    """`most`, if the ruler is long enough for it, and otherwise a block that lengthens it."""
+    reach = min(scale.wrong, scale.right)
+    if most < _MATRIX_FROM:
+        return min(most, scale.listed_capacity, 1 + reach * (reach + 3))
+    shortfall = _SPREAD * math.sqrt(most) - reach
+    return most if shortfall <= 0 else _block_size(int(2.2 * shortfall) + 8, scale)
+
+
+def _by_shortlist(scale: Scale, patterns: Shortlist, rng: "np.random.Generator") -> Steps[Subset]:
+    while len(patterns) > 1:
+        subset = patterns.best_subset(rng)
+        [weight] = yield from scale.weigh([subset])
+        patterns.keep(subset, weight)
+    if not patterns:
+        raise NotOneMax
+    return patterns.only_pattern()
+
+
+def _by_matrix(scale: Scale, size: int) -> Steps[Subset]:
+    matrix = DetectingMatrix(size)
+    sizes = matrix.weigh(np.ones(size, np.bool_)).tolist()
+    rows = scale.flip_rows(matrix)
+    rungs: list[Rung] = []
+    while batch := list(itertools.islice(rows, max(4, _BATCH_BITS // scale.n))):
+        handles = yield batch
+        rungs += map(scale.place, handles, sizes[len(rungs) : len(rungs) + len(batch)])
+    wrong = matrix.decode(np.array((yield from scale.read(rungs, sizes, matrix.row))))
+    if wrong is None:
+        raise NotOneMax
+    return wrong

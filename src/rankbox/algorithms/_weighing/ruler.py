@@ -1,0 +1,95 @@
+"""The ruler turns ranks into levels: how many more right bits a point has than the base.
+
+It keeps one rung for each distinct rank, with the least and the greatest level that the rung can
+have. Neighbouring rungs bound each other, and parity is known, so most levels follow for free.
+For the rest it asks for marks: points of a known level, made from bits that are already solved.
+"""
+
+import bisect
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+from rankbox.model import Handle, Steps
+from rankbox.model.queries import Query
+
+
+class NotOneMax(Exception):
+    """No OneMax function gives the ranks that were seen."""
+
+
+@dataclass(slots=True, eq=False)
+class Rung:
+    """A rank whose level is one of low, low + 2, ..., high."""
+
+    handle: Handle
+    low: int
+    high: int
+
+    @property
+    def is_known(self) -> bool:
+        return self.low == self.high
+
+    def narrow(self, low: int, high: int) -> None:
+        if low > self.low:
+            self.low = low + (low - self.low) % 2
+        if high < self.high:
+            self.high = high - (high - self.high) % 2
+        if self.low > self.high:
+            raise NotOneMax
+
+
+class Ruler:
+    def __init__(self, base: Handle) -> None:
+        self._rungs = [Rung(base.without_point(), 0, 0)]
+
+    def place(self, handle: Handle, low: int, high: int) -> Rung:
+        """The rung of a handle whose level is one of low, low + 2, ..., high."""
+        index = bisect.bisect_left(self._rungs, handle, key=attrgetter("handle"))
+        if index == len(self._rungs) or handle < self._rungs[index].handle:
+            self._rungs.insert(index, Rung(handle.without_point(), low, high))
+        rung = self._rungs[index]
+        if (rung.low - low) % 2:
+            raise NotOneMax
+        rung.narrow(low, high)
+        return rung
+
+    def read(
+        self, wanted: Sequence[Rung], mark: Callable[[int], Query], lowest: int, highest: int
+    ) -> Steps[None]:
+        """Make the wanted rungs known, as far as marks from `lowest` to `highest` can."""
+        while not all(rung.is_known for rung in wanted):
+            self._propagate()
+            levels = self._marks_to_ask(lowest, highest)
+            if not levels:
+                return
+            for level in levels:
+                self.place((yield mark(level)), level, level)
+
+    def _propagate(self) -> None:
+        for below, above in itertools.pairwise(self._rungs):
+            above.narrow(below.low + 1, above.high)
+        for above, below in itertools.pairwise(reversed(self._rungs)):
+            below.narrow(below.low, above.high - 1)
+
+    def _marks_to_ask(self, lowest: int, highest: int) -> list[int]:
+        """One level for each stretch of open rungs, to cut that stretch in two."""
+
+        def can_be_read(rung: Rung) -> bool:
+            return not rung.is_known and rung.low <= highest and rung.high >= lowest
+
+        levels = []
+        for is_open, rungs in itertools.groupby(self._rungs, can_be_read):
+            if is_open:
+                stretch = list(rungs)
+                level = _likely_level(stretch[len(stretch) // 2], len(stretch), lowest, highest)
+                levels.append(min(max(level, lowest), highest))
+        return levels
+
+
+def _likely_level(rung: Rung, stretch: int, lowest: int, highest: int) -> int:
+    """The middle of the rung's range; or, where one end is out of reach, near the other end."""
+    half = (rung.high - rung.low) // 4 * 2
+    near = min(half, 2 + stretch // 8 * 2)
+    return rung.low + near if rung.low + rung.high > lowest + highest else rung.high - near
