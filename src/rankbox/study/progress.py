@@ -1,13 +1,18 @@
-"""A progress line on standard error, shown only on a terminal."""
+"""What a run tells its user on standard error: how far it is, and where it was interrupted."""
 
 import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
+from rankbox.model.oracle import AllEvaluationsFailed, Result
+from rankbox.model.scores import Score
+
+_LONGEST_SHOWN = 3000
+
 
 @contextlib.contextmanager
 def progress_line(describe: Callable[[], str], enabled: bool = True) -> Iterator[None]:
-    """Show `describe()` while the block runs. A timer polls it, so the work pays nothing."""
+    """Show `describe()` on a terminal. A timer polls it, so the block's work pays nothing."""
     if not (enabled and sys.stderr.isatty()):
         yield
         return
@@ -25,3 +30,37 @@ def progress_line(describe: Callable[[], str], enabled: bool = True) -> Iterator
     console = Console(stderr=True)
     with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
         yield
+
+
+def standing(queries: int, budget: int | None, best: Score) -> str:
+    spent = f"{queries:,} of {budget:,}" if budget else f"{queries:,}"
+    return f"{spent} evaluations, " + ("no score yet" if best is None else f"best {_shown(best)}")
+
+
+@contextlib.contextmanager
+def reporting_interrupt(result: Callable[[], Result], study: object) -> Iterator[None]:
+    """On Ctrl-C, print the best so far and how to go on. The interrupt still propagates."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        lines = ["rankbox was interrupted."]
+        with contextlib.suppress(AllEvaluationsFailed):
+            best = result()
+            score = "" if best.value is None else f"{_shown(best.value)} at "
+            lines.append(f"The best so far is {score}x = {_shown(best.x.tolist())}.")
+        if study is None:
+            lines.append(
+                'To go on from there, pass it as x0. study="run.db" would keep all answers.'
+            )
+        else:
+            lines.append(f"Every answer is in {study}. Make the same call again to go on.")
+        print(*lines, sep="\n", file=sys.stderr)
+        raise
+
+
+def _shown(value: object) -> str:
+    try:
+        text = str(value)
+    except ValueError:  # Python refuses to print very long integers.
+        return "a number too long to show"
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."

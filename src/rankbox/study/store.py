@@ -12,15 +12,14 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from rankbox.model.bits import Bits
 from rankbox.model.scores import Score
 from rankbox.study import exact
-
-FilePath: TypeAlias = str | os.PathLike[str]
+from rankbox.study.settings import FilePath
 
 FORMAT = 1
 _APPLICATION_ID = b"RBOX"

@@ -12,7 +12,8 @@ from rankbox.model.randomness import settled_seed
 from rankbox.model.scores import Score
 from rankbox.study import exact, store
 from rankbox.study.lock import writer_lock
-from rankbox.study.store import Contents, FilePath, StudyError
+from rankbox.study.settings import FilePath
+from rankbox.study.store import Contents, StudyError
 
 # Answers mean something else once one of these changes. The rest may change from run to run.
 _MUST_MATCH = {
