@@ -53,7 +53,9 @@ def rls_mean(n: int) -> float:
 
 
 def _lower(problem: str, n: int, model: Model) -> Iterator[Bound]:
-    yield Bound("lower", _counting_bound(problem, n, model), "too few answers", "counting bound")
+    yield Bound(
+        "lower", _counting_bound(problem, n, model), "2^n targets to tell apart", "counting bound"
+    )
     if model.feedback == "ranks" and problem in _BINARY_VALUE:
         source = "Theorem 17" if model.arity in (None, 1) else "Corollary 18"
         yield Bound("lower", n - 1, "more than n − 1", source)

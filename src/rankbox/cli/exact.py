@@ -1,0 +1,88 @@
+"""`rankbox exact`: the exact complexity of a small class, and its optimal strategy."""
+
+import os
+from collections.abc import Iterator
+from fractions import Fraction
+
+import click
+
+from rankbox import theory
+from rankbox.cli import _common
+from rankbox.model.rules import Feedback
+from rankbox.problems.names import CLASSES
+from rankbox.study.progress import progress_line
+from rankbox.study.text import read_text
+
+_MAX_FILE_BYTES = 1_000_000
+
+
+@click.command("exact")
+@click.argument("problem")
+@_common.size_option
+@click.option(
+    "--feedback", type=click.Choice(["ranks", "values"]), default="ranks", show_default=True
+)
+@click.option("--strategy", "show_strategy", is_flag=True, help="Print the optimal decision tree.")
+@_common.json_option
+def command(problem: str, n: int, feedback: Feedback, show_strategy: bool, as_json: bool) -> None:
+    """Compute the unrestricted complexity of PROBLEM, for n up to 5.
+
+    PROBLEM is onemax, binaryvalue, binaryvalue-star (n up to 4), leadingones, or a text file with
+    your own class: one function a line, as its 2^n values from 0...00, 0...01 up to 1...11.
+    """
+    is_file = problem not in CLASSES and (os.path.exists(problem) or "." in problem)
+    with (
+        _common.wrong_use(),
+        _common.failed_job(theory.SearchTooLarge),
+        progress_line(lambda: "searching decision trees"),
+    ):
+        found = theory.exact(_read_class(problem) if is_file else problem, n, feedback)
+    if as_json:
+        _common.print_json(
+            {
+                "problem": problem,
+                "n": n,
+                "feedback": feedback,
+                "complexity": str(found.complexity),
+                "is_tight": found.is_tight,
+                "queries": found.queries,
+                "strategy": _document(found.strategy),
+            }
+        )
+        return
+    figure = f"{found.complexity} = {float(found.complexity):.6g} queries"
+    click.echo(f"{problem}, n = {n} ({feedback}, unrestricted): {figure}")
+    if found.is_tight:
+        click.echo("This is the complexity: under a random symmetry, every function costs as much.")
+    else:
+        most = max(found.queries)
+        click.echo(f"This is only Yao's lower bound. The complexity lies between it and {most}.")
+    if show_strategy:
+        click.echo("\n".join(_outline(found.strategy, feedback)))
+
+
+def _read_class(path: str) -> list[list[Fraction]]:
+    functions = []
+    for number, line in enumerate(read_text(path, _MAX_FILE_BYTES).splitlines(), 1):
+        words = line.partition("#")[0].replace(",", " ").split()
+        try:
+            functions.append([Fraction(word) for word in words])
+        except (ValueError, ZeroDivisionError):
+            raise ValueError(f"{path}, line {number}: expected numbers, not {line!r}") from None
+    return [values for values in functions if values]
+
+
+def _document(strategy: theory.Strategy) -> dict[str, object]:
+    then = {_text(answer): _document(rest) for answer, rest in strategy.then.items()}
+    return {"query": "".join(map(str, strategy.query)), "then": then}
+
+
+def _outline(strategy: theory.Strategy, feedback: Feedback, lead: str = "") -> Iterator[str]:
+    yield f"{lead}query {''.join(map(str, strategy.query))}"
+    word = "ranks" if feedback == "ranks" else "value"
+    for answer, rest in strategy.then.items():
+        yield from (f"  {line}" for line in _outline(rest, feedback, f"{word} {_text(answer)}: "))
+
+
+def _text(answer: object) -> str:
+    return " ".join(map(str, answer)) if isinstance(answer, tuple) else str(answer)
