@@ -8,10 +8,15 @@ from rankbox.model.bits import Bits
 from rankbox.study.ask_tell import AskTell, Trial
 
 
-def evaluate_all(study: AskTell, f: Callable[[Bits], Any], workers: int) -> None:
+def evaluate_all(
+    study: AskTell,
+    f: Callable[[Bits], Any],
+    workers: int,
+    goes_on: Callable[[], bool] = lambda: True,
+) -> None:
     """One worker is the calling thread. More are threads, so `f` may be any function."""
     if workers == 1:
-        while trial := study.ask():
+        while goes_on() and (trial := study.ask()):
             study.tell(trial, f(trial.x))
         return
     pool = ThreadPoolExecutor(workers, "rankbox")
@@ -20,7 +25,7 @@ def evaluate_all(study: AskTell, f: Callable[[Bits], Any], workers: int) -> None
     try:
         while True:
             # After an error nothing starts, but what is running still ends and is stored.
-            while not errors and len(running) < workers and (trial := study.ask()):
+            while not errors and len(running) < workers and goes_on() and (trial := study.ask()):
                 running[pool.submit(f, trial.x)] = trial
             if not running:
                 break
