@@ -1,1 +1,27 @@
 """Experiments, their report and export, the paper's claims, and the audit of other optimizers."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rankbox.lab.experiment import run_experiment
+    from rankbox.lab.export import export_ioh
+    from rankbox.lab.report import write_report
+    from rankbox.lab.results import ExperimentError, records
+
+__all__ = ["ExperimentError", "export_ioh", "records", "run_experiment", "write_report"]
+
+# Names load on first use, so that a worker process starts without the rest of the lab.
+_HOMES = {
+    "ExperimentError": "results",
+    "export_ioh": "export",
+    "records": "results",
+    "run_experiment": "experiment",
+    "write_report": "report",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

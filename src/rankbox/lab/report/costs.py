@@ -1,0 +1,158 @@
+"""Plots of the queries that it takes to solve a problem, against n or against the arity."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from markupsafe import Markup
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+
+from rankbox.lab import plots
+from rankbox.lab.report.table import Row
+from rankbox.model import Model
+from rankbox.problems.names import CLASSES
+from rankbox.theory import Bound, bounds
+
+_Entry: TypeAlias = tuple[Artist, str]
+
+_MOST_TICKS = 8
+_MOST_BOUND_POINTS = 16
+
+
+@plots.style()
+def against_n(rows: Sequence[Row], algorithms: Sequence[str], title: str) -> tuple[Markup, str]:
+    """The plot and its caption, for the rows of one problem and arity."""
+    axes = plots.chart("n", "queries", log="xy")
+    entries = _draw_costs(axes, rows, algorithms, lambda row: row.cell.n)
+    sizes = sorted({row.cell.n for row in rows})
+    proven = _draw_bounds(axes, rows, {n: (n, rows[0].cell.arity) for n in _spread(sizes)})
+    # Sizes far apart make the best ticks; those that crowd would collide.
+    gaps = [math.log(b / a) for a, b in itertools.pairwise(sizes)]
+    if not gaps or min(gaps) * _MOST_TICKS >= sum(gaps):
+        axes.set_xticks(sizes)
+    if not gaps:
+        axes.set_xlim(sizes[0] / 1.5, sizes[0] * 1.5)
+    plots.legend(axes, entries + proven)
+    return plots.svg(axes, title), _orders(rows)
+
+
+@plots.style()
+def against_arity(rows: Sequence[Row], algorithms: Sequence[str], title: str) -> tuple[Markup, str]:
+    """The plot and its caption, for the rows of one problem and size that have an arity."""
+    arities = sorted({row.cell.arity or 0 for row in rows})
+    axes = plots.chart("arity", "queries", log="y")
+    entries = _draw_costs(axes, rows, algorithms, lambda row: arities.index(row.cell.arity or 0))
+    places = _spread(range(len(arities)))
+    proven = _draw_bounds(axes, rows, {x: (rows[0].cell.n, arities[x]) for x in places})
+    axes.set_xticks(places, [str(arities[x]).replace("inf", "∞") for x in places])
+    axes.set_xlim(-0.3, len(arities) - 0.7)
+    plots.legend(axes, entries + proven)
+    return plots.svg(axes, title), ""
+
+
+def _draw_costs(
+    axes: Axes, rows: Sequence[Row], algorithms: Sequence[str], place: Callable[[Row], float]
+) -> list[_Entry]:
+    entries: list[_Entry] = []
+    hopeless = 0
+    for index, algorithm in enumerate(algorithms):
+        if not (own := sorted((r for r in rows if r.cell.algorithm == algorithm), key=place)):
+            continue
+        look = plots.look(index)
+        xs = [place(row) for row in own]
+        means = [row.ert if row.ert and row.success_rate == 1 else math.nan for row in own]
+        entries.append((axes.plot(xs, means, **look)[0], algorithm))
+        low, high = zip(*(row.interval or (math.nan, math.nan) for row in own), strict=True)
+        axes.fill_between(xs, low, high, color=look["color"], alpha=0.18, linewidth=0)
+        axes.vlines(xs, low, high, color=look["color"], linewidth=0.8)
+        if any(0 < (row.success_rate or 0) < 1 for row in own):
+            times = [row.ert if row.ert and row.success_rate else math.nan for row in own]
+            axes.plot(xs, times, ":", markerfacecolor="white", markersize=6, zorder=1.9, **look)
+            axes.plot(xs, means, linestyle="", markersize=6, **look)
+        if unsolved := [place(row) for row in own if row.success_rate == 0]:
+            # Their expected time is infinite, so they stand above the plot, a line to each.
+            lift = ScaledTranslation(0, 0.07 + 0.1 * hopeless, axes.figure.dpi_scale_trans)
+            above = axes.get_xaxis_transform() + lift
+            tops = [1] * len(unsolved)
+            axes.plot(
+                unsolved,
+                tops,
+                "^",
+                ms=5,
+                c=look["color"],
+                transform=above,
+                clip_on=False,
+                scaley=False,
+            )
+            axes.update_datalim([(x, 1) for x in unsolved], updatey=False)
+            hopeless += 1
+    if any(0 < (row.success_rate or 0) < 1 for row in rows):
+        hollow = Line2D([], [], c=plots.MUTED, ls=":", marker="o", ms=6, mfc="white")
+        entries.append((hollow, "some runs unsolved"))
+    if hopeless:
+        entries.append((Line2D([], [], c=plots.MUTED, ls="", marker="^", ms=5), "no run solved"))
+    if not any(row.success_rate for row in rows):
+        axes.update_datalim(
+            [(1, 1), (1, 10 + max(max(row.queries) for row in rows))], updatex=False
+        )
+    axes.autoscale_view()
+    return entries
+
+
+def _draw_bounds(
+    axes: Axes, rows: Sequence[Row], places: dict[int, tuple[int, float | None]]
+) -> list[_Entry]:
+    """The best proven bounds at each place's size and arity, for each feedback in the rows."""
+    entries: list[_Entry] = []
+    models = list(_models(rows))
+    for model, color in zip(models, (plots.INK, "#9aa3b2"), strict=False):
+        known = [bounds(rows[0].cell.problem, n, model.feedback, k) for n, k in places.values()]
+        for side, best, dashes in (("upper", min, "-."), ("lower", max, "--")):
+            chosen = [
+                best((b for b in found if b.side == side and b.value is not None), key=_value)
+                for found in known
+            ]
+            marker = "_" if len(places) == 1 else ""
+            values = [_value(bound) for bound in chosen]
+            (line,) = axes.plot(
+                [*places], values, dashes, c=color, lw=1, marker=marker, ms=24, zorder=1.8
+            )
+            feedback = f" with {model.feedback}" if len(models) > 1 else ""
+            entries.append((line, f"{side} bound{feedback}"))
+    return entries
+
+
+def _orders(rows: Sequence[Row]) -> str:
+    """What is proven for the plot's model at its largest size, in words."""
+    problem, n = rows[0].cell.problem, max(row.cell.n for row in rows)
+    sentences = []
+    for model in _models(rows):
+        known = bounds(problem, n, model.feedback, model.arity)
+        for side, best in (("lower", max), ("upper", min)):
+            own = [bound for bound in known if bound.side == side]
+            drawn = best((bound for bound in own if bound.value is not None), key=_value)
+            quoted = [drawn, *(bound for bound in own if bound.value is None)]
+            statements = "; ".join(f"{bound.statement} ({bound.source})" for bound in quoted)
+            heading = f"Model: {model}. Lower" if side == "lower" else "Upper"
+            sentences.append(f"{heading} bounds: {statements}.")
+    return " ".join(sentences)
+
+
+def _models(rows: Sequence[Row]) -> Iterator[Model]:
+    """For each feedback, the model that contains all of the rows' own. None without a class."""
+    if rows[0].cell.problem in CLASSES:
+        for feedback in sorted({row.model.feedback for row in rows}):
+            yield Model(feedback, rows[0].cell.arity)
+
+
+def _value(bound: Bound) -> float:
+    return float(bound.value or 0)
+
+
+def _spread(places: Sequence[int]) -> list[int]:
+    """A few of the places, with the first and the last."""
+    return sorted({*places[:: -(-len(places) // _MOST_BOUND_POINTS)], places[-1]})

@@ -1,0 +1,87 @@
+"""The experiment's table: what the runs of each cell add up to."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from rankbox.lab.plan import Cell
+from rankbox.lab.results import Results
+from rankbox.lab.runs import as_float
+from rankbox.lab.summary import mean_interval
+from rankbox.model import Model
+from rankbox.study import exact
+
+_HEADER = (
+    "problem", "algorithm", "n", "arity", "model", "runs", "solved", "unsolved", "no_optimum",
+    "failed", "success_rate", "ert", "ert_low", "ert_high", "median_best", "skipped",
+)  # fmt: skip
+
+
+@dataclass
+class Row:
+    cell: Cell
+    model: Model
+    statuses: Counter[str] = field(default_factory=Counter)
+    queries: list[int] = field(default_factory=list)
+    """Of every run. One whose count was lost is charged the whole budget."""
+    best: list[float] = field(default_factory=list)
+    errors: dict[str, list[int]] = field(default_factory=dict)
+    """The numbers of the failed runs, by their error."""
+
+    @property
+    def runs(self) -> int:
+        return len(self.queries)
+
+    @property
+    def success_rate(self) -> float | None:
+        """None where no run could be told to be solved."""
+        if not self.runs or (self.statuses["no optimum"] and not self.statuses["solved"]):
+            return None
+        return self.statuses["solved"] / self.runs
+
+    @property
+    def ert(self) -> float | None:
+        """The expected running time: the queries of all runs, for each solved one."""
+        if self.success_rate is None:
+            return None
+        return sum(self.queries) / self.statuses["solved"] if self.success_rate else math.inf
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """For the mean queries. Unsolved runs were cut short, so with any there is none."""
+        if self.success_rate != 1 or self.runs < 2:
+            return None
+        _, low, high = mean_interval(self.queries)
+        return max(low, 1.0), high
+
+    @property
+    def median_best(self) -> float | None:
+        usable = self.best and all(map(math.isfinite, self.best))
+        return statistics.median_low(self.best) if usable else None
+
+
+def summarize(results: Results) -> list[Row]:
+    rows = [Row(cell, model) for cell, model in results.models.items()]
+    for row in rows:
+        for run, outcome in results.outcomes(row.cell):
+            row.statuses[outcome.status] += 1
+            row.queries.append(results.budget if outcome.queries is None else outcome.queries)
+            if outcome.best:
+                row.best.append(as_float(exact.decode(outcome.best)))
+            if outcome.error:
+                row.errors.setdefault(outcome.error, []).append(run)
+    return rows
+
+
+def as_table(rows: Iterable[Row], skipped: dict[Cell, str]) -> Iterator[list[object]]:
+    yield [*_HEADER]
+    for row in rows:
+        counts = (row.statuses[key] for key in ("solved", "unsolved", "no optimum", "failed"))
+        yield [
+            *vars(row.cell).values(), row.model, row.runs, *counts, row.success_rate, row.ert,
+            *(row.interval or (None, None)), row.median_best, None,
+        ]  # fmt: skip
+    for cell, reason in skipped.items():
+        yield [*vars(cell).values(), None, 0, *[None] * (len(_HEADER) - 7), reason]

@@ -1,0 +1,134 @@
+"""Worker processes that take one call at a time, so that a crash has exactly one culprit.
+
+They are plain subprocesses, because Dask's workers may not start `multiprocessing` children.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, BinaryIO, TypeVar
+
+_Value = TypeVar("_Value")
+
+# One core to a process, and the same order of sets in each.
+_SETTINGS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+
+
+class WorkerLost(Exception):
+    """The process ended during a call. The message says how."""
+
+
+class Workers:
+    """Processes that import from `folders` first. There are as many as calls were ever at once."""
+
+    def __init__(self, folders: Sequence[str]) -> None:
+        self._folders = folders
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._busy: set[subprocess.Popen[bytes]] = set()
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def call(self, function: Callable[..., _Value], *arguments: object) -> _Value:
+        """`function(*arguments)` in an idle process or a new one. Any thread may call."""
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the workers are closed")
+            process = self._idle.pop() if self._idle else self._start()
+            self._busy.add(process)
+        assert process.stdin
+        assert process.stdout
+        try:
+            process.stdin.write(pickle.dumps((function, arguments)))
+            process.stdin.flush()
+            value: _Value
+            value, error = pickle.load(process.stdout)
+        except BaseException as fault:
+            with self._lock:
+                self._busy.remove(process)
+            if not isinstance(fault, OSError | EOFError | pickle.UnpicklingError):
+                _end(process)
+                raise
+            code = _end(process, patience=5)
+            raise WorkerLost(f"exit code {code}" if code >= 0 else f"signal {-code}") from None
+        with self._lock:
+            self._busy.remove(process)
+            self._idle.append(process)
+        if self._closed:
+            self.end_idle()
+        if error:
+            raise error
+        return value
+
+    def end_idle(self) -> None:
+        with self._lock:
+            while self._idle:
+                _end(self._idle.pop())
+
+    def close(self) -> None:
+        """End all processes now. Calls that are under way raise WorkerLost."""
+        with self._lock:
+            self._closed = True
+            for process in self._busy:
+                process.kill()
+        self.end_idle()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, *self._folders],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=_SETTINGS | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # Ctrl-C is for the driver, which then ends its workers.
+        )
+
+
+def _end(process: subprocess.Popen[bytes], patience: float = 0) -> int:
+    # Leaving the block closes the pipes, which may be broken, and waits.
+    with contextlib.suppress(OSError), process:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(patience)
+        process.kill()
+    return process.wait()
+
+
+def _serve(folders: list[str]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The pipes move aside, so that users' code can print and read without touching them.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    # A cached module is trusted if its size and second agree, which a quick edit can satisfy.
+    sys.dont_write_bytecode = True
+    calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
+    while True:
+        function, arguments = calls.get()
+        # After our own imports, which a user's file called `random.py` would otherwise break.
+        sys.path[:0], folders = folders, []
+        reply: tuple[object, Exception | None]
+        try:
+            reply = function(*arguments), None
+        except Exception as error:
+            reply = None, error
+        replies.write(pickle.dumps(reply))
+        replies.flush()
+
+
+def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
+    """Pass calls on. When the driver is gone, end the process even in the middle of one."""
+    try:
+        while True:
+            calls.put(pickle.load(requests))
+    finally:
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1:])
