@@ -46,7 +46,7 @@ def flipped(point: Point, n: int, positions: Iterable[int]) -> Point:
     child = point.copy()
     if n <= DENSE_LIMIT:
         for position in positions:
-            child[position] = not child[position]
+            child[position] = 0 if child[position] else 1
     else:
         for position in positions:
             child[position >> 3] ^= 1 << (position & 7)

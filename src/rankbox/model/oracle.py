@@ -106,9 +106,10 @@ class Oracle:
         return Result(x, score_of(best), self.queries, max_arity, self.stop, self._seed)
 
     def _drive(self, search: Search) -> Generator[None, Score, None]:
-        """The one loop. It pauses for each pending point's score."""
-        pending, sampler = self.pending, self._sampler
+        """The one loop. It pauses for each pending point's score, and is the hot path."""
+        pending, sampler, rules, new_handle = self.pending, self._sampler, self._rules, self._handle
         reply: Handle | list[Handle] | None = None
+        batch: list[Handle] | None
         while self.stop is None:
             try:
                 asked = search.send(reply)
@@ -118,27 +119,38 @@ class Oracle:
                 break
             if self.stop or self.queries == self.budget:
                 self.stop = self.stop or "budget"
-            elif isinstance(asked, Query):
+                break
+            if isinstance(asked, Query):
+                batch = None
                 pending.append(asked.realize(sampler))
-                reply = self._record((yield))
-            elif _is_batch(asked):
-                reply = yield from self._batch(asked)
             else:
-                pending.append(self._realize(asked))
-                reply = self._record((yield))
+                reply = batch = self._queue(asked)
+            while pending and self.stop is None:
+                score = yield
+                handle = new_handle(pending.popleft(), score, rules)
+                self.queries += 1
+                if self._best < handle:
+                    self._best = handle
+                    if not self._noisy:
+                        self._stop_if_on_target(handle)
+                if batch is None:
+                    reply = handle
+                else:
+                    batch.append(handle)
+            if batch is not None and len(batch) < len(asked):
+                self.stop = self.stop or "budget"
         pending.clear()
         search.close()
         yield
 
-    def _batch(self, queries: list[Any]) -> Generator[None, Score, list[Handle]]:
-        affordable = queries if self.budget is None else queries[: self.budget - self.queries]
-        self.pending.extend(self._realize(query) for query in affordable)
-        handles = []
-        while self.pending and self.stop is None:
-            handles.append(self._record((yield)))
-        if len(handles) < len(queries):
-            self.stop = self.stop or "budget"
-        return handles
+    def _queue(self, asked: Any) -> list[Handle] | None:
+        """Queue what the budget allows. For a batch, return the list that gathers its handles."""
+        if not _is_batch(asked):
+            self.pending.append(self._realize(asked))
+            return None
+        affordable = asked if self.budget is None else asked[: self.budget - self.queries]
+        self.pending.extend(map(self._realize, affordable))
+        return []
 
     def _realize(self, query: object) -> Point:
         if isinstance(query, Query):
@@ -150,15 +162,6 @@ class Oracle:
             )
         self._sampler.allow_any_point()
         return pack(checked(query, self.n, "a queried point"))
-
-    def _record(self, score: Score) -> Handle:
-        handle = self._handle(self.pending.popleft(), score, self._rules)
-        self.queries += 1
-        if self._best < handle:
-            self._best = handle
-            if not self._noisy:
-                self._stop_if_on_target(handle)
-        return handle
 
     def _recommend(self, handle: Handle) -> None:
         point_of(handle, self._rules)  # Refuses a handle that could not be reported.

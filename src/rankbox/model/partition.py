@@ -11,7 +11,7 @@ from rankbox.model.bits import Point, unpack
 
 @dataclass(frozen=True, slots=True)
 class Classes:
-    """The non-empty classes of positions, in an order that depends on their patterns alone.
+    """The non-empty classes of positions, sorted by their patterns with agreement first.
 
     `agree[c, j]` says whether parent j agrees with the first parent on class c, and `sizes[c]`
     counts the class's positions. Flipping or permuting all parents alike changes neither.

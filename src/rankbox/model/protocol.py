@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
@@ -47,6 +46,7 @@ class Algorithm:
     search: Callable[[Context], Search]
     model: Model
     least_arity: Callable[[int], int] | None
+    unrestricted_only: bool
     proven_on: tuple[str, ...]
     source: str
     summary: str
@@ -60,11 +60,11 @@ class Algorithm:
         limit = checked_arity(arity)
         if limit is None:
             return self.model
-        if self.least_arity is None:
+        if self.unrestricted_only:
             raise ValueError(
                 f"{self.name} picks positions itself, so it works at no arity; leave the arity out"
             )
-        if limit < (least := self.least_arity(n)):
+        if self.least_arity and limit < (least := self.least_arity(n)):
             raise ValueError(
                 f"arity {limit} is too small for {self.name} at n = {n}; "
                 f"the least that works is {least}"
@@ -104,7 +104,7 @@ def algorithm(
         feedback: "ranks" or "values".
         arity: its own model: k for k-ary unbiased, `math.inf` for unbounded, None for unrestricted.
         least_arity: the least arity that a run may hold it to, or a function of n that gives it.
-            The default is a finite `arity`, and otherwise 1.
+            The default is a finite `arity`. With neither, any arity may be tried.
         unrestricted_only: refuse every arity.
         proven_on: the names of the problems that it always solves.
         source: where it is from.
@@ -112,9 +112,9 @@ def algorithm(
         handles_noise: it reads `context.noisy` and calls `context.recommend` itself.
     """
     model = Model(feedback, arity)
-    if least_arity is None:
-        least_arity = 1 if model.arity in (None, math.inf) else int(model.arity or 1)
-    least = least_arity if callable(least_arity) else lambda n: least_arity
+    if least_arity is None and isinstance(model.arity, int):
+        least_arity = model.arity
+    least = (lambda n: least_arity) if isinstance(least_arity, int) else least_arity
 
     def declare(search: Callable[..., Search]) -> Algorithm:
         if not inspect.isgeneratorfunction(search):
@@ -123,7 +123,8 @@ def algorithm(
             name=getattr(search, "__name__", "algorithm").replace("_", "-"),
             search=search,
             model=model,
-            least_arity=None if unrestricted_only else least,
+            least_arity=least,
+            unrestricted_only=unrestricted_only,
             proven_on=proven_on,
             source=source,
             summary=(inspect.getdoc(search) or "").partition("\n")[0],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.model.bits import Point, flipped, mask, unpack
+from rankbox.model.bits import DENSE_LIMIT, Point, flipped, mask, unpack
 from rankbox.model.handle import Handle, point_of
 from rankbox.model.rules import ModelViolation
 from rankbox.model.sampler import FEW, Sampler
@@ -61,8 +61,11 @@ class Flip(Query):
         parent, count, n = point_of(self._parent, sampler.rules), self._count, sampler.n
         if not sampler.max_arity:
             sampler.allow_arity(1)
-        if count == 1:
-            return flipped(parent, n, (next(sampler.any_position),))
+        if count == 1 and n <= DENSE_LIMIT:
+            # The commonest query of all, so `flipped` is spelled out.
+            child, position = parent.copy(), next(sampler.any_position)
+            child[position] = 0 if child[position] else 1
+            return child
         if count == 0:
             return parent
         if not 0 < count <= n or count % 1:

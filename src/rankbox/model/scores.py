@@ -8,27 +8,30 @@ Score: TypeAlias = Any
 """Anything ordered by `<`. None is a failed evaluation."""
 
 # NumPy's scalars round or overflow when they meet a large int, so they become Python's own.
-_EXACT_TYPE = {np.dtype(code).type: int for code in np.typecodes["AllInteger"]} | {
+_EXACT_TYPE: dict[type, type] = {np.dtype(code).type: int for code in np.typecodes["AllInteger"]} | {
     np.bool_: int,
     np.float16: float,
     np.float32: float,
     np.float64: float,
     float: float,
-    int: int,
 }
 
 
 def as_score(value: object) -> Score:
     """`value` without loss in Python's own types, or None if it marks a failure."""
-    exact = _EXACT_TYPE.get(type(value))
-    if exact is not None:
-        value = exact(value)
+    kind = type(value)
+    if kind is int:
+        return value
+    if kind in _EXACT_TYPE:
+        value = _EXACT_TYPE[kind](value)
     elif isinstance(value, tuple | list):
         parts = [as_score(part) for part in value]
         if any(part is None for part in parts):
             return None
-        if type(value) in (tuple, list):
-            return type(value)(parts)
+        if kind is tuple:
+            return tuple(parts)
+        if kind is list:
+            return parts
     elif isinstance(value, np.ndarray):
         if value.size != 1:
             raise TypeError(
