@@ -34,8 +34,8 @@ class DetectingMatrix:
 
     def row(self, index: int) -> Subset:
         b = index + 1
-        odd: Subset = np.bitwise_count(self._low & b) & 1 == 1
-        return odd & (self._high & ~b == 0)
+        row: Subset = (np.bitwise_count(self._low & b) & 1 == 1) & (self._high & ~b == 0)
+        return row
 
     def row_masks(self, place: Callable[[Subset], Mask]) -> Iterator[Mask]:
         """`place(row)` for every row, at three bitwise operations each, from placed bit planes."""

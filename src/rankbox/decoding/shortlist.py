@@ -1,6 +1,6 @@
-"""Adaptive weighing of a few dozen bits: list what is still possible, and weigh what splits it best.
+"""Adaptive weighing of a few dozen bits: list what is possible, and weigh what splits it best.
 
-A weighing then tells about three bits, which a detecting matrix reaches only from 200 bits on.
+A weighing then tells about three bits, which a detecting matrix reaches only at about 200 bits.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from rankbox.decoding.detecting import Subset
 MAX_SIZE = 63
 MAX_SIZE_WITH_WEIGHINGS = 30
 
-_LONGEST = 4096
+_LONGEST = 2048
 _SAMPLE = 192
 _TRIALS = 24
 
@@ -91,4 +91,5 @@ def _fitting(size: int, weighings: Sequence[tuple[int, int]]) -> _Words:
     first, last = have[order].searchsorted(need, "left"), have[order].searchsorted(need, "right")
     matches = last - first
     places = np.arange(matches.sum()) + (last - matches.cumsum()).repeat(matches)
-    return upper.repeat(matches) | lower[order[places]]
+    patterns: _Words = upper.repeat(matches) | lower[order[places]]
+    return patterns

@@ -15,9 +15,7 @@ from rankbox.decoding.shortlist import Shortlist
 from rankbox.model import Handle, Steps
 
 # From this length on, a detecting matrix needs fewer queries than a shortlist.
-_MATRIX_FROM = 200
-# The rows of an m-bit matrix rarely land more than this many times √m levels from the base.
-_SPREAD = 1.3
+_MATRIX_FROM = 170
 # A batch of rows holds at most this many bits, which bounds the memory.
 _BATCH_BITS = 2**23
 
@@ -65,8 +63,11 @@ def _block_size(most: int, scale: Scale) -> int:
     """`most`, if the ruler is long enough for it, and otherwise a block that lengthens it."""
     reach = min(scale.wrong, scale.right)
     if most < _MATRIX_FROM:
+        # With no ruler at all, only a single bit can be weighed.
         return min(most, scale.listed_capacity, 1 + reach * (reach + 3))
-    shortfall = _SPREAD * math.sqrt(most) - reach
+    # Few rows of an m-bit matrix land more than √m levels from the base.
+    shortfall = math.isqrt(most) - reach
+    # Half of a block's bits lengthen each end of the ruler; a few more make up for bad luck.
     return most if shortfall <= 0 else _block_size(int(2.2 * shortfall) + 8, scale)
 
 

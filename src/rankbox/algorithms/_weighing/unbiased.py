@@ -43,7 +43,7 @@ def flip_addressed(classes: Classes, rng: "np.random.Generator", subset: Subset)
 
 @operator
 def mark(classes: Classes, rng: "np.random.Generator", level: int) -> ArrayLike:
-    """Of the base, the gathered string and the walk: flip wrong bits to rise, right ones to sink."""
+    """Of the base, the gathered string and the walk: flip wrong bits to rise, or right ones."""
     wrong, finished = ~classes.agree[:, 1], ~classes.agree[:, 2]
     return abs(level) * (wrong if level > 0 else finished & ~wrong)
 
