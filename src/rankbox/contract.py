@@ -1,0 +1,139 @@
+"""What every algorithm must honour. Run `check` on your own, or parametrize a test by `CHECKS`.
+
+Each check takes a name or an algorithm, and raises AssertionError with what went wrong.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from rankbox import algorithms, problems
+from rankbox.model import Algorithm
+from rankbox.model.bits import Bits
+from rankbox.model.oracle import Result
+from rankbox.model.rules import Arity
+from rankbox.study.optimize import maximize
+from rankbox.study.settings import AnyAlgorithm
+
+__all__ = ["CHECKS", "check"]
+
+_N = 33
+_BUDGET = 200
+
+
+def repeats_itself(algorithm: AnyAlgorithm) -> None:
+    """The same seed gives the same queries."""
+    for chosen, arity, f in _cases(algorithm):
+        first, second = (_run(chosen, f, arity)[0] for _ in range(2))
+        _require(first == second, chosen, arity, "asked for other points with the same seed")
+
+
+def ignores_rescaling(algorithm: AnyAlgorithm) -> None:
+    """A ranking algorithm asks for the same points on f and on an increasing rescaling of f."""
+    for chosen, arity, f in _cases(algorithm):
+        if chosen.model.feedback == "ranks":
+            same = _run(chosen, f, arity)[0] == _run(chosen, problems.Rescaled(f, 1), arity)[0]
+            _require(same, chosen, arity, "asked for other points on a rescaled function")
+
+
+def keeps_the_budget(algorithm: AnyAlgorithm) -> None:
+    """Every call counts, and a smaller budget only cuts the same run short."""
+    for chosen, arity, f in _cases(algorithm):
+        whole, _ = _run(chosen, f, arity)
+        for budget in (1, 2, 7, 50):
+            asked, result = _run(chosen, f, arity, budget)
+            holds = asked == whole[:budget] and result.queries == len(asked)
+            _require(holds, chosen, arity, f"made another run under a budget of {budget}")
+
+
+def keeps_its_arity(algorithm: AnyAlgorithm) -> None:
+    """It runs in its own model and at its least arity, with no violation."""
+    for chosen, arity, f in _cases(algorithm):
+        limit, used = chosen.model_for(_N, arity).arity, _run(chosen, f, arity)[1].max_arity
+        holds = used is None if limit is None else used is not None and used <= limit
+        _require(holds, chosen, arity, f"used arity {used}")
+
+
+def solves_tiny_sizes(algorithm: AnyAlgorithm) -> None:
+    """It runs at n = 1, 2 and 3, and solves there every problem that it is proven on."""
+    chosen = algorithms.get(algorithm)
+    for n in (1, 2, 3):
+        for name in chosen.proven_on or ("onemax",):
+            for arity in _arities(chosen, n):
+                for seed in range(6):
+                    f = problems.make(name, n, seed)
+                    result = maximize(f, n, chosen, 1000, f.optimum, seed, arity)
+                    holds = result.stop == "target" or not chosen.proven_on
+                    _require(holds, chosen, arity, f"missed {name} at n = {n}, seed {seed}")
+
+
+def survives_other_functions(algorithm: AnyAlgorithm) -> None:
+    """Plateaus, failures and ruggedness do not crash it, and it reports the best that it saw."""
+    chosen = algorithms.get(algorithm)
+    functions: list[Callable[[Bits], Any]] = [
+        lambda x: 0,
+        lambda x: int(x.sum()) * 7 % 11 / 3,
+        lambda x: (int(x[0]), -int(x.sum())) if x[1:4].any() else None,
+    ]
+    for f in functions:
+        for arity in _arities(chosen, _N):
+            scores: list[Any] = []
+
+            def logged(x: Bits, f: Callable[[Bits], Any] = f, scores: list[Any] = scores) -> Any:
+                scores.append(f(x))
+                return scores[-1]
+
+            result = maximize(logged, _N, chosen, _BUDGET, seed=1, arity=arity, x0=[1] * _N)
+            best = max(score for score in scores if score is not None)
+            _require(result.value == best == f(result.x), chosen, arity, "lost its best point")
+
+
+CHECKS = (
+    repeats_itself,
+    ignores_rescaling,
+    keeps_the_budget,
+    keeps_its_arity,
+    solves_tiny_sizes,
+    survives_other_functions,
+)
+
+
+def check(algorithm: AnyAlgorithm) -> None:
+    """Run every check."""
+    for one_check in CHECKS:
+        one_check(algorithm)
+
+
+def _arities(algorithm: Algorithm, n: int) -> list[Arity]:
+    """Its own model; and, if it declares a least arity, that one and two larger ones."""
+    if algorithm.least_arity is None:
+        return [None]
+    least = algorithm.least_arity(n)
+    return [None, least, least + 1, least + 4]
+
+
+def _cases(algorithm: AnyAlgorithm) -> list[tuple[Algorithm, Arity, problems.Problem]]:
+    chosen = algorithms.get(algorithm)
+    names = dict.fromkeys(["onemax", "binaryvalue-star", *chosen.proven_on[:1]])
+    return [
+        (chosen, arity, problems.make(name, _N, seed=1))
+        for name in names
+        for arity in _arities(chosen, _N)
+    ]
+
+
+def _run(
+    algorithm: Algorithm, f: problems.Problem, arity: Arity, budget: int = _BUDGET
+) -> tuple[list[bytes], Result]:
+    asked = []
+
+    def logged(x: Bits) -> Any:
+        asked.append(x.tobytes())
+        return f(x)
+
+    return asked, maximize(logged, f.n, algorithm, budget, seed=1, arity=arity)
+
+
+def _require(holds: bool, algorithm: Algorithm, arity: Arity, failure: str) -> None:
+    if not holds:
+        where = "" if arity is None else f" at arity {arity}"
+        raise AssertionError(f"{algorithm.name}{where} {failure}")
