@@ -12,28 +12,36 @@ from rankbox.problems.names import CLASSES
 @click.command("list")
 def command() -> None:
     """List the algorithms, with their models, and the problems."""
-    page = click.HelpFormatter()
-    with page.section("Algorithms"):
-        page.write_dl([(name, _describe(algorithms.get(name))) for name in algorithms.names()])
-    with page.section("Problems"):
-        summaries = [
-            (name, (inspect.getdoc(problem) or "").partition("\n")[0])
-            for name, problem in CLASSES.items()
-        ]
-        pbo = ("pbo:F:INSTANCE", "Function 1 to 25 of ioh's PBO suite; needs the extra 'pbo'.")
-        page.write_dl([*summaries, pbo])
-    click.echo(page.getvalue(), nl=False)
+    click.echo("Algorithms")
+    for algorithm in map(algorithms.get, algorithms.names()):
+        _print_entry(
+            algorithm.name,
+            algorithm.summary,
+            f"model:     {algorithm.model}{_arities(algorithm)}",
+            f"proven on: {_classes(algorithm)}",
+            f"source:    {algorithm.source}",
+        )
+        click.echo()
+    click.echo("Problems")
+    for name, problem in CLASSES.items():
+        _print_entry(name, (inspect.getdoc(problem) or "").partition("\n")[0])
+    _print_entry("pbo:F:INSTANCE", "Function 1 to 25 of ioh's PBO suite; needs the extra 'pbo'.")
 
 
-def _describe(algorithm: Algorithm) -> str:
-    return (
-        f"{algorithm.summary} Model: {algorithm.model}{_arities(algorithm)}. "
-        f"Proven on: {', '.join(algorithm.proven_on) or 'nothing'}. Source: {algorithm.source}."
-    )
+def _print_entry(name: str, summary: str, *details: str) -> None:
+    click.echo(f"  {click.style(name.ljust(17), bold=True)} {summary}")
+    for detail in details:
+        click.echo(f"{'':22}{detail}")
+
+
+def _classes(algorithm: Algorithm) -> str:
+    if set(algorithm.proven_on) == set(CLASSES):
+        return "all classes below"
+    return ", ".join(algorithm.proven_on) or "nothing"
 
 
 def _arities(algorithm: Algorithm) -> str:
     if algorithm.least_arity is None:
         return ""
     small, large = algorithm.least_arity(100), algorithm.least_arity(1000)
-    return f"; any arity from {large}" + ("" if small == large else " at n = 1000")
+    return f"; takes --arity from {large}" + ("" if small == large else " at n = 1000")

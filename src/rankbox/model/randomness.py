@@ -14,9 +14,9 @@ _BLOCK = 512
 
 
 def settled_seed(seed: object) -> int:
-    """The given seed, or for None a fresh one that is short enough for any JSON reader."""
+    """The given seed, or for None a fresh one that is short enough to type."""
     if seed is None:
-        return int(np.random.default_rng().integers(2**53))
+        return int(np.random.default_rng().integers(2**32))
     return whole_number(seed, "seed", 0)
 
 
