@@ -1,30 +1,64 @@
-"""Makes any algorithm bear noise: each query is repeated, and the median answers for it."""
+"""Repeats against noise. Ranks have no mean, so the median of a point's repeats answers for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from rankbox.model import Context, Handle, Search, flip
+from rankbox.model import Context, Handle, Search, Steps, flip
+from rankbox.model.queries import Query
 
 _REPEATS = 5
+_MOST_KEPT = 63
+
+
+def median(repeats: Sequence[Handle]) -> Handle:
+    """The middle one, or the worse of the two in the middle."""
+    return sorted(repeats)[(len(repeats) - 1) // 2]
+
+
+class Champion:
+    """The recommended point. Each challenge measures it once more, which wears its luck off."""
+
+    def __init__(self, context: Context, first: Handle) -> None:
+        self._recommend = context.recommend
+        self._keep([first])
+
+    def defend(self, challenger: Query, repeats: int) -> Steps[None]:
+        """Give way if the median of the challenger's new repeats is no worse."""
+        again, *theirs = yield [flip(self.rank, 0), *[challenger] * repeats]
+        ours = [*self._repeats, again]
+        self._keep(theirs if median(theirs) >= median(ours) else ours)
+
+    def confirm(self, repeats: int) -> Steps[None]:
+        self._keep(self._repeats + (yield [flip(self.rank, 0)] * repeats))
+
+    def _keep(self, repeats: list[Handle]) -> None:
+        self._repeats = repeats[-_MOST_KEPT:]
+        self.rank: Handle = median(self._repeats)
+        self._recommend(self.rank)
 
 
 def with_repeats(search: Callable[[Context], Search]) -> Callable[[Context], Search]:
+    """Makes any algorithm bear noise. A point that seems the best so far must prove it anew."""
+
     def repeated(context: Context) -> Search:
         steps = search(context)
-        best: Handle | None = None
+        champion: Champion | None = None
         reply: Handle | list[Handle] | None = None
         while True:
             try:
                 asked = steps.send(reply)
             except StopIteration:
                 return None
-            first = yield asked
-            medians = []
-            for handle in first if isinstance(first, list) else [first]:
-                again = yield [flip(handle, 0)] * (_REPEATS - 1)
-                medians.append(sorted([handle, *again])[_REPEATS // 2])
-                if best is None or medians[-1] > best:
-                    best = medians[-1]
-                    context.recommend(best)
-            reply = medians if isinstance(first, list) else medians[0]
+            answer = yield asked
+            medians = yield from _medians(answer if isinstance(answer, list) else [answer])
+            if medians and champion is None:
+                champion = Champion(context, max(medians))
+            elif medians and champion and (best := max(medians)) > champion.rank:
+                yield from champion.defend(flip(best, 0), _REPEATS)
+            reply = medians if isinstance(answer, list) else medians[0]
 
     return repeated
+
+
+def _medians(handles: list[Handle]) -> Steps[list[Handle]]:
+    again = yield [flip(handle, 0) for handle in handles] * (_REPEATS - 1)
+    return [median([handle, *again[i :: len(handles)]]) for i, handle in enumerate(handles)]

@@ -1,14 +1,47 @@
-"""The algorithm for those who would rather not choose one."""
+"""The algorithm for those who would rather not choose one.
 
-from rankbox.algorithms.one_plus_one import one_plus_one
-from rankbox.algorithms.sweep import sweep
+It starts with what is cheapest on plain functions, and brings in costlier parts only when that
+stalls. The parts are in `_search/`, and docs/auto.md tells what each is for.
+"""
+
+from rankbox.algorithms._noise import with_repeats
+from rankbox.algorithms._search.chains import follow_chains
+from rankbox.algorithms._search.distribution import Distribution, try_distribution
+from rankbox.algorithms._search.links import Links
+from rankbox.algorithms._search.memory import Memory
+from rankbox.algorithms._search.moves import flip_levels, mutate, shake
+from rankbox.algorithms._search.opening import opening
+from rankbox.algorithms._search.pyramid import Pyramid
+from rankbox.algorithms._search.racing import race
+from rankbox.algorithms._search.turns import Part, take_turns, visit_the_rest
+from rankbox.algorithms._unbiased_auto import unbiased_auto
 from rankbox.model import Context, Search, algorithm
 from rankbox.problems.names import CLASSES
 
 
-@algorithm(proven_on=tuple(CLASSES), source="rankbox")
+@algorithm(proven_on=tuple(CLASSES), source="rankbox", handles_noise=True)
 def auto(context: Context) -> Search:
-    """Sweep once where the model allows it, then keep searching."""
+    """Weigh or sweep first, then let the ways out of a local optimum take turns."""
     if context.arity is None:
-        yield from sweep.search(context)
-    return (yield from one_plus_one.search(context))
+        return (yield from (race if context.noisy else _schedule)(context))
+    search = with_repeats(unbiased_auto) if context.noisy else unbiased_auto
+    return (yield from search(context))
+
+
+def _schedule(context: Context) -> Search:
+    memory = Memory(context)
+    leader = yield from opening(memory, start_is_random=context.x0 is None)
+    yield from leader.climb()
+    links, distribution = Links(memory), Distribution(context.n, context.rng)
+    parts = [
+        Part(lambda: flip_levels(leader), share=1),
+        Part(lambda: shake(leader), share=2),
+        Part(lambda: mutate(leader), share=2),
+        Part(leader.drift, share=2),
+        Part(lambda: follow_chains(leader, links), share=6),
+        Part(lambda: try_distribution(leader, distribution), share=1),
+        Part(Pyramid(leader, links).grow, share=3),
+    ]
+    yield from take_turns(leader, parts)
+    yield from visit_the_rest(memory)
+    return "exhausted"

@@ -1,0 +1,112 @@
+"""A hill climber that flips in batches, and notes what each switch did when it was last tried."""
+
+from collections.abc import Iterable
+
+from rankbox.algorithms._search.groups import Step, sift
+from rankbox.algorithms._search.memory import Memory, Positions, Seen
+from rankbox.model import Handle, Steps
+
+BATCH = 8
+_LARGEST_BATCH = 64
+_DRIFT_BATCH = 4
+
+
+class Climber:
+    """Stands `at` a point, and never moves to a worse one."""
+
+    def __init__(self, memory: Memory, start: Seen) -> None:
+        self.memory = memory
+        self.at = start
+        self.harm: dict[int, Handle] = {}
+        """For each switch that matters, the rank last seen with that switch the wrong way."""
+
+    def idle(self) -> list[int]:
+        """The switches that are not known to matter, in random order."""
+        return self.memory.shuffled(i for i in range(self.memory.n) if i not in self.harm)
+
+    def weakest(self) -> list[int]:
+        """The switches that matter, from the least harmful to flip to the most."""
+        return sorted(self.memory.shuffled(self.harm), key=self.harm.__getitem__, reverse=True)
+
+    def move(self, candidates: Iterable[Seen]) -> bool:
+        """Go to the best candidate unless it is worse. True if it is better."""
+        before = self.at
+        for candidate in candidates:
+            if not candidate.rank < self.at.rank:
+                self.at = candidate
+        return before.rank < self.at.rank
+
+    def climb(self) -> Steps[None]:
+        """Sweep the idle switches and the others by turns, until neither helps."""
+        yield from self.wake()
+        while (yield from self.sweep(self.weakest())):
+            yield from self.wake()
+
+    def wake(self) -> Steps[None]:
+        """Look for idle switches that have come to matter, for as long as that helps."""
+        idle = self.idle()
+        while (yield from self.sweep(idle, ties=len(idle) // BATCH)):
+            idle = self.idle()
+
+    def sweep(self, positions: Positions, ties: int = 0) -> Steps[bool]:
+        """Try each switch once, and say whether that helped.
+
+        A group holds as many switches as have tied for each one that mattered, counting from
+        `ties`. So where nothing ties this is a plain sweep, with one query more for each batch.
+        """
+        start, done, mattered, batch = self.at, 0, 0, BATCH
+        while done < len(positions):
+            size = max(1, ties // (mattered + 1))
+            chunk = positions[done : done + size * batch]
+            groups = [chunk[i : i + size] for i in range(0, len(chunk), size)]
+            steps = yield from sift(self.memory, self.at, groups)
+            for position in chunk:
+                self.harm.pop(position, None)
+            for before, [position], after in steps:
+                self._note(position, before, after)
+            gains = [step for step in steps if step.before.rank < step.after.rank]
+            they_add_up = not gains or (yield from self._take(gains))
+            batch = min(2 * batch, _LARGEST_BATCH) if they_add_up else BATCH
+            done += len(chunk)
+            mattered += len(steps)
+            ties += len(chunk) - len(steps)
+        return self.at is not start
+
+    def drift(self) -> Steps[bool]:
+        """Try each switch alone and follow ties too, to cross plateaus. True if that helped."""
+        start, queue = self.at, self.memory.shuffled(range(self.memory.n))
+        while queue:
+            base, chunk = self.at, queue[-_DRIFT_BATCH:]
+            del queue[-_DRIFT_BATCH:]
+            flips = yield from self.memory.ask_flips(base, [[i] for i in chunk])
+            self.move(flips)
+            for position, flip in zip(chunk, flips, strict=True):
+                self._note(position, base, flip)
+                if base.rank < flip.rank and flip is not self.at:
+                    queue.append(position)
+        return start.rank < self.at.rank
+
+    def _note(self, position: int, before: Seen, after: Seen) -> None:
+        if after.rank < before.rank:
+            self.harm[position] = after.rank.without_point()
+        elif before.rank < after.rank:
+            self.harm[position] = before.rank.without_point()
+        else:
+            self.harm.pop(position, None)
+
+    def _take(self, gains: list[Step]) -> Steps[bool]:
+        """Make all the improving flips at once. If they clash, make them one by one: False."""
+        base, positions = self.at, [step.positions[0] for step in gains]
+        best = max([base, *(step.after for step in gains)], key=lambda seen: seen.rank)
+        [together] = yield from self.memory.ask_flips(base, [positions])
+        if base.rank < together.rank >= best.rank:
+            self.at = together
+            return True
+        self.at = best
+        made = set(self.memory.differences(base.point, best.point).tolist())
+        for position in positions:
+            if position not in made:
+                [trial] = yield from self.memory.ask_flips(self.at, [[position]])
+                if self.at.rank < trial.rank:
+                    self.at = trial
+        return False
