@@ -1,0 +1,6 @@
+"""The paper's claims, each run and judged by a stated rule."""
+
+from rankbox.lab.claims.report import reproduce
+from rankbox.lab.claims.verdict import Claim
+
+__all__ = ["Claim", "reproduce"]

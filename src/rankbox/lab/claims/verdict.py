@@ -1,0 +1,38 @@
+"""A claim, its evidence and its verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Cell: TypeAlias = str | int | float
+
+
+@dataclass(frozen=True)
+class Case:
+    """One row of a claim's evidence, and whether it meets the claim's rule."""
+
+    cells: Sequence[Cell]
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    """Its name in the paper."""
+    predicted: str
+    measured: str
+    rule: str
+    caveat: str
+    """What this evidence cannot show."""
+    columns: Sequence[str]
+    cases: Sequence[Case]
+
+    @property
+    def holds(self) -> bool:
+        return all(case.holds for case in self.cases)
+
+
+def span(values: Sequence[float], unit: str = "") -> str:
+    """The least and the greatest value in words."""
+    low, high = (f"{value:.3g}{unit}" for value in (min(values), max(values)))
+    return low if low == high else f"{low} to {high}"
