@@ -1,0 +1,156 @@
+import functools
+import itertools
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rankbox.cli import main
+from rankbox.theory import SearchTooLarge, exact, tree_search
+
+FEEDBACKS = ("ranks", "values")
+
+
+def onemax(n):
+    return [[n - (x ^ z).bit_count() for x in range(2**n)] for z in range(2**n)]
+
+
+def binaryvalue(n):
+    return [[2**n - 1 - (x ^ z) for x in range(2**n)] for z in range(2**n)]
+
+
+def answer(f, asked, feedback):
+    seen = [f[x] for x in asked]
+    return seen[-1] if feedback == "values" else tuple(1 + sum(b < a for b in seen) for a in seen)
+
+
+def brute_force(functions, feedback):
+    """The least mean depth over all trees that ask no point twice, with no pruning or symmetry."""
+
+    @functools.cache
+    def total(alive, asked):
+        costs = []
+        for x in set(range(len(functions[0]))) - asked:
+            groups = {}
+            for i in alive:
+                if functions[i][x] < max(functions[i]):
+                    groups.setdefault(answer(functions[i], [*asked, x], feedback), []).append(i)
+            costs.append(sum(total(tuple(group), asked | {x}) for group in groups.values()))
+        return len(alive) + min(costs)
+
+    return Fraction(total(tuple(range(len(functions))), frozenset()), len(functions))
+
+
+def play(strategy, f, feedback):
+    asked = []
+    while True:
+        asked.append(int("".join(map(str, strategy.query)), 2))
+        if f[asked[-1]] == max(f):
+            return len(asked)
+        strategy = strategy.then[answer(f, asked, feedback)]
+
+
+@pytest.mark.parametrize("feedback", FEEDBACKS)
+@pytest.mark.parametrize("problem", [onemax, binaryvalue])
+@pytest.mark.parametrize("n", [1, 2, 3])
+def test_the_search_agrees_with_brute_force(problem, n, feedback):
+    found = exact(problem.__name__, n, feedback)
+    assert (found.complexity, found.is_tight) == (brute_force(problem(n), feedback), True)
+
+
+@pytest.mark.parametrize(
+    ("feedback", "expected"),
+    [("values", "3/2 2 21/8 13/4 121/32"), ("ranks", "3/2 9/4 25/8 61/16 73/16")],
+)
+def test_onemax_up_to_five_bits(feedback, expected):
+    for n, figure in enumerate(expected.split(), 1):
+        found = exact("onemax", n, feedback)
+        played = sum(play(found.strategy, f, feedback) for f in onemax(n))
+        assert found.complexity == Fraction(figure) == Fraction(played, 2**n)
+
+
+@pytest.mark.parametrize("n", range(1, 6))
+def test_binaryvalue_meets_its_closed_forms(n):
+    assert exact("binaryvalue", n, "values").complexity == 2 - Fraction(1, 2**n)
+    assert exact("binaryvalue", n, "ranks").complexity == n + Fraction(1, 2**n)
+
+
+@settings(max_examples=60)
+@given(n=st.integers(1, 3), feedback=st.sampled_from(FEEDBACKS), data=st.data())
+def test_any_class_gets_an_optimal_strategy(n, feedback, data):
+    function = st.lists(st.integers(0, 7), min_size=2**n, max_size=2**n)
+    functions = data.draw(st.lists(function, min_size=1, max_size=7))
+    if data.draw(st.booleans()):
+        functions = [[functions[0][x ^ z] for x in range(2**n)] for z in range(2**n)]
+    found = exact(functions, n, feedback)
+    assert found.complexity == brute_force(functions, feedback)
+    assert found.queries == tuple(play(found.strategy, f, feedback) for f in functions)
+
+
+def test_a_class_of_python_functions_with_tuples_for_scores():
+    targets = itertools.product((0, 1), repeat=3)
+    functions = [lambda x, z=z: (int((x == z).sum()), "same") for z in targets]
+    assert exact(functions, 3, "values").complexity == Fraction(21, 8)
+
+
+def test_a_lopsided_class_gets_only_a_lower_bound():
+    """Two functions share an optimum. Asking it first is best on average, but not at worst."""
+    found = exact([[2, 0, 0, 0], [2, 1, 0, 0], [0, 2, 0, 0]], 2, "values")
+    assert (found.complexity, found.is_tight) == (Fraction(4, 3), False)
+
+
+def test_one_function_takes_one_query():
+    found = exact([[0, 3, 1, 2]], 2)
+    assert (found.complexity, found.is_tight, found.strategy.query) == (1, True, (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("onemax", 6), "from 1 to 5, not 6"),
+        (("onemx", 3), "did you mean 'onemax'"),
+        (("linear", 3), "unknown finite class"),
+        (("binaryvalue-star", 5), "1 to 384 functions"),
+        ((itertools.repeat([0, 1]), 1), "1 to 384 functions"),
+        (([], 1), "has none"),
+        (([[0, 1, 2]], 2), "function 1 must be callable or list 2\\^2 = 4 values"),
+        (([[0, 1], [0, np.nan]], 1), "function 2 must have a score"),
+        (("onemax", 2, "rank"), "did you mean 'ranks'"),
+    ],
+)
+def test_wrong_arguments_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        exact(*arguments)
+
+
+def test_a_search_that_runs_away_fails_as_a_job(monkeypatch):
+    monkeypatch.setattr(tree_search, "MAX_STATES", 5)
+    with pytest.raises(SearchTooLarge):
+        exact("binaryvalue", 4)
+    result = CliRunner().invoke(main, ["exact", "binaryvalue", "-n", "4"])
+    assert (result.exit_code, "gave up" in result.stderr) == (1, True)
+
+
+def test_the_command_prints_a_fraction_and_the_strategy():
+    arguments = ["exact", "onemax", "-n", "2", "--feedback", "ranks"]
+    document = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)
+    assert (document["complexity"], document["is_tight"]) == ("9/4", True)
+    assert set(document["strategy"]["then"]) == {"1"}
+    assert CliRunner().invoke(main, [*arguments, "--strategy"]).stdout.count("query ") == 4
+
+
+def test_the_command_reads_a_class_from_a_file(tmp_path):
+    file = tmp_path / "class.csv"
+    arguments = ["exact", str(file), "-n", "2", "--feedback", "values"]
+    assert "cannot read" in CliRunner().invoke(main, arguments).stderr
+    file.write_text("# 00 01 10 11\n2,0,0,0\n\n2 0.5 0 0\n0, 2, 0, 0\n", "utf-16")
+    output = CliRunner().invoke(main, arguments).stdout
+    assert "4/3" in output
+    assert "only Yao's lower bound" in output
+    file.write_text("1 0 0 0\n1 two 0 0\n")
+    result = CliRunner().invoke(main, arguments)
+    assert (result.exit_code, "line 2" in result.stderr) == (2, True)
