@@ -14,7 +14,7 @@ from bench._tables import Table
 RUNS = 100
 BUDGET = 3000
 
-Preference = Callable[[np.ndarray], float]
+Preference = Callable[[np.ndarray], int]
 """The liking for a setting, given which of its switches are right. All right is best."""
 
 
@@ -23,8 +23,8 @@ class _Found(Exception):
 
 
 def weighted(n: int, matter: int, rng: np.random.Generator) -> Preference:
-    weights = rng.permutation(np.pad(rng.random(matter), (0, n - matter)))
-    return lambda right: float(weights[right].sum())
+    weights = rng.permutation(np.pad(rng.integers(1, 10**9, matter), (0, n - matter)))
+    return lambda right: int(weights[right].sum())
 
 
 def equal(n: int, matter: int, rng: np.random.Generator) -> Preference:
@@ -43,7 +43,7 @@ def run(n: int, liking: Preference, target: np.ndarray, seed: int) -> tuple[int 
     best = liking(np.ones(n, bool))
     times = [time.perf_counter()]
 
-    def compare(a: np.ndarray, b: np.ndarray) -> float:
+    def compare(a: np.ndarray, b: np.ndarray) -> int:
         times.append(time.perf_counter())
         likings = liking(a == target), liking(b == target)
         if best in likings:
@@ -79,7 +79,7 @@ def tables() -> list[Table]:
             strict=True,
         )
         solved = [count for count in counts if count is not None]
-        figures = f"{statistics.mean(solved):.0f}", str(max(solved)), f"{max(waits) * 1000:.0f} ms"
+        figures = f"{statistics.mean(solved):.0f}", str(max(solved)), f"{max(waits) * 1000:.1f} ms"
         rows.append([name, str(n), f"{len(solved)} of {RUNS}", *figures])
     header = ["preference", "n", "solved", "mean comparisons", "most", "longest wait"]
     return [Table("choose", header, rows)]

@@ -82,7 +82,7 @@ def command(
             err=True,
         )
     with (
-        failed_job(AllEvaluationsFailed, StudyError),
+        failed_job(AllEvaluationsFailed, StudyError, UnicodeError),
         _cancelled_by_signals(tuning.cancel),
         progress_line(tuning.study.__str__),
     ):

@@ -1,6 +1,7 @@
 """The switches file: plain text with `ON | OFF` lines, or a table with `on`, `off` and `name`."""
 
 import csv
+import functools
 import io
 import re
 import shlex
@@ -15,6 +16,7 @@ from rankbox.study.text import read_text
 
 MAX_BYTES = 1_000_000
 MAX_SWITCHES = 10_000
+MAX_LINE = 10_000
 
 _COLUMNS = ("on", "off", "name")
 _DELIMITERS = "\t;,"
@@ -37,12 +39,10 @@ class Switch:
 
     def arguments(self, is_on: bool) -> list[str]:
         """Split at spaces, except within quotes. Nothing is expanded, and a backslash is itself."""
-        words = shlex.shlex(self.on if is_on else self.off, posix=True)
-        words.whitespace_split, words.commenters, words.escape = True, "", ""
         try:
-            return list(words)
+            return list(_split(self.on if is_on else self.off))
         except ValueError:
-            raise ValueError(f"line {self.line}: a quote is never closed") from None
+            raise ValueError(f"line {self.line} of the switches: a quote is never closed") from None
 
 
 def read_switches(path: FilePath) -> list[Switch]:
@@ -61,7 +61,7 @@ def read_switches(path: FilePath) -> list[Switch]:
         raise ValueError(f"{path}, {error}") from None
     if not by_text:
         raise ValueError(
-            f"{path} is empty of switches; from line 1, write one a line: ON or ON | OFF"
+            f"{path} is empty: it has no switches. Write one a line, as ON or ON | OFF"
         )
     return list(by_text.values())
 
@@ -80,9 +80,16 @@ def description(switches: list[Switch]) -> dict[str, Any]:
 
 
 def _parse(lines: list[str], is_table: bool) -> Iterator[Switch]:
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE:
+            raise ValueError(f"line {number}: longer than the limit of {MAX_LINE:,} characters")
+    is_first = True
     for index, line in enumerate(lines):
-        if header := _header(line):
+        header = _header(line)
+        # Further down in plain text, "lights, on" is a switch and no header below a title.
+        if header and (is_table or is_first or {"off", "name"} & set(header[1])):
             return _table(lines, index, *header)
+        is_first = is_first and not line.partition("#")[0].strip()
     if is_table and any(line.strip(f' "{_DELIMITERS}') for line in lines):
         raise ValueError("line 1: a table needs a header with a column named on")
     return iter(()) if is_table else _plain(lines)
@@ -107,7 +114,7 @@ def _plain(lines: list[str]) -> Iterator[Switch]:
 
 def _header(line: str) -> tuple[str, list[str]] | None:
     """The delimiter and the column names, if this line is a table's header."""
-    if "on" not in line.lower() or len(line) > csv.field_size_limit():
+    if "on" not in line.lower():
         return None
     for delimiter in _DELIMITERS:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -156,6 +163,13 @@ def _rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int,
             number = skipped + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {number}: {error}") from None
+
+
+@functools.lru_cache(2 * MAX_SWITCHES)
+def _split(text: str) -> tuple[str, ...]:
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", ""
+    return tuple(words)
 
 
 def _tidy(text: str) -> str:

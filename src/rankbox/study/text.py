@@ -1,6 +1,7 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import contextlib
 import os
 import re
 
@@ -13,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# Another script, or damaged UTF-8. Windows-1252 would garble it, which only a comment can bear.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
@@ -27,25 +30,27 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > max_bytes:
         raise ValueError(f"{path} is larger than the limit of {max_bytes:,} bytes")
-    for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
-        text = text.replace("\ufeff", "").rstrip("\x1a")
-        if not _CONTROL_CHARACTER.search(text):
-            return re.sub(r"\r\n?", "\n", text)
-    raise ValueError(f"{path} is not a text file; save it as plain text or CSV, in UTF-8")
+    text = _decode(data, path)
+    if text is None or _CONTROL_CHARACTER.search(text):
+        raise ValueError(f"{path} is not plain text; save it as text or CSV, in UTF-8")
+    # Files that were joined have marks in the middle.
+    return re.sub(r"\r\n?", "\n", text.replace("\ufeff", ""))
 
 
-def _likely_encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return [encoding]
-    if b"\0" not in data:
-        return ["utf-8", "cp1252"]
-    # Without a mark, the zero bytes of ASCII characters give the width and the byte order away.
-    order = "le" if data[1::2].count(0) > data[::2].count(0) else "be"
-    wide = data.count(0) * 4 > len(data)
-    return [f"utf-32-{order}", f"utf-16-{order}"] if wide else []
+def _decode(data: bytes, path: object) -> str | None:
+    marked = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)]
+    if not marked and b"\0" in data:
+        # The zero bytes of ASCII characters give a wide encoding's byte order away.
+        order = "le" if data[1::2].count(0) > data[::2].count(0) else "be"
+        marked = [f"utf-32-{order}", f"utf-16-{order}"] if data.count(0) * 4 > len(data) else []
+    for encoding in marked or ["utf-8"]:
+        with contextlib.suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    if marked or b"\0" in data:
+        return None
+    for number, line in enumerate(data.splitlines(), 1):
+        if _NOT_WESTERN.search(line.partition(b"#")[0]):
+            raise ValueError(
+                f"{path}, line {number}: this is neither UTF-8 nor Windows-1252; save it as UTF-8"
+            )
+    return data.decode("cp1252", errors="replace")
