@@ -79,6 +79,16 @@ def test_too_small_an_arity_is_refused_with_the_least_that_works(name, least):
 
 
 @pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("wrong", [10, 290])
+def test_a_start_far_from_the_middle_level_does_no_harm(name, wrong):
+    problem, arity = OneMax(300, 0), None if name == "sample-decode" else 32
+    start = problem.target ^ (np.arange(300) < wrong)
+    result = rankbox.maximize(problem, 300, name, seed=0, arity=arity, x0=start)
+    assert result.value == 300
+    assert result.queries < 300
+
+
+@pytest.mark.parametrize("name", ALL)
 def test_rescaling_the_values_changes_no_query(name):
     def queried(problem):
         points = []

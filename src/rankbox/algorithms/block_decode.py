@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.algorithms._sampling.decode import decode
+from rankbox.algorithms._sampling.decode import decode, pass_over_start
 from rankbox.algorithms._sampling.plan import Plan
 from rankbox.model import (
     Classes,
@@ -43,6 +43,7 @@ def block_decode(context: Context, printed: bool = False) -> Search:
     n = context.n
     plan = Plan.of(context, printed, shortest=1, spare_parents=1)
     longest = plan.longest_block()
+    yield from pass_over_start(context)
     x = yield uniform()
     y = yield complement(x)
     for unsolved in range(n, 0, -longest):

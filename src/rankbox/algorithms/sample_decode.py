@@ -7,7 +7,7 @@ from there turns ranks into values, and about n/2 values give message passing th
 
 import math
 
-from rankbox.algorithms._sampling.decode import decode
+from rankbox.algorithms._sampling.decode import decode, pass_over_start
 from rankbox.algorithms._sampling.plan import Plan, enough_samples
 from rankbox.model import Context, Search, algorithm
 
@@ -26,6 +26,7 @@ def sample_decode(context: Context, printed: bool = False) -> Search:
     """
     n = context.n
     plan = Plan.of(context, printed, shortest=n, spare_parents=0)
+    yield from pass_over_start(context)
     for _ in plan.attempts(n):
         if (yield from decode(plan, n)) is not None:
             break

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.algorithms._sampling.decode import decode
+from rankbox.algorithms._sampling.decode import decode, pass_over_start
 from rankbox.algorithms._sampling.plan import Plan
 from rankbox.algorithms.block_decode import flip_k_where_different, update
 from rankbox.model import (
@@ -90,6 +90,7 @@ def verified_blocks(context: Context, printed: bool = False) -> Search:
     stages = [min(plan.longest_block(), math.ceil(n / 2)), n]
     while stages[0] > _BIT_BY_BIT and not printed:
         stages.insert(0, math.ceil(stages[0] / 2))
+    yield from pass_over_start(context)
     pair: _Pair | None = yield from _reference_block(stages[0])
     for solved, goal in itertools.pairwise(stages):
         if pair is not None and solved < goal:

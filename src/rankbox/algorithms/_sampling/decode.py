@@ -8,7 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 from rankbox.algorithms._sampling.plan import Plan
 from rankbox.decoding.feasible import fitting_ranks, fitting_window
 from rankbox.decoding.labels import Samples, median_index
-from rankbox.model import Classes, Handle, Steps, complement, levels, operator, uniform, xor
+from rankbox.model import (
+    Classes,
+    Context,
+    Handle,
+    Steps,
+    complement,
+    levels,
+    operator,
+    uniform,
+    xor,
+)
 
 
 @operator
@@ -42,6 +52,12 @@ def sample_feasible(
         if printed or ((flips == 0) | (flips == sizes)).all():
             return flips
     return np.bincount(class_of_bit[samples.points[level.argmin()]], minlength=len(sizes))
+
+
+def pass_over_start(context: Context) -> Steps[None]:
+    """Query the user's start and set it aside: it is no uniform sample, so labels would slip."""
+    if context.x0 is not None:
+        yield uniform()
 
 
 def decode(plan: Plan, length: int, ends: Sequence[Handle] = ()) -> Steps[Handle | None]:
