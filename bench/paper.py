@@ -1,0 +1,75 @@
+"""Algorithms 7 to 12, their printed constants, and the exact complexities."""
+
+import time
+
+from bench._measure import with_margin
+from bench._tables import Table
+from bench.queries import counts
+from rankbox.algorithms._sampling.plan import Plan, printed_samples
+from rankbox.lab.claims.printed import printed_constants
+from rankbox.lab.claims.trials import Trials
+from rankbox.theory import exact
+
+
+def per_bit(algorithm: str, n: int, runs: int, arity: int | None = None) -> str:
+    return with_margin([queries / n for queries in counts(algorithm, "onemax", n, runs, arity)], 3)
+
+
+def sample_decode() -> Table:
+    rows = []
+    for n, runs in [(16, 200), (100, 200), (1000, 100), (1001, 100), (4000, 20), (10_000, 5)]:
+        start = time.process_time()
+        queries = per_bit("sample-decode", n, runs)
+        seconds = (time.process_time() - start) / runs
+        printed = (printed_samples(n) + 2) / n
+        rows.append([f"{n:,}", str(runs), queries, f"{printed:.3f}", f"{seconds:.2g}"])
+    header = ["n", "runs", "queries / n", "one printed attempt / n", "seconds a run"]
+    return Table("sample-decode", header, rows)
+
+
+def blocks(n: int = 1000, runs: int = 30) -> Table:
+    rows = []
+    for arity in (5, 8, 16, 32, 64, 128, 256):
+        ours, printed = (Plan(arity - 1, printed).longest_block() for printed in (False, True))
+        measured = [per_bit(name, n, runs, arity) for name in ("block-decode", "verified-blocks")]
+        rows.append([str(arity), str(ours), *measured, str(printed or "none")])
+    header = [
+        "arity",
+        "bits a block",
+        "`block-decode`",
+        "`verified-blocks`",
+        "bits with `+printed`",
+    ]
+    return Table("blocks", header, rows)
+
+
+def printed() -> Table:
+    rows = [
+        [
+            f"{outcome.n:,}",
+            f"{outcome.samples:,}",
+            f"{outcome.labelled_right} of {outcome.trials}",
+            outcome.printed.score,
+            f"{outcome.printed.mean:,.0f}",
+        ]
+        for outcome in printed_constants(Trials(seed=1, quick=False))
+    ]
+    header = ["n", "samples", "all labels right", "runs solved", "mean queries spent"]
+    return Table("printed", header, rows)
+
+
+def complexities() -> Table:
+    rows = []
+    for problem in ("onemax", "binaryvalue", "binaryvalue-star", "leadingones"):
+        for feedback in ("values", "ranks"):
+            cells = [""] * 5
+            for n in range(1, 5 if problem == "binaryvalue-star" else 6):
+                start = time.process_time()
+                cells[n - 1] = str(exact(problem, n, feedback).complexity)
+            rows.append([problem, feedback, *cells, f"{time.process_time() - start:.2f}"])
+    header = ["class", "feedback", "n = 1", "2", "3", "4", "5", "seconds for the last"]
+    return Table("exact", header, rows)
+
+
+def tables() -> list[Table]:
+    return [sample_decode(), blocks(), printed(), complexities()]
