@@ -19,7 +19,7 @@ from rankbox.model import Context, Search, algorithm
 from rankbox.problems.names import CLASSES
 
 
-@algorithm(proven_on=tuple(CLASSES), source="rankbox", handles_noise=True)
+@algorithm(least_arity=1, proven_on=tuple(CLASSES), source="rankbox", handles_noise=True)
 def auto(context: Context) -> Search:
     """Weigh or sweep first, then let the ways out of a local optimum take turns."""
     if context.arity is None:

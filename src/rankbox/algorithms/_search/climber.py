@@ -8,6 +8,7 @@ from rankbox.model import Handle, Steps
 
 BATCH = 8
 _LARGEST_BATCH = 64
+_GROUP_BATCH = 4
 _DRIFT_BATCH = 4
 
 
@@ -37,9 +38,11 @@ class Climber:
         return before.rank < self.at.rank
 
     def climb(self) -> Steps[None]:
-        """Sweep the idle switches and the others by turns, until neither helps."""
-        yield from self.wake()
-        while (yield from self.sweep(self.weakest())):
+        """Sweep the switches that matter and the idle ones by turns, until neither helps."""
+        before = None
+        while before is not self.at:
+            before = self.at
+            yield from self.sweep(self.weakest())
             yield from self.wake()
 
     def wake(self) -> Steps[None]:
@@ -57,16 +60,19 @@ class Climber:
         start, done, mattered, batch = self.at, 0, 0, BATCH
         while done < len(positions):
             size = max(1, ties // (mattered + 1))
-            chunk = positions[done : done + size * batch]
+            chunk = positions[done : done + (batch if size == 1 else size * _GROUP_BATCH)]
             groups = [chunk[i : i + size] for i in range(0, len(chunk), size)]
             steps = yield from sift(self.memory, self.at, groups)
             for position in chunk:
                 self.harm.pop(position, None)
-            for before, [position], after in steps:
-                self._note(position, before, after)
+            for step in steps:
+                self._note(step.position, step.before, step.after)
             gains = [step for step in steps if step.before.rank < step.after.rank]
-            they_add_up = not gains or (yield from self._take(gains))
-            batch = min(2 * batch, _LARGEST_BATCH) if they_add_up else BATCH
+            if size == 1 and (not gains or (yield from self._take_all(gains))):
+                batch = min(2 * batch, _LARGEST_BATCH)
+            else:
+                batch = BATCH
+                yield from self._take_each(gains)
             done += len(chunk)
             mattered += len(steps)
             ties += len(chunk) - len(steps)
@@ -94,19 +100,17 @@ class Climber:
         else:
             self.harm.pop(position, None)
 
-    def _take(self, gains: list[Step]) -> Steps[bool]:
-        """Make all the improving flips at once. If they clash, make them one by one: False."""
-        base, positions = self.at, [step.positions[0] for step in gains]
-        best = max([base, *(step.after for step in gains)], key=lambda seen: seen.rank)
-        [together] = yield from self.memory.ask_flips(base, [positions])
-        if base.rank < together.rank >= best.rank:
+    def _take_all(self, gains: list[Step]) -> Steps[bool]:
+        """Make all the improving flips at once, unless that is worse than one of them alone."""
+        [together] = yield from self.memory.ask_flips(self.at, [[s.position for s in gains]])
+        they_add_up = all(together.rank >= step.after.rank for step in gains)
+        if they_add_up:
             self.at = together
-            return True
-        self.at = best
-        made = set(self.memory.differences(base.point, best.point).tolist())
-        for position in positions:
-            if position not in made:
-                [trial] = yield from self.memory.ask_flips(self.at, [[position]])
-                if self.at.rank < trial.rank:
-                    self.at = trial
-        return False
+        return they_add_up
+
+    def _take_each(self, gains: list[Step]) -> Steps[None]:
+        """Make them one by one, each only if it still helps, as a plain sweep would."""
+        for step in gains:
+            [trial] = yield from self.memory.ask_flips(self.at, [[step.position]])
+            if self.at.rank < trial.rank:
+                self.at = trial

@@ -5,6 +5,7 @@ cuts the path in two, and a half whose ends tie is cleared in turn. So a group n
 queries than it has switches.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,9 +20,15 @@ class Step(NamedTuple):
     positions: Positions
     after: Seen
 
+    @property
+    def position(self) -> int:
+        """Of a step with a single switch."""
+        [only] = self.positions
+        return only
+
 
 def sift(memory: Memory, base: Seen, groups: Sequence[Positions]) -> Steps[list[Step]]:
-    """A step for each single switch in the groups that changes the rank."""
+    """A step for each single switch in the groups that changes the rank, in their order."""
     ends = yield from memory.ask_flips(base, groups)
     steps = [Step(base, group, end) for group, end in zip(groups, ends, strict=True)]
     found: list[Step] = []
@@ -29,7 +36,8 @@ def sift(memory: Memory, base: Seen, groups: Sequence[Positions]) -> Steps[list[
         steps = [step for step in steps if step.before.rank != step.after.rank]
         found += [step for step in steps if len(step.positions) == 1]
         steps = yield from _halve(memory, [step for step in steps if len(step.positions) > 1])
-    return found
+    place = {position: index for index, position in enumerate(itertools.chain(*groups))}
+    return sorted(found, key=lambda step: place[step.position])
 
 
 def _halve(memory: Memory, steps: list[Step]) -> Steps[list[Step]]:

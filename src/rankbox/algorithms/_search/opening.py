@@ -12,8 +12,8 @@ _WEIGH_FROM = 24
 
 
 def opening(memory: Memory, start_is_random: bool) -> Steps[Climber]:
-    """A climber that has tried every switch once."""
-    order = memory.shuffled(range(memory.n))
+    """A climber that has tried every switch once, in the order in which the user lists them."""
+    order = range(memory.n)
     probes, point = order[:BATCH], memory.start()
     start, *flips = yield from memory.ask([point, *(memory.flipped(point, [i]) for i in probes)])
     ranks = [flip.rank for flip in flips]
@@ -21,7 +21,8 @@ def opening(memory: Memory, start_is_random: bool) -> Steps[Climber]:
         base, known = start, dict(zip(probes, ranks, strict=True))
         if not start_is_random:
             # Weighing is cheapest around a point that has half of its bits wrong.
-            [base], known = (yield from memory.ask_flips(start, [order[::2]])), {}
+            half = memory.shuffled(order)[::2]
+            [base], known = (yield from memory.ask_flips(start, [half])), {}
         yield from _through(memory, weigh_from(base.rank, known, memory.rng))
         start = memory.best
     climber = Climber(memory, start)
