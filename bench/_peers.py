@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+import rankbox
+
 Objective = Callable[[np.ndarray], Any]
 Optimizer = Callable[[Objective, int, int, int], object]
 """`optimizer(f, n, budget, seed)` maximizes f."""
@@ -24,6 +26,18 @@ def bare_loop(f: Objective, n: int, budget: int, seed: int) -> None:
         y[position] ^= 1
         if (score := f(y)) >= best:
             x, best = y, score
+
+
+def one_plus_one_ea(f: Objective, n: int, budget: int, seed: int) -> None:
+    """The (1+1) EA as it is used in practice: a mutation that flips nothing is drawn again."""
+    rng = np.random.default_rng(seed)
+    x = rng.integers(2, size=n, dtype=np.uint8)
+    best = f(x.copy())
+    for _ in range(budget - 1):
+        while not (flips := rng.random(n) < 1 / n).any():
+            pass
+        if (score := f(x ^ flips)) >= best:
+            x, best = x ^ flips, score
 
 
 def _nevergrad(name: str) -> Optimizer:
@@ -68,6 +82,10 @@ def _optuna(f: Objective, n: int, budget: int, seed: int) -> None:
         trial = study.ask()
         x = np.array([trial.suggest_categorical(f"x{i}", (0, 1)) for i in range(n)], np.uint8)
         study.tell(trial, float(f(x)))
+
+
+def ours(algorithm: str) -> Optimizer:
+    return lambda f, n, budget, seed: rankbox.maximize(f, n, algorithm, budget, seed=seed)
 
 
 PEERS: dict[str, Optimizer] = {

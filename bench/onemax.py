@@ -2,9 +2,8 @@
 
 import statistics
 
-import rankbox
 from bench._measure import in_new_process, plain_onemax
-from bench._peers import PEERS, Optimizer, Outcome, bare_loop, run_until
+from bench._peers import PEERS, Outcome, bare_loop, ours, run_until
 from bench._tables import ROOT, Table
 
 SIZES = (10, 32, 100, 316, 1000)
@@ -12,10 +11,6 @@ IN_TABLE = (100, 1000)
 BUDGET = 100_000
 SECONDS = 20
 REFERENCE = "nevergrad DiscreteOnePlusOne"
-
-
-def ours(algorithm: str) -> Optimizer:
-    return lambda f, n, budget, seed: rankbox.maximize(f, n, algorithm, budget, seed=seed)
 
 
 FAST = {

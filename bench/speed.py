@@ -15,9 +15,9 @@ import numpy as np
 
 import rankbox
 from bench._measure import fastest, in_new_process, plain_onemax, seconds
-from bench._peers import PEERS, bare_loop
+from bench._peers import PEERS, bare_loop, ours
 from bench._tables import Table
-from bench.onemax import REFERENCE, ours
+from bench.onemax import REFERENCE
 from rankbox import problems
 
 

@@ -4,43 +4,65 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rankbox import algorithms, contract, lab, model, problems, theory
+    from rankbox.lab.audit import Verdict, audit
     from rankbox.model import ModelViolation, algorithm
     from rankbox.model.oracle import AllEvaluationsFailed, Result
+    from rankbox.study.ask_tell import Study, Trial
+    from rankbox.study.choose import Choice, choose
     from rankbox.study.optimize import maximize, minimize
+    from rankbox.study.store import StudyError, read_study
 
 __all__ = [
     "AllEvaluationsFailed",
+    "Choice",
     "ModelViolation",
     "Result",
+    "Study",
+    "StudyError",
+    "Trial",
+    "Verdict",
     "algorithm",
+    "algorithms",
+    "audit",
+    "choose",
+    "contract",
+    "lab",
     "maximize",
     "minimize",
+    "model",
+    "problems",
+    "read_study",
+    "theory",
 ]
 
 # Names load on first use, which keeps `import rankbox` light.
 _HOMES = {
     "AllEvaluationsFailed": "model.oracle",
+    "Choice": "study.choose",
     "ModelViolation": "model",
     "Result": "model.oracle",
     "Study": "study.ask_tell",
+    "StudyError": "study.store",
     "Trial": "study.ask_tell",
+    "Verdict": "lab.audit",
     "algorithm": "model",
     "audit": "lab.audit",
     "choose": "study.choose",
     "maximize": "study.optimize",
     "minimize": "study.optimize",
+    "read_study": "study.store",
 }
-_SUBMODULES = ("algorithms", "contract", "lab", "model", "problems", "theory")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
-        return importlib.import_module(f"{__name__}.{name}")
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _HOMES:
+        return importlib.import_module(f"{__name__}.{name}")
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_SUBMODULES])
+    return list(__all__)

@@ -38,7 +38,7 @@ def test_the_summary_has_students_interval_and_the_proven_bound():
     text = rankbox(line).stdout
     assert f"95% confidence interval {low:.1f} to {high:.1f}" in text
     assert "6 of 6" in text
-    assert "below 40.0" in text
+    assert "from 40.0 (Lemma 20 with Theorem 19) to 144.4 (Algorithm 5)" in text
 
 
 def test_unsolved_runs_and_unknown_optima_are_called_so():
@@ -93,3 +93,16 @@ def test_progress_shows_on_a_terminal_and_leaves_the_json_alone():
     assert b"of 3" in os.read(screen, 10_000)
     os.close(screen)
     os.close(terminal)
+
+
+def test_your_own_algorithm_runs_by_its_module_and_name(tmp_path, monkeypatch):
+    (tmp_path / "my_search.py").write_text("from rankbox.algorithms.rls import rls as climb\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    own, built_in = (
+        json.loads(rankbox(f"run onemax -n 30 --seed 1 --json --algorithm {name}").stdout)["runs"]
+        for name in ("my_search:climb", "rls")
+    )
+    assert own == built_in
+    misspelt = rankbox("run onemax -n 30 --algorithm my_search:clim")
+    assert (misspelt.exit_code, "climb" in misspelt.stderr) == (2, True)

@@ -1,14 +1,18 @@
 """`rankbox run`: one algorithm on a test problem, several times."""
 
 import dataclasses
+import os
+import sys
+from collections.abc import Callable
 
 import click
 
 from rankbox import theory
 from rankbox.cli import _common
+from rankbox.lab.entries import is_users, load_algorithm
 from rankbox.lab.series import Series
 from rankbox.lab.summary import mean_interval
-from rankbox.model import ModelViolation
+from rankbox.model import Algorithm, ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.rules import Arity
 from rankbox.problems.names import CLASSES
@@ -18,7 +22,12 @@ from rankbox.study.progress import progress_line
 @click.command("run")
 @click.argument("problem")
 @_common.size_option
-@click.option("--algorithm", default="auto", show_default=True, help="See `rankbox list`.")
+@click.option(
+    "--algorithm",
+    default="auto",
+    show_default=True,
+    help="A name from `rankbox list`, or your own as module:name.",
+)
 @_common.arity_option
 @click.option("--runs", type=click.IntRange(min=1), default=1, show_default=True)
 @_common.seed_option
@@ -43,7 +52,7 @@ def command(
     Run i has the seed SEED + i, and draws its own hidden target from it.
     """
     with _common.wrong_use():
-        series = Series(problem, n, algorithm, arity, seed, budget)
+        series = Series(problem, n, _load(algorithm), arity, seed, budget)
     with (
         _common.failed_job(AllEvaluationsFailed, ModelViolation),
         progress_line(lambda: f"run {len(series.runs) + 1} of {runs}: {series.queries:,} queries"),
@@ -54,6 +63,12 @@ def command(
         _common.print_json(_document(problem, algorithm, series))
     else:
         _print_summary(problem, series)
+
+
+def _load(algorithm: str) -> Algorithm:
+    if is_users(algorithm):
+        sys.path.append(os.getcwd())
+    return load_algorithm(algorithm)
 
 
 def _document(problem: str, algorithm: str, series: Series) -> dict[str, object]:
@@ -82,12 +97,18 @@ def _print_summary(problem: str, series: Series) -> None:
         lines.append(("ioh", f"counted {counted:,} evaluations in all"))
     if problem in CLASSES:
         bounds = theory.bounds(problem, settings.n, settings.model.feedback, settings.model.arity)
-        if lower := [(b.value, b.source) for b in bounds if b.side == "lower" and b.value]:
-            value, source = max(lower)
-            lines.append(("bound", f"no algorithm averages below {float(value):,.1f} ({source})"))
+        lines.append(("bounds", f"the model's best mean is {_between(bounds)}"))
     click.echo(f"{settings.algorithm.name} on {problem}, n = {settings.n:,} ({settings.model})")
     for label, text in lines:
         click.echo(f"  {label:<8} {text}")
+
+
+def _between(bounds: list[theory.Bound]) -> str:
+    def tightest(side: str, best: Callable[..., tuple[float, str]]) -> str:
+        value, source = best((b.value, b.source) for b in bounds if b.side == side and b.value)
+        return f"{float(value):,.1f} ({source})"
+
+    return f"from {tightest('lower', max)} to {tightest('upper', min)}"
 
 
 def _solved(series: Series) -> str:

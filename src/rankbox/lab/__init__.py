@@ -4,18 +4,27 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rankbox.lab.claims.report import reproduce
     from rankbox.lab.experiment import run_experiment
     from rankbox.lab.export import export_ioh
     from rankbox.lab.report import write_report
     from rankbox.lab.results import ExperimentError, records
 
-__all__ = ["ExperimentError", "export_ioh", "records", "run_experiment", "write_report"]
+__all__ = [
+    "ExperimentError",
+    "export_ioh",
+    "records",
+    "reproduce",
+    "run_experiment",
+    "write_report",
+]
 
 # Names load on first use, so that a worker process starts without the rest of the lab.
 _HOMES = {
     "ExperimentError": "results",
     "export_ioh": "export",
     "records": "results",
+    "reproduce": "claims.report",
     "run_experiment": "experiment",
     "write_report": "report",
 }

@@ -6,6 +6,7 @@ So a run that crashes spares its neighbours, and a long-lived cluster never runs
 import contextlib
 import functools
 import importlib.metadata
+import logging
 import tempfile
 import threading
 import time
@@ -57,7 +58,7 @@ def on_dask(
             raise ExperimentError(f"lost the Dask scheduler at {address}")
         return sum(client.nthreads().values())  # type: ignore[no-untyped-call]
 
-    with client:
+    with _quiet("distributed"), _quiet("distributed.client"), client:
         executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
         try:
             yield Backend(
@@ -71,6 +72,17 @@ def on_dask(
                 with contextlib.suppress(OSError):
                     executor.shutdown(wait=False)
                     client.run(_leave, job.token, on_error="ignore")
+
+
+@contextlib.contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Dask's client logs a traceback for each fault that we report in a line."""
+    logger = logging.getLogger(name)
+    handlers, logger.handlers = logger.handlers, [logging.NullHandler()]
+    try:
+        yield
+    finally:
+        logger.handlers = handlers
 
 
 # The rest runs on the cluster.

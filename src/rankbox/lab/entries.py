@@ -1,6 +1,6 @@
 """A spec's names as objects: built-in ones, or the user's own as `module:name`.
 
-Only worker processes call these functions, so the driver never runs a user's code.
+In an experiment only worker processes call these, so the driver never runs a user's code.
 """
 
 import functools
@@ -77,12 +77,13 @@ def _imported(module_name: str, name: str) -> Any:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         if missing and f"{module_name}.".startswith(f"{missing}."):
             raise ValueError(
-                f"found no module {module_name!r} beside the spec, in the working directory "
-                "or among the installed packages"
+                f"found no module {module_name!r} in the working directory, beside an "
+                "experiment's file or among the installed packages"
             ) from None
         raise ValueError(f"importing {module_name!r} raised {describe(error)}") from None
     if not hasattr(module, name):
-        public = [key for key, value in vars(module).items() if key[0] != "_" and callable(value)]
+        usable = (k for k, v in vars(module).items() if callable(v) or isinstance(v, Algorithm))
+        public = [key for key in usable if not key.startswith("_")]
         raise unknown_name(f"name in {getattr(module, '__file__', module_name)}:", name, public)
     return getattr(module, name)
 

@@ -8,7 +8,8 @@ Score: TypeAlias = Any
 """Anything ordered by `<`. None is a failed evaluation."""
 
 # NumPy's scalars round or overflow when they meet a large int, so they become Python's own.
-_EXACT_TYPE: dict[type, type] = {np.dtype(code).type: int for code in np.typecodes["AllInteger"]} | {
+_EXACT_TYPE: dict[type, type] = {
+    **{np.dtype(code).type: int for code in np.typecodes["AllInteger"]},
     np.bool_: int,
     np.float16: float,
     np.float32: float,

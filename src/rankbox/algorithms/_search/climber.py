@@ -8,6 +8,7 @@ from rankbox.model import Handle, Steps
 
 BATCH = 8
 _LARGEST_BATCH = 64
+# Answers in one batch do not see each other's gains, and a batch of groups spans many switches.
 _GROUP_BATCH = 4
 _DRIFT_BATCH = 4
 
@@ -38,12 +39,13 @@ class Climber:
         return before.rank < self.at.rank
 
     def climb(self) -> Steps[None]:
-        """Sweep the switches that matter and the idle ones by turns, until neither helps."""
-        before = None
-        while before is not self.at:
-            before = self.at
+        """Sweep the switches that matter and the idle ones by turns, until neither brings news."""
+        while True:
+            before, known = self.at, len(self.harm)
             yield from self.sweep(self.weakest())
             yield from self.wake()
+            if self.at is before and len(self.harm) <= known:
+                return
 
     def wake(self) -> Steps[None]:
         """Look for idle switches that have come to matter, for as long as that helps."""
@@ -68,7 +70,7 @@ class Climber:
             for step in steps:
                 self._note(step.position, step.before, step.after)
             gains = [step for step in steps if step.before.rank < step.after.rank]
-            if size == 1 and (not gains or (yield from self._take_all(gains))):
+            if not gains or (yield from self._take_all(gains)):
                 batch = min(2 * batch, _LARGEST_BATCH)
             else:
                 batch = BATCH
@@ -103,7 +105,7 @@ class Climber:
     def _take_all(self, gains: list[Step]) -> Steps[bool]:
         """Make all the improving flips at once, unless that is worse than one of them alone."""
         [together] = yield from self.memory.ask_flips(self.at, [[s.position for s in gains]])
-        they_add_up = all(together.rank >= step.after.rank for step in gains)
+        they_add_up = self.at.rank < together.rank >= max(step.after.rank for step in gains)
         if they_add_up:
             self.at = together
         return they_add_up

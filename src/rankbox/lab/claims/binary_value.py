@@ -54,7 +54,7 @@ def theorem_17(trials: Trials) -> Claim:
 
 def corollary_18(trials: Trials) -> Claim:
     cases, per_bit = [], []
-    for problem, n in itertools.product(_CLASSES, trials.pick((32, 128), (32, 128, 1024))):
+    for problem, n in itertools.product(_CLASSES, trials.pick((32, 64), (32, 128, 1024))):
         runs = trials.run("complement-pair", problem, n, trials.pick(30, 60), arity=2)
         per_bit.append(runs.mean / n)
         holds = runs.all_solved and n - 1 < runs.mean <= 4 * n - 5

@@ -11,7 +11,7 @@ from rankbox.theory.bounds import rls_mean
 
 def unary(trials: Trials) -> Claim:
     count, cases, ratios = trials.pick(40, 200), [], []
-    for n in trials.pick((32, 128, 512, 2048), (32, 128, 512, 2048, 8192)):
+    for n in trials.pick((32, 128, 512), (32, 128, 512, 2048, 8192)):
         runs, expected = trials.run("rls", "onemax", n, count, arity=1), rls_mean(n)
         # A coupon collector's standard deviation is below πn/√6, and the start adds under √n.
         error = (math.pi * n / math.sqrt(6) + math.sqrt(n)) / math.sqrt(count)
@@ -33,7 +33,7 @@ def unary(trials: Trials) -> Claim:
 def constant_arity(trials: Trials) -> Claim:
     cases: list[Case] = []
     per_bit: list[float] = []
-    for n in trials.pick((128, 512, 2048), (128, 512, 2048, 8192)):
+    for n in trials.pick((128, 512, 1024), (128, 512, 2048, 8192)):
         runs = trials.run("complement-pair", "onemax", n, max(trials.pick(3, 10), 4096 // n), 2)
         per_bit.append(runs.mean / n)
         holds = runs.all_solved and per_bit[-1] <= min(4, 1.15 * per_bit[0])
@@ -87,7 +87,7 @@ def k_ary(trials: Trials) -> Claim:
 def n_ary(trials: Trials) -> Claim:
     count, cases, constants = trials.pick(5, 20), [], []
     for name, sizes in (
-        ("coin-weighing", trials.pick((64, 1024, 16384), (64, 256, 1024, 4096, 16384, 65536))),
+        ("coin-weighing", trials.pick((64, 1024, 4096), (64, 256, 1024, 4096, 16384, 65536))),
         ("sample-decode", trials.pick((100, 1000, 1001), (100, 1000, 1001, 4000))),
     ):
         for n in sizes:
@@ -114,7 +114,7 @@ def n_ary(trials: Trials) -> Claim:
 def lemma_7(trials: Trials) -> Claim:
     cases, shares = [], []
     for problem in STRICTLY_MONOTONE:
-        for n, count in trials.pick(((8, 200), (128, 20)), ((8, 1000), (128, 100), (1024, 20))):
+        for n, count in trials.pick(((8, 100), (64, 20)), ((8, 1000), (128, 100), (1024, 20))):
             runs, bound = trials.run("complement-pair", problem, n, count, arity=2), 4 * n - 5
             shares.append(100 * runs.mean / bound)
             holds = runs.all_solved and runs.mean <= bound

@@ -71,8 +71,8 @@ def _draw_costs(
         axes.vlines(xs, low, high, color=look["color"], linewidth=0.8)
         if any(0 < (row.success_rate or 0) < 1 for row in own):
             times = [row.ert if row.ert and row.success_rate else math.nan for row in own]
-            axes.plot(xs, times, ":", markerfacecolor="white", markersize=6, zorder=1.9, **look)
-            axes.plot(xs, means, linestyle="", markersize=6, **look)
+            partly = [row.success_rate != 1 for row in own]
+            axes.plot(xs, times, ":", markevery=partly, mfc="white", ms=6, zorder=1.9, **look)
         if unsolved := [place(row) for row in own if row.success_rate == 0]:
             # Their expected time is infinite, so they stand above the plot, a line to each.
             lift = ScaledTranslation(0, 0.07 + 0.1 * hopeless, axes.figure.dpi_scale_trans)
@@ -118,9 +118,7 @@ def _draw_bounds(
             ]
             marker = "_" if len(places) == 1 else ""
             values = [_value(bound) for bound in chosen]
-            (line,) = axes.plot(
-                [*places], values, dashes, c=color, lw=1, marker=marker, ms=24, zorder=1.8
-            )
+            (line,) = axes.plot([*places], values, dashes, c=color, lw=1, marker=marker, ms=24)
             feedback = f" with {model.feedback}" if len(models) > 1 else ""
             entries.append((line, f"{side} bound{feedback}"))
     return entries
@@ -132,13 +130,13 @@ def _orders(rows: Sequence[Row]) -> str:
     sentences = []
     for model in _models(rows):
         known = bounds(problem, n, model.feedback, model.arity)
+        sentences.append(f"Model: {model}.")
         for side, best in (("lower", max), ("upper", min)):
             own = [bound for bound in known if bound.side == side]
             drawn = best((bound for bound in own if bound.value is not None), key=_value)
-            quoted = [drawn, *(bound for bound in own if bound.value is None)]
-            statements = "; ".join(f"{bound.statement} ({bound.source})" for bound in quoted)
-            heading = f"Model: {model}. Lower" if side == "lower" else "Upper"
-            sentences.append(f"{heading} bounds: {statements}.")
+            sentences.append(f"The {side} bound: {_quoted(drawn)}.")
+        if orders := [_quoted(bound) for bound in known if bound.value is None]:
+            sentences.append(f"For large n: {'; '.join(orders)}.")
     return " ".join(sentences)
 
 
@@ -147,6 +145,10 @@ def _models(rows: Sequence[Row]) -> Iterator[Model]:
     if rows[0].cell.problem in CLASSES:
         for feedback in sorted({row.model.feedback for row in rows}):
             yield Model(feedback, rows[0].cell.arity)
+
+
+def _quoted(bound: Bound) -> str:
+    return f"{bound.statement} ({bound.source})"
 
 
 def _value(bound: Bound) -> float:

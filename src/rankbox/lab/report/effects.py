@@ -51,7 +51,7 @@ def from_scores(
     ones, working_ones = settings.sum(axis=0), settings[worked].sum(axis=0)
     varied = (ones > 0) & (ones < len(settings))
     sizes, margins = _fit(settings[worked].view(np.int8), heights[worked], has_offset=True)
-    effects = _effects(varied, _pairs(settings, merits), sizes, margins, sign, noisy)
+    effects = _effects(varied, _pairs(settings, merits, worked), sizes, margins, sign, noisy)
     if worked.any():
         for finding, count in ((FAILS_ON, 0), (FAILS_OFF, worked.sum())):
             for switch in np.flatnonzero(varied & (working_ones == count)).tolist():
@@ -100,7 +100,7 @@ def _importance(effect: Effect) -> tuple[bool, bool, float]:
     return not fails, not effect.mattered, 1 if effect.size is None else -abs(effect.size)
 
 
-def _pairs(settings: Settings, merits: Floats) -> Counts:
+def _pairs(settings: Settings, merits: Floats, worked: NDArray[np.bool_]) -> Counts:
     """For each switch, how often on won, tied and lost, all else being equal."""
     n = settings.shape[1]
     # A setting's key is the sum of a random word for each switch that is on.
@@ -108,12 +108,15 @@ def _pairs(settings: Settings, merits: Floats) -> Counts:
     sums = np.array([words[setting.view(np.bool_)].sum() for setting in settings], np.uint64)
     keys, first, index = np.unique(sums, return_index=True, return_inverse=True)
     means = np.bincount(index, merits) / np.bincount(index)
+    has_score = np.bincount(index, worked) > 0
     pairs = np.zeros((n, 3), np.int64)
     for switch in range(n):
         off = np.flatnonzero(settings[first, switch] == 0)
         wanted = keys[off] + words[switch]
         on = np.searchsorted(keys, wanted) % len(keys)
-        wins = np.sign(means[on] - means[off])[keys[on] == wanted]
+        # Two failures are no tie: they say nothing of the switch.
+        is_pair = (keys[on] == wanted) & (has_score[on] | has_score[off])
+        wins = np.sign(means[on] - means[off])[is_pair]
         pairs[switch] = np.bincount(1 - wins.astype(int), minlength=3)
     return pairs
 

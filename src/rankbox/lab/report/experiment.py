@@ -22,10 +22,9 @@ _MOST_ERRORS = 50
 @dataclass(frozen=True)
 class _Plot:
     problem: str
-    kind: str
     title: str
     is_detail: bool
-    """Whether it is of a size below the largest."""
+    """Whether it is of a size below the largest, or of an arity between the extremes."""
     draw: Callable[[str], tuple[Markup, str]]
 
 
@@ -33,8 +32,7 @@ def write(results: Results, outputs: Outputs) -> None:
     rows = summarize(results)
     by_problem = _grouped(rows, lambda cell: cell.problem)
     plots = list(_plots(results, [row for row in rows if row.runs]))
-    order = sorted(range(len(plots)), key=lambda i: (plots[i].is_detail, plots[i].kind != "n"))
-    shown = set(order[:MOST_PLOTS])
+    shown = set(sorted(range(len(plots)), key=lambda index: plots[index].is_detail)[:MOST_PLOTS])
     numbers = {group[0].cell.problem: number for number, group in enumerate(by_problem, 1)}
     figures: dict[tuple[str, bool], list[Figure]] = defaultdict(list)
     for index, plot in enumerate(plots):
@@ -68,18 +66,22 @@ def _plots(results: Results, rows: list[Row]) -> Iterator[_Plot]:
         problem, largest = own[0].cell.problem, max(row.cell.n for row in own)
         has_optimum = not all(row.statuses["no optimum"] or not row.best for row in own)
         judged = [row for row in own if has_optimum and row.success_rate is not None]
-        for group in _grouped(judged, lambda cell: cell.arity):
-            draw = functools.partial(costs.against_n, group, algorithms)
-            yield _Plot(problem, "n", f"Queries against n{_at_arity(group)}", False, draw)
+        arities = sorted({row.cell.arity for row in own if row.cell.arity})
+        between = arities[1:-1]
         for group in _grouped((row for row in judged if row.cell.arity), lambda cell: cell.n):
             if len({row.cell.arity for row in group}) > 1:
                 draw = functools.partial(costs.against_arity, group, algorithms)
                 title = f"Queries against arity, n = {(n := group[0].cell.n):,}"
-                yield _Plot(problem, "arity", title, n < largest, draw)
+                yield _Plot(problem, title, n < largest, draw)
+        for group in _grouped(judged, lambda cell: cell.arity):
+            draw = functools.partial(costs.against_n, group, algorithms)
+            title = f"Queries against n{_at_arity(group)}"
+            yield _Plot(problem, title, group[0].cell.arity in between, draw)
         for group in _grouped((row for row in own if row.best), lambda c: (c.n, c.arity)):
             draw = functools.partial(progress.curves, results, group, algorithms)
-            title = f"Progress, n = {(n := group[0].cell.n):,}{_at_arity(group)}"
-            yield _Plot(problem, "progress", title, n < largest, draw)
+            cell = group[0].cell
+            title = f"Progress, n = {cell.n:,}{_at_arity(group)}"
+            yield _Plot(problem, title, cell.n < largest or cell.arity in between, draw)
 
 
 def _grouped(rows: Iterable[Row], key: Callable[[Cell], Hashable]) -> list[list[Row]]:
