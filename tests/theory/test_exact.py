@@ -151,6 +151,9 @@ def test_the_command_reads_a_class_from_a_file(tmp_path):
     output = CliRunner().invoke(main, arguments).stdout
     assert "4/3" in output
     assert "only Yao's lower bound" in output
-    file.write_text("1 0 0 0\n1 two 0 0\n")
-    result = CliRunner().invoke(main, arguments)
-    assert (result.exit_code, "line 2" in result.stderr) == (2, True)
+    file.write_text('2;0;0;0\n2;0,5;0;0\n"0","2","0","0"\n')
+    assert CliRunner().invoke(main, arguments).stdout == output
+    for wrong in ("1 two 0 0", "1,,0,0"):
+        file.write_text(f"1 0 0 0\n{wrong}\n")
+        result = CliRunner().invoke(main, arguments)
+        assert (result.exit_code, "line 2" in result.stderr) == (2, True)

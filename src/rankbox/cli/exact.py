@@ -8,12 +8,15 @@ import click
 
 from rankbox import theory
 from rankbox.cli import _common
+from rankbox.model.checks import whole_number
 from rankbox.model.rules import Feedback
 from rankbox.problems.names import CLASSES
 from rankbox.study.progress import progress_line
 from rankbox.study.text import read_text
+from rankbox.theory.complexity import MAX_N
 
 _MAX_FILE_BYTES = 1_000_000
+_SPACES = str.maketrans(",;", "  ")
 
 
 @click.command("exact")
@@ -36,7 +39,7 @@ def command(problem: str, n: int, feedback: Feedback, show_strategy: bool, as_js
         _common.failed_job(theory.SearchTooLarge),
         progress_line(lambda: "searching decision trees"),
     ):
-        found = theory.exact(_read_class(problem) if is_file else problem, n, feedback)
+        found = theory.exact(_read_class(problem, n) if is_file else problem, n, feedback)
     if as_json:
         _common.print_json(
             {
@@ -61,10 +64,15 @@ def command(problem: str, n: int, feedback: Feedback, show_strategy: bool, as_js
         click.echo("\n".join(_outline(found.strategy, feedback)))
 
 
-def _read_class(path: str) -> list[list[Fraction]]:
+def _read_class(path: str, n: int) -> list[list[Fraction]]:
+    whole_number(n, "n", 1, MAX_N)
     functions = []
     for number, line in enumerate(read_text(path, _MAX_FILE_BYTES).splitlines(), 1):
-        words = line.partition("#")[0].replace(",", " ").split()
+        cells = line.partition("#")[0].replace('"', "")
+        # Beside semicolons a comma is a decimal sign, as spreadsheets in many countries write it.
+        words = (cells.replace(",", ".") if ";" in cells else cells).translate(_SPACES).split()
+        if words and len(words) != 2**n:
+            raise ValueError(f"{path}, line {number}: expected {2**n} values, not {len(words)}")
         try:
             functions.append([Fraction(word) for word in words])
         except (ValueError, ZeroDivisionError):
