@@ -13,7 +13,8 @@ from rankbox.algorithms._search.moves import flip_levels, mutate, shake
 from rankbox.algorithms._search.opening import opening
 from rankbox.algorithms._search.pyramid import Pyramid
 from rankbox.algorithms._search.racing import race
-from rankbox.algorithms._search.turns import Part, take_turns, visit_the_rest
+from rankbox.algorithms._search.shells import Shells
+from rankbox.algorithms._search.turns import Part, take_turns
 from rankbox.algorithms._unbiased_auto import unbiased_auto
 from rankbox.model import Context, Search, algorithm
 from rankbox.problems.names import CLASSES
@@ -41,7 +42,7 @@ def _schedule(context: Context) -> Search:
         Part(lambda: follow_chains(leader, links), share=6),
         Part(lambda: try_distribution(leader, distribution), share=1),
         Part(Pyramid(leader, links).grow, share=3),
+        Part(Shells(memory).visit, share=0.5),
     ]
     yield from take_turns(leader, parts)
-    yield from visit_the_rest(memory)
     return "exhausted"

@@ -12,7 +12,7 @@ _PASSED_OVER = 4
 def follow_chains(climber: Climber, links: Links) -> Steps[None]:
     """Start chains, mostly at weak switches, until one helps."""
     memory, order = climber.memory, climber.idle() + climber.weakest()
-    for _ in range(1 + memory.n // 64):
+    for _ in range(2 + memory.n // 32):
         first = order[int(memory.n * memory.rng.random() ** 3)]
         if climber.move([(yield from chain(climber, links, first))]):
             return

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rankbox.algorithms._search.groups import Step, sift
 from rankbox.algorithms._search.memory import Memory, Positions, Seen
-from rankbox.model import Handle, Steps
+from rankbox.model import Handle, Steps, levels
 
 BATCH = 8
 _LARGEST_BATCH = 64
@@ -19,16 +19,27 @@ class Climber:
     def __init__(self, memory: Memory, start: Seen) -> None:
         self.memory = memory
         self.at = start
-        self.harm: dict[int, Handle] = {}
+        self._harm: dict[int, Handle] = {}
         """For each switch that matters, the rank last seen with that switch the wrong way."""
+        self._levels: list[list[int]] | None = None
 
     def idle(self) -> list[int]:
         """The switches that are not known to matter, in random order."""
-        return self.memory.shuffled(i for i in range(self.memory.n) if i not in self.harm)
+        if len(self._harm) == self.memory.n:
+            return []
+        return self.memory.shuffled(i for i in range(self.memory.n) if i not in self._harm)
 
     def weakest(self) -> list[int]:
         """The switches that matter, from the least harmful to flip to the most."""
-        return sorted(self.memory.shuffled(self.harm), key=self.harm.__getitem__, reverse=True)
+        shuffled = self.memory.shuffled
+        return [i for level in self.levels() for i in (shuffled(level) if len(level) > 1 else level)]
+
+    def levels(self) -> list[list[int]]:
+        """The same, with the switches whose flips rank alike in one list."""
+        if self._levels is None:
+            switches, ranked = list(self._harm), levels(list(self._harm.values()))
+            self._levels = [[switches[i] for i in level] for level in reversed(ranked)]
+        return self._levels
 
     def move(self, candidates: Iterable[Seen]) -> bool:
         """Go to the best candidate unless it is worse. True if it is better."""
@@ -41,10 +52,10 @@ class Climber:
     def climb(self) -> Steps[None]:
         """Sweep the switches that matter and the idle ones by turns, until neither brings news."""
         while True:
-            before, known = self.at, len(self.harm)
+            before, known = self.at, len(self._harm)
             yield from self.sweep(self.weakest())
             yield from self.wake()
-            if self.at is before and len(self.harm) <= known:
+            if self.at is before and len(self._harm) <= known:
                 return
 
     def wake(self) -> Steps[None]:
@@ -66,7 +77,7 @@ class Climber:
             groups = [chunk[i : i + size] for i in range(0, len(chunk), size)]
             steps = yield from sift(self.memory, self.at, groups)
             for position in chunk:
-                self.harm.pop(position, None)
+                self._note(position, self.at, self.at)
             for step in steps:
                 self._note(step.position, step.before, step.after)
             gains = [step for step in steps if step.before.rank < step.after.rank]
@@ -95,12 +106,13 @@ class Climber:
         return start.rank < self.at.rank
 
     def _note(self, position: int, before: Seen, after: Seen) -> None:
+        self._levels = None
         if after.rank < before.rank:
-            self.harm[position] = after.rank.without_point()
+            self._harm[position] = after.rank.without_point()
         elif before.rank < after.rank:
-            self.harm[position] = before.rank.without_point()
+            self._harm[position] = before.rank.without_point()
         else:
-            self.harm.pop(position, None)
+            self._harm.pop(position, None)
 
     def _take_all(self, gains: list[Step]) -> Steps[bool]:
         """Make all the improving flips at once, unless that is worse than one of them alone."""

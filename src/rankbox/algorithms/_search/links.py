@@ -7,6 +7,8 @@ n switches in about 2 log2 n queries.
 
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from rankbox.algorithms._search.memory import Memory
 from rankbox.model import Steps
 from rankbox.model.bits import Point
@@ -28,8 +30,8 @@ class Links:
 
     def learn(self, point: Point, switch: int) -> Steps[None]:
         """Look for one more switch that changes what `switch` does at this point."""
-        memory, known = self._memory, {switch, *self.of[switch]}
-        others = memory.shuffled(i for i in range(memory.n) if i not in known)
+        memory, known = self._memory, [switch, *self.of[switch]]
+        others = memory.rng.permutation(np.delete(np.arange(memory.n), known)).tolist()
         effect = yield from self._effect(point, switch)
         for suspects in (others[::2], others[1::2]):
             if (yield from self._effect(memory.flipped(point, suspects), switch)) != effect:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rankbox.model import Context, Handle, Steps, uniform
 from rankbox.model.bits import Point, flipped, mask, pack, unpack
-from rankbox.model.queries import Packed
+from rankbox.model.queries import Packed, Query
 
 Positions = Sequence[int]
 
@@ -41,23 +41,19 @@ class Memory:
 
     def ask(self, points: Sequence[Point]) -> Steps[list[Seen]]:
         """Rank the points. Those that are new go out as one batch."""
-        ranks = self._ranks
-        keys = [hashlib.blake2b(point.data, digest_size=16).digest() for point in points]
+        keys, ranks = list(map(_digest, points)), self._ranks
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in ranks}
         self.repeats += len(points) - len(new)
-        fresh = {}
-        if new:
-            # The oracle takes uniform() as the sign that the search starts at x0 by itself.
-            handles = yield [uniform() if x is self._x0 else Packed(x) for x in new.values()]
-            for (key, point), handle in zip(new.items(), handles, strict=True):
-                fresh[key] = Seen(point, handle)
-                if not ranks or self.best.rank < handle:
-                    self.best = fresh[key]
-                ranks[key] = handle.without_point()
-        return [fresh.get(key) or Seen(x, ranks[key]) for key, x in zip(keys, points, strict=True)]
+        handles = (yield list(map(self._query, new.values()))) if new else []
+        kept = dict(zip(new, map(self._keep, new, new.values(), handles), strict=True))
+        return [kept.get(key) or Seen(x, ranks[key]) for key, x in zip(keys, points, strict=True)]
 
     def ask_one(self, point: Point) -> Steps[Seen]:
-        return (yield from self.ask([point]))[0]
+        key = _digest(point)
+        if key in self._ranks:
+            self.repeats += 1
+            return Seen(point, self._ranks[key])
+        return self._keep(key, point, (yield self._query(point)))
 
     def ask_flips(self, base: Seen, groups: Iterable[Positions]) -> Steps[list[Seen]]:
         """Rank `base` with each group flipped in turn."""
@@ -79,3 +75,18 @@ class Memory:
         order = list(positions)
         self.rng.shuffle(order)
         return order
+
+    def _query(self, point: Point) -> Query:
+        # The oracle takes uniform() as the sign that the search starts at x0 by itself.
+        return uniform() if point is self._x0 else Packed(point)
+
+    def _keep(self, key: bytes, point: Point, handle: Handle) -> Seen:
+        seen = Seen(point, handle)
+        if not self._ranks or self.best.rank < handle:
+            self.best = seen
+        self._ranks[key] = handle.without_point()
+        return seen
+
+
+def _digest(point: Point) -> bytes:
+    return hashlib.blake2b(point.data, digest_size=16).digest()

@@ -7,7 +7,7 @@ import numpy as np
 
 from rankbox.algorithms._search.climber import BATCH, Climber
 from rankbox.algorithms._search.memory import Positions
-from rankbox.model import Steps, levels
+from rankbox.model import Steps
 
 
 def flip_levels(climber: Climber) -> Steps[None]:
@@ -17,9 +17,7 @@ def flip_levels(climber: Climber) -> Steps[None]:
     does a little harm alone, and together they gain.
     """
     yield from climber.climb()
-    switches = list(climber.harm)
-    best_levels = levels(list(climber.harm.values()))[::-1][: BATCH - 2]
-    groups = itertools.accumulate([switches[i] for i in level] for level in best_levels)
+    groups = itertools.accumulate(climber.levels()[: BATCH - 2])
     extremes: list[Positions] = [climber.idle(), range(climber.memory.n)]
     climber.move((yield from climber.memory.ask_flips(climber.at, [*groups, *extremes])))
 

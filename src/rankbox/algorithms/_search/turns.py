@@ -1,18 +1,12 @@
 """Shares the queries among the parts, in favour of those that find improvements."""
 
-import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rankbox.algorithms._search.climber import BATCH, Climber
-from rankbox.algorithms._search.memory import Memory
+from rankbox.algorithms._search.climber import Climber
 from rankbox.model import Steps
 
 _MOST_WINS = 4
-# A repeat costs time but no query. The charge keeps a part that has run dry from spinning.
-_REPEAT_CHARGE = 2
-# Once the parts have repeated themselves this often for each point there is, they are done.
-_REPEATS_PER_POINT = 4
 
 
 @dataclass
@@ -26,14 +20,15 @@ class Part:
     repeats: int = 0
 
     def debt(self) -> float:
-        spent = self.queries + _REPEAT_CHARGE * self.repeats
-        return spent / (self.share * (1 + min(self.wins, _MOST_WINS)))
+        # A repeat costs time but no query. Its charge rises steeply as the part runs dry.
+        charge = 2 + (self.repeats / (self.queries + 100)) ** 2 * 4
+        return (self.queries + charge * self.repeats) / (self.share * (1 + min(self.wins, _MOST_WINS)))
 
 
 def take_turns(leader: Climber, parts: Sequence[Part]) -> Steps[None]:
-    """The part with the least debt goes next. Ends only where few points are left to find."""
+    """The part with the least debt goes next. Ends when every point has been asked for."""
     memory, points = leader.memory, 2**leader.memory.n
-    while len(memory) < points and memory.repeats // _REPEATS_PER_POINT < points:
+    while len(memory) < points:
         part = min(parts, key=Part.debt)
         queries, repeats, best = len(memory), memory.repeats, memory.best
         yield from part.turn()
@@ -46,13 +41,3 @@ def take_turns(leader: Climber, parts: Sequence[Part]) -> Steps[None]:
                 other.repeats = 0
             leader.move([memory.best])
             yield from leader.wake()
-
-
-def visit_the_rest(memory: Memory) -> Steps[None]:
-    """Ask for every point that is left, those nearest to the best one first."""
-    centre, positions = memory.best, range(memory.n)
-    flips = itertools.chain.from_iterable(
-        itertools.combinations(positions, distance + 1) for distance in positions
-    )
-    while groups := list(itertools.islice(flips, 8 * BATCH)):
-        yield from memory.ask_flips(centre, groups)
