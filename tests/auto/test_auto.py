@@ -143,3 +143,15 @@ def test_one_lucky_score_is_not_recommended(options):
     result = rankbox.maximize(lucky, 12, budget=1500, seed=1, noisy=True, **options)
     assert f(result.x) == 12
     assert abs(result.value - 12) < 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_noise_switches_that_help_only_together_are_found(seed):
+    f = noisy(lambda x: 5 * int(x.all()) - int(x.sum()), 0.2, seed)
+    assert rankbox.maximize(f, 3, budget=200, seed=seed, noisy=True, x0=[0, 0, 0]).x.all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_under_noise_a_dozen_queries_can_already_leave_the_start(seed):
+    f = noisy(lambda x: 3 * int(x[1]), 0.2, seed)
+    assert rankbox.maximize(f, 3, budget=12, seed=seed, noisy=True, x0=[0, 0, 0]).x[1]

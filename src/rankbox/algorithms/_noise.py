@@ -21,11 +21,14 @@ class Champion:
         self._recommend = context.recommend
         self._keep([first])
 
-    def defend(self, challenger: Query, repeats: int) -> Steps[None]:
-        """Give way if the median of the challenger's new repeats is no worse."""
+    def defend(self, challenger: Query, repeats: int, is_outsider: bool = False) -> Steps[bool]:
+        """Give way if the challenger's median is no worse, or an outsider's lower quartile."""
         again, *theirs = yield [flip(self.rank, 0), *[challenger] * repeats]
         ours = [*self._repeats, again]
-        self._keep(theirs if median(theirs) >= median(ours) else ours)
+        shown = sorted(theirs)[repeats // 4] if is_outsider else median(theirs)
+        gives_way = shown >= median(ours)
+        self._keep(theirs if gives_way else ours)
+        return gives_way
 
     def confirm(self, repeats: int) -> Steps[None]:
         self._keep(self._repeats + (yield [flip(self.rank, 0)] * repeats))

@@ -32,7 +32,9 @@ class Climber:
     def weakest(self) -> list[int]:
         """The switches that matter, from the least harmful to flip to the most."""
         shuffled = self.memory.shuffled
-        return [i for level in self.levels() for i in (shuffled(level) if len(level) > 1 else level)]
+        return [
+            i for level in self.levels() for i in (shuffled(level) if len(level) > 1 else level)
+        ]
 
     def levels(self) -> list[list[int]]:
         """The same, with the switches whose flips rank alike in one list."""

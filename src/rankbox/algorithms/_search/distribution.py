@@ -26,9 +26,9 @@ class Distribution:
         self._rank_sum = np.zeros(n)
         self._variance = np.zeros(n)
 
-    def lean_to(self, bits: Bits) -> None:
-        """Favour a point by half a standard deviation of evidence."""
-        self._prior = np.clip(self._prior + bits - 0.5, -2, 2)
+    def lean_to(self, bits: Bits, deviations: float = 0.5) -> None:
+        """Favour a point by so many standard deviations of evidence."""
+        self._prior = np.clip(self._prior + deviations * (2.0 * bits - 1), -2, 2)
 
     def sample(self, count: int) -> list[Point]:
         """Points among which each switch is on as often as its chance says, up to rounding."""

@@ -89,4 +89,4 @@ class Memory:
 
 
 def _digest(point: Point) -> bytes:
-    return hashlib.blake2b(point.data, digest_size=16).digest()
+    return hashlib.sha256(point.data).digest()[:16]

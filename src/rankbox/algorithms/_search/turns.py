@@ -22,7 +22,9 @@ class Part:
     def debt(self) -> float:
         # A repeat costs time but no query. Its charge rises steeply as the part runs dry.
         charge = 2 + (self.repeats / (self.queries + 100)) ** 2 * 4
-        return (self.queries + charge * self.repeats) / (self.share * (1 + min(self.wins, _MOST_WINS)))
+        return (self.queries + charge * self.repeats) / (
+            self.share * (1 + min(self.wins, _MOST_WINS))
+        )
 
 
 def take_turns(leader: Climber, parts: Sequence[Part]) -> Steps[None]:
