@@ -56,9 +56,12 @@ def solve_a_million_bits() -> tuple[int, float]:
 
 
 def million() -> Table:
-    (queries, took), megabytes = in_new_process(solve_a_million_bits)
     a, b = np.random.default_rng(1).integers(2**64, size=(2, 10**6 // 64), dtype=np.uint64)
-    passes = seconds(lambda: timeit.timeit(lambda: np.bitwise_count(a ^ b).sum(), number=queries))
+    timer, turns = timeit.Timer(lambda: np.bitwise_count(a ^ b).sum(), timer=time.process_time), []
+    for _ in range(3):
+        (queries, took), megabytes = in_new_process(solve_a_million_bits)
+        turns.append((took, timer.timeit(queries)))
+    took, passes = np.min(turns, axis=0)
     row = [
         f"{queries:,}",
         f"{megabytes:.0f}",

@@ -2,9 +2,9 @@
 
 import functools
 import importlib
+import os
 import pkgutil
 from collections.abc import Callable
-from pathlib import Path
 
 from rankbox.model import Algorithm, Search, algorithm
 from rankbox.model.checks import unknown_name
@@ -13,7 +13,7 @@ from rankbox.model.checks import unknown_name
 @functools.cache
 def names() -> tuple[str, ...]:
     """The names of all built-in algorithms."""
-    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    modules = pkgutil.iter_modules([os.path.dirname(__file__)])
     return tuple(sorted(m.name.replace("_", "-") for m in modules if not m.name.startswith("_")))
 
 
