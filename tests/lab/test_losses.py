@@ -151,6 +151,17 @@ def test_a_dask_cluster(tmp_path, dask, held, undisturbed, write_spec, wait_for)
     assert driver.returncode == 1
 
 
+def test_each_call_to_a_lost_scheduler_says_so(dask):
+    scheduler, address, _ = dask
+    with cluster.on_dask(address, None, [], {}) as backend:
+        scheduler.kill()
+        scheduler.wait()
+        with pytest.raises(ExperimentError, match="lost the Dask scheduler"):
+            backend.slots()
+    with pytest.raises(ExperimentError, match="lost the Dask scheduler"):
+        backend.submit([])
+
+
 def test_an_address_with_no_scheduler_is_a_failed_job(tmp_path, write_spec, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:

@@ -11,9 +11,10 @@ import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from rankbox.lab.backends import Backend, Task, work
 from rankbox.lab.results import ExperimentError
@@ -23,6 +24,8 @@ from rankbox.lab.workers import Workers
 
 _CONNECT_SECONDS = 10
 _LARGEST_BATCH = 64
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application")
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -52,37 +55,45 @@ def on_dask(
         raise ValueError(f"{address!r} is no address such as tcp://HOST:8786: {error}") from error
     job = _Job(uuid.uuid4().hex, importlib.metadata.version("rankbox"), spec, folders, sources)
 
+    def through_scheduler(call: Callable[..., _T], *arguments: object) -> _T:
+        """The scheduler can vanish during any call, and Dask has many errors for that."""
+        try:
+            if client.status == "running":
+                return call(*arguments)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError):
+                raise
+        raise ExperimentError(f"lost the Dask scheduler at {address}")
+
     @functools.lru_cache(maxsize=1)
     def threads(_second: int) -> int:
-        if client.status != "running":
-            raise ExperimentError(f"lost the Dask scheduler at {address}")
-        return sum(client.nthreads().values())  # type: ignore[no-untyped-call]
+        return sum(through_scheduler(client.nthreads).values())
 
-    with _quiet("distributed"), _quiet("distributed.client"), client:
+    with _quiet(), client:
         executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
         try:
             yield Backend(
-                submit=lambda batch: executor.submit(_rankbox_runs, job, batch),
+                submit=lambda batch: through_scheduler(executor.submit, _rankbox_runs, job, batch),
                 slots=lambda: threads(int(time.monotonic())),
                 largest_batch=_LARGEST_BATCH,
                 lost=(KilledWorker,),
             )
         finally:
-            if client.status == "running":
-                with contextlib.suppress(OSError):
-                    executor.shutdown(wait=False)
-                    client.run(_leave, job.token, on_error="ignore")
+            with contextlib.suppress(ExperimentError):
+                through_scheduler(functools.partial(executor.shutdown, wait=False))
+                through_scheduler(
+                    functools.partial(client.run, on_error="ignore"), _leave, job.token
+                )
 
 
 @contextlib.contextmanager
-def _quiet(name: str) -> Iterator[None]:
+def _quiet() -> Iterator[None]:
     """Dask's client logs a traceback for each fault that we report in a line."""
-    logger = logging.getLogger(name)
-    handlers, logger.handlers = logger.handlers, [logging.NullHandler()]
-    try:
+    with contextlib.ExitStack() as undo:
+        for logger in map(logging.getLogger, _DASK_LOGGERS):
+            undo.callback(setattr, logger, "handlers", logger.handlers)
+            logger.handlers = [logging.NullHandler()]
         yield
-    finally:
-        logger.handlers = handlers
 
 
 # The rest runs on the cluster.
