@@ -124,5 +124,7 @@ def test_judge_undoes_in_the_file_too_and_stops_at_the_end_of_input(judge):
 
 
 def test_judge_ends_when_nothing_is_left(judge):
-    assert "Every setting has been shown" in judge("b\n" * 99).stdout
+    shown = judge("b\n" * 99).stdout
+    assert "Question 7 of at most 7\n" in shown
+    assert "Every setting has been shown" in shown
     assert len(signs()) == 7

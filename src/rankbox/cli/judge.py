@@ -56,8 +56,9 @@ def command(switches: str, study: str | None, budget: int | None, seed: int | No
 
 def _interview(questions: "Questions", switches: list["Switch"]) -> None:
     click.echo("A is the best setting so far, and B differs from it as shown.")
+    most = min(questions.budget, 2 ** len(switches) - 1)  # Each question puts one setting out.
     while pair := questions.pair():
-        click.secho(f"\nQuestion {questions.answered + 1} of at most {questions.budget}", bold=True)
+        click.secho(f"\nQuestion {questions.answered + 1} of at most {most}", bold=True)
         click.echo(_difference(switches, *pair))
         word = _read_answer()
         if word == "quit":

@@ -92,7 +92,8 @@ def _print_summary(problem: str, series: Series) -> None:
     if runs[0].max_arity is not None:
         lines.append(("arity", f"at most {max(run.max_arity or 0 for run in runs)} used"))
     if values := [run.ioh_best for run in runs if run.ioh_best is not None]:
-        lines.append(("best", f"mean {mean_interval(values)[0]:.6g}, greatest {max(values):.6g}"))
+        mean = f"mean {mean_interval(values)[0]:.6g}, greatest " if len(values) > 1 else ""
+        lines.append(("best", f"{mean}{max(values):.6g}"))
         counted = sum(run.ioh_evaluations or 0 for run in runs)
         lines.append(("ioh", f"counted {counted:,} evaluations in all"))
     if problem in CLASSES:
