@@ -4,6 +4,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 import time
 from decimal import Decimal
 from pathlib import Path
@@ -154,6 +155,19 @@ def test_the_study_resumes_and_refuses_other_switches():
     run = tune(ADD, "--minimize --study s.db")
     assert (run.exit_code, "other switches" in run.stderr) == (2, True)
     assert Path("s.db").read_bytes() == before
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_an_interrupt_that_reaches_another_thread_still_ends_the_trial(workers):
+    def interrupt():
+        eventually(lambda: os.path.exists("started"))
+        time.sleep(0.3)  # Until the main thread only waits.
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    run = tune("touch started; sleep 20; touch finished", f"--minimize --workers {workers}")
+    assert run.exit_code == 130
+    assert not os.path.exists("finished")
 
 
 @pytest.mark.parametrize(("number", "workers"), [(signal.SIGINT, 1), (signal.SIGTERM, 3)])

@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -34,8 +35,6 @@ def run(arguments: Sequence[str], timeout: float | None, cancel: threading.Event
     """Run the arguments as they are, with no shell. Raises OSError if the program cannot start."""
     # Files, since a child left in the background would hold a pipe open for good.
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        ended = threading.Event()
-        broken: list[str] = []
 
         def broken_limit() -> str | None:
             if _size(output) + _size(errors) > MAX_OUTPUT:
@@ -44,31 +43,28 @@ def run(arguments: Sequence[str], timeout: float | None, cancel: threading.Event
                 return f"timed out after {timeout:g} s"
             return None
 
-        def watch() -> None:
-            while not ended.wait(_WATCH_SECONDS):
-                if limit := "was interrupted" if cancel.is_set() else broken_limit():
-                    broken.append(limit)
-                    _kill(process)
-                    return
+        def time_to_exit() -> float:
+            process.wait()
+            return time.perf_counter() - started
 
         started = time.perf_counter()
         process = subprocess.Popen(
             arguments, stdin=subprocess.DEVNULL, stdout=output, stderr=errors,
             start_new_session=True,
         )  # fmt: skip
-        watcher = threading.Thread(target=watch)
-        watcher.start()
-        try:
-            status = process.wait()
-            seconds = time.perf_counter() - started
-            failure = broken[0] if broken else broken_limit() or _fault(status)
-        finally:
-            ended.set()
-            watcher.join()
-            _kill(process)
+        failure = None
+        # Another thread blocks on the exit, so that this one stays awake for signals.
+        with ThreadPoolExecutor(1) as waiter:
+            try:
+                seconds = waiter.submit(time_to_exit)
+                while not failure and not wait([seconds], _WATCH_SECONDS).done:
+                    failure = "was interrupted" if cancel.is_set() else broken_limit()
+                failure = failure or broken_limit() or _fault(process.returncode)
+            finally:
+                _kill(process)
         text = "" if failure else _tail(output, MAX_OUTPUT)
         complaint = _tail(errors, _TAIL_BYTES).strip() or _tail(output, _TAIL_BYTES).strip()
-        return Outcome(failure, seconds, text, complaint)
+        return Outcome(failure, seconds.result(), text, complaint)
 
 
 def _fault(status: int) -> str | None:

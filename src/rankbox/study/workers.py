@@ -7,6 +7,9 @@ from typing import Any
 from rankbox.model.bits import Bits
 from rankbox.study.ask_tell import AskTell, Trial
 
+# A signal may land on any thread, and its handler runs only once the main thread wakes.
+_WAKE_SECONDS = 0.1
+
 
 def evaluate_all(
     study: AskTell,
@@ -29,7 +32,7 @@ def evaluate_all(
                 running[pool.submit(f, trial.x)] = trial
             if not running:
                 break
-            for finished in wait(running, return_when=FIRST_COMPLETED).done:
+            for finished in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
                 try:
                     study.tell(running.pop(finished), finished.result())
                 except Exception as error:
