@@ -1,11 +1,10 @@
 """`auto` under an arity: the fastest specialists that the limit allows, then a hill climber."""
 
-import itertools
 import math
 
-from rankbox.algorithms._weighing import meet_in_the_middle, walk_to_complement
+from rankbox.algorithms._weighing import looks_like_onemax, meet_in_the_middle, walk_to_complement
 from rankbox.algorithms.coin_weighing import weigh_around
-from rankbox.model import Context, Handle, Search, Steps, flip, levels, uniform
+from rankbox.model import Context, Handle, Search, flip, uniform
 
 _PROBES = 6
 
@@ -13,7 +12,7 @@ _PROBES = 6
 def unbiased_auto(context: Context) -> Search:
     n, arity = context.n, context.arity or math.inf
     best = yield uniform()
-    if arity >= 3 and (yield from _looks_like_onemax(best, n)):
+    if arity >= 3 and n > 4 * _PROBES and looks_like_onemax(best, (yield [flip(best)] * _PROBES)):
         base = best if context.x0 is None else (yield uniform())
         best = max(best, (yield from weigh_around(base, context)) or best)
     if arity >= 3:
@@ -23,26 +22,15 @@ def unbiased_auto(context: Context) -> Search:
     return (yield from _climb(best, context))
 
 
-def _looks_like_onemax(x: Handle, n: int) -> Steps[bool]:
-    """On OneMax, single flips lead to one level above x and one below it."""
-    if n <= 4 * _PROBES:
-        return False
-    flips = yield [flip(x) for _ in range(_PROBES)]
-    better, worse = [y for y in flips if y > x], [y for y in flips if y < x]
-    return len(better) + len(worse) == _PROBES and max(len(levels(better)), len(levels(worse))) == 1
-
-
 def _climb(x: Handle, context: Context) -> Search:
     """Random local search, whose steps get a heavy tail while it stalls (Doerr et al. 2017)."""
     n, rng = context.n, context.rng
     # By then a single improving bit has been missed with probability e^-3 at most.
     patience = 3 * n
+    failures = 0
     while True:
-        for failures in itertools.count():
-            is_stalled = failures >= patience and failures % 2 == 1
-            y = yield flip(x, min(n, 1 + int(rng.zipf(2))) if is_stalled else 1)
-            has_improved = y > x
-            if y >= x:
-                x = y
-            if has_improved:
-                break
+        is_stalled = failures >= patience and failures % 2 == 1
+        y = yield flip(x, min(n, 1 + int(rng.zipf(2))) if is_stalled else 1)
+        failures = 0 if y > x else failures + 1
+        if y >= x:
+            x = y

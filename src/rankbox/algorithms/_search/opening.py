@@ -1,10 +1,8 @@
 """The first queries: a few single flips, and coin weighing if their ranks look like OneMax's."""
 
-from collections.abc import Sequence
-
 from rankbox.algorithms._search.climber import BATCH, Climber
 from rankbox.algorithms._search.memory import Memory
-from rankbox.algorithms._weighing import weigh_from
+from rankbox.algorithms._weighing import looks_like_onemax, weigh_from
 from rankbox.model import Handle, Steps
 
 # Below this size, weighing saves too few queries to be worth a wrong guess.
@@ -28,14 +26,6 @@ def opening(memory: Memory, start_is_random: bool) -> Steps[Climber]:
     climber = Climber(memory, start)
     yield from climber.sweep(order)
     return climber
-
-
-def looks_like_onemax(base: Handle, flips: Sequence[Handle]) -> bool:
-    """On OneMax, single flips lead to one level above the base and one below it."""
-    better, worse = [y for y in flips if y > base], [y for y in flips if y < base]
-    return len(better) + len(worse) == len(flips) and all(
-        y == level[0] for level in (better, worse) for y in level[1:]
-    )
 
 
 def _through(memory: Memory, steps: Steps[object]) -> Steps[None]:

@@ -1,6 +1,13 @@
 """The parts of coin weighing from ranks. Start reading at `blocks.py`."""
 
 from rankbox.algorithms._weighing.blocks import weigh_from, weigh_unbiased
+from rankbox.algorithms._weighing.ruler import looks_like_onemax
 from rankbox.algorithms._weighing.walks import meet_in_the_middle, walk_to_complement
 
-__all__ = ["meet_in_the_middle", "walk_to_complement", "weigh_from", "weigh_unbiased"]
+__all__ = [
+    "looks_like_onemax",
+    "meet_in_the_middle",
+    "walk_to_complement",
+    "weigh_from",
+    "weigh_unbiased",
+]

@@ -19,6 +19,14 @@ class NotOneMax(Exception):
     """No OneMax function gives the ranks that were seen."""
 
 
+def looks_like_onemax(base: Handle, flips: Sequence[Handle]) -> bool:
+    """On OneMax, single flips lead to one level above the base and one below it."""
+    better, worse = [y for y in flips if y > base], [y for y in flips if y < base]
+    return len(better) + len(worse) == len(flips) and all(
+        y == level[0] for level in (better, worse) for y in level[1:]
+    )
+
+
 @dataclass(slots=True, eq=False)
 class Rung:
     """A rank whose level is one of low, low + 2, ..., high."""
