@@ -3,7 +3,6 @@
 import dataclasses
 import os
 import sys
-from collections.abc import Callable
 
 import click
 
@@ -17,6 +16,7 @@ from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.rules import Arity
 from rankbox.problems.names import CLASSES
 from rankbox.study.progress import progress_line
+from rankbox.theory.bounds import tightest
 
 
 @click.command("run")
@@ -105,11 +105,8 @@ def _print_summary(problem: str, series: Series) -> None:
 
 
 def _between(bounds: list[theory.Bound]) -> str:
-    def tightest(side: str, best: Callable[..., tuple[float, str]]) -> str:
-        value, source = best((b.value, b.source) for b in bounds if b.side == side and b.value)
-        return f"{float(value):,.1f} ({source})"
-
-    return f"from {tightest('lower', max)} to {tightest('upper', min)}"
+    figures = (tightest(bounds, side) for side in ("lower", "upper"))
+    return "from " + " to ".join(f"{value:,.1f} ({bound.source})" for value, bound in figures)
 
 
 def _solved(series: Series) -> str:

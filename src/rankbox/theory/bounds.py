@@ -43,6 +43,12 @@ def bounds(problem: str, n: int, feedback: Feedback = "ranks", arity: Arity = No
     return [*_lower(problem, n, model), *_upper(problem, n, model)]
 
 
+def tightest(known: Iterable[Bound], side: str) -> tuple[float, Bound]:
+    """The figure and the bound that say most on this side. Of equal ones it is the first."""
+    figures = ((float(b.value), b) for b in known if b.side == side and b.value is not None)
+    return (max if side == "lower" else min)(figures, key=lambda figure: figure[0])
+
+
 def rls_mean(n: int) -> float:
     """Algorithm 5's expected queries on a strictly monotone function.
 

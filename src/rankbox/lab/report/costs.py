@@ -15,7 +15,7 @@ from rankbox.lab import plots
 from rankbox.lab.report.table import Row
 from rankbox.model import Model
 from rankbox.problems.names import CLASSES
-from rankbox.theory import Bound, bounds
+from rankbox.theory.bounds import Bound, bounds, tightest
 
 _Entry: TypeAlias = tuple[Artist, str]
 
@@ -111,13 +111,9 @@ def _draw_bounds(
     models = list(_models(rows))
     for model, color in zip(models, (plots.INK, "#9aa3b2"), strict=False):
         known = [bounds(rows[0].cell.problem, n, model.feedback, k) for n, k in places.values()]
-        for side, best, dashes in (("upper", min, "-."), ("lower", max, "--")):
-            chosen = [
-                best((b for b in found if b.side == side and b.value is not None), key=_value)
-                for found in known
-            ]
+        for side, dashes in (("upper", "-."), ("lower", "--")):
             marker = "_" if len(places) == 1 else ""
-            values = [_value(bound) for bound in chosen]
+            values = [tightest(found, side)[0] for found in known]
             (line,) = axes.plot([*places], values, dashes, c=color, lw=1, marker=marker, ms=24)
             feedback = f" with {model.feedback}" if len(models) > 1 else ""
             entries.append((line, f"{side} bound{feedback}"))
@@ -131,9 +127,8 @@ def _orders(rows: Sequence[Row]) -> str:
     for model in _models(rows):
         known = bounds(problem, n, model.feedback, model.arity)
         sentences.append(f"Model: {model}.")
-        for side, best in (("lower", max), ("upper", min)):
-            own = [bound for bound in known if bound.side == side]
-            drawn = best((bound for bound in own if bound.value is not None), key=_value)
+        for side in ("lower", "upper"):
+            _, drawn = tightest(known, side)
             sentences.append(f"The {side} bound: {_quoted(drawn)}.")
         if orders := [_quoted(bound) for bound in known if bound.value is None]:
             sentences.append(f"For large n: {'; '.join(orders)}.")
@@ -149,10 +144,6 @@ def _models(rows: Sequence[Row]) -> Iterator[Model]:
 
 def _quoted(bound: Bound) -> str:
     return f"{bound.statement} ({bound.source})"
-
-
-def _value(bound: Bound) -> float:
-    return float(bound.value or 0)
 
 
 def _spread(places: Sequence[int]) -> list[int]:
