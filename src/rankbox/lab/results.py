@@ -15,6 +15,7 @@ from rankbox.lab.runs import Outcome, as_float, as_text
 from rankbox.lab.spec import Spec
 from rankbox.model import Model
 from rankbox.study import exact
+from rankbox.study.header import read_header
 from rankbox.study.lock import writer_lock
 from rankbox.study.settings import FilePath
 from rankbox.study.store import BUSY_SECONDS
@@ -108,7 +109,8 @@ class Results:
 
 
 def is_results_file(path: Path) -> bool:
-    return path.name == FILE_NAME and path.is_file() and _header(path)[68:72] == _APPLICATION_ID
+    header = read_header(path) if path.name == FILE_NAME and path.is_file() else None
+    return header is not None and header.application_id == _APPLICATION_ID
 
 
 @contextlib.contextmanager
@@ -173,20 +175,13 @@ def _adopt(database: sqlite3.Connection, folder: Path, spec: Spec, plan: Plan) -
 
 
 def _check_header(path: Path) -> None:
-    """Refuse a foreign or newer file before SQLite, which might repair it, gets to see it."""
-    header = _header(path)
-    if header and header[68:72] != _APPLICATION_ID:
+    """Refuse a foreign or newer file."""
+    if not (header := read_header(path)):
+        return
+    if header.application_id != _APPLICATION_ID:
         raise ValueError(f"{path} is not the results file of a rankbox experiment")
-    if (version := int.from_bytes(header[60:64])) > FORMAT:
-        raise ValueError(
-            f"{path} has the newer results format {version}, and this rankbox reads format "
-            f"{FORMAT}; upgrade rankbox"
-        )
-
-
-def _header(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(100)
+    if reason := header.too_new("results", FORMAT):
+        raise ValueError(f"{path} {reason}")
 
 
 @contextlib.contextmanager

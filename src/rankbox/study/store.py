@@ -19,6 +19,7 @@ import numpy as np
 from rankbox.model.bits import Bits
 from rankbox.model.scores import Score
 from rankbox.study import exact
+from rankbox.study.header import read_header
 from rankbox.study.settings import FilePath
 
 FORMAT = 1
@@ -96,20 +97,15 @@ def from_key(key: bytes, n: int) -> Bits:
 
 
 def check_header(path: FilePath) -> None:
-    """Refuse a foreign or newer file before SQLite, which might repair it, gets to see it."""
+    """Refuse a foreign or newer file."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise StudyError(f"{path} is not a rankbox study: it is a folder or a device")
-    with open(path, "rb") as file:
-        header = file.read(100)
-    if not header:
+    if not (header := read_header(path)):
         return
-    if not header.startswith(b"SQLite format 3\0") or header[68:72] != _APPLICATION_ID:
+    if not header.is_sqlite or header.application_id != _APPLICATION_ID:
         raise StudyError(f"{path} is not a rankbox study")
-    if (version := int.from_bytes(header[60:64])) > FORMAT:
-        raise StudyError(
-            f"{path} has the newer study format {version}, and this rankbox reads format {FORMAT}; "
-            "upgrade rankbox"
-        )
+    if reason := header.too_new("study", FORMAT):
+        raise StudyError(f"{path} {reason}")
 
 
 def read_contents(path: Path) -> Contents | None:
