@@ -55,11 +55,11 @@ def on_dask(
         raise ValueError(f"{address!r} is no address such as tcp://HOST:8786: {error}") from error
     job = _Job(uuid.uuid4().hex, importlib.metadata.version("rankbox"), spec, folders, sources)
 
-    def through_scheduler(call: Callable[..., _T], *arguments: object) -> _T:
+    def through_scheduler(call: Callable[..., _T], *arguments: object, **options: object) -> _T:
         """The scheduler can vanish during any call, and Dask has many errors for that."""
         try:
             if client.status == "running":
-                return call(*arguments)
+                return call(*arguments, **options)
         except Exception as error:
             if client.status == "running" and not isinstance(error, OSError):
                 raise
@@ -80,10 +80,8 @@ def on_dask(
             )
         finally:
             with contextlib.suppress(ExperimentError):
-                through_scheduler(functools.partial(executor.shutdown, wait=False))
-                through_scheduler(
-                    functools.partial(client.run, on_error="ignore"), _leave, job.token
-                )
+                through_scheduler(executor.shutdown, wait=False)
+                through_scheduler(client.run, _leave, job.token, on_error="ignore")
 
 
 @contextlib.contextmanager

@@ -33,7 +33,6 @@ class TreeSearch:
     def __init__(self, table: Table, ranks: bool) -> None:
         everything = (1 << len(table)) - 1
         solves = [_mask(column == table.max(axis=1)) for column in table.T]
-        self._most_solved = max(solved.bit_count() for solved in solves)
         self._known: dict[State, tuple[int, int | None]] = {}
         self._floors: dict[int, int] = {}
         self._no_symmetry = np.arange(table.shape[1])[None]
