@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rankbox import problems
-from rankbox.lab.summary import mean_interval
+from rankbox.lab.experiments.summary import mean_interval
 
 
 def plain_onemax(n: int, seed: int) -> Callable[[np.ndarray], int]:

@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from bench._tables import ROOT, Table
-from rankbox.study.command import Command
-from rankbox.study.switches import Switch, read_switches
-from rankbox.study.tuning import Tuning
+from rankbox.spaces.switches import Switch, read_switches
+from rankbox.tuning.command import Command
+from rankbox.tuning.tuning import Tuning
 
 EXAMPLE = ROOT / "examples" / "gcc"
 SEED = 1

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rankbox import algorithms, contract, lab, model, problems, theory
+    from rankbox.judging.choose import Choice, choose
     from rankbox.lab.audit import Verdict, audit
     from rankbox.model import ModelViolation, algorithm
     from rankbox.model.oracle import AllEvaluationsFailed, Result
+    from rankbox.storage.store import StudyError, read_study
     from rankbox.study.ask_tell import Study, Trial
-    from rankbox.study.choose import Choice, choose
     from rankbox.study.optimize import maximize, minimize
-    from rankbox.study.store import StudyError, read_study
 
 __all__ = [
     "AllEvaluationsFailed",
@@ -39,19 +39,19 @@ __all__ = [
 # Names load on first use, which keeps `import rankbox` light.
 _HOMES = {
     "AllEvaluationsFailed": "model.oracle",
-    "Choice": "study.choose",
+    "Choice": "judging.choose",
     "ModelViolation": "model",
     "Result": "model.oracle",
     "Study": "study.ask_tell",
-    "StudyError": "study.store",
+    "StudyError": "storage.store",
     "Trial": "study.ask_tell",
     "Verdict": "lab.audit",
     "algorithm": "model",
     "audit": "lab.audit",
-    "choose": "study.choose",
+    "choose": "judging.choose",
     "maximize": "study.optimize",
     "minimize": "study.optimize",
-    "read_study": "study.store",
+    "read_study": "storage.store",
 }
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import rankbox
 from rankbox.model import flip, uniform
-from rankbox.study.store import read_study
+from rankbox.storage.store import read_study
 
 
 class Counted:

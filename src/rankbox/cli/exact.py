@@ -11,8 +11,8 @@ from rankbox.cli import _common
 from rankbox.model.checks import whole_number
 from rankbox.model.rules import Feedback
 from rankbox.problems.names import CLASSES
+from rankbox.spaces.text import read_text
 from rankbox.study.progress import progress_line
-from rankbox.study.text import read_text
 from rankbox.theory.complexity import MAX_N
 
 _MAX_FILE_BYTES = 1_000_000

@@ -10,8 +10,8 @@ from rankbox.cli._common import failed_job, seed_option, wrong_use
 from rankbox.model.bits import Bits
 
 if TYPE_CHECKING:
-    from rankbox.study.choose import Questions
-    from rankbox.study.switches import Switch
+    from rankbox.judging.choose import Questions
+    from rankbox.spaces.switches import Switch
 
 _SIGNS = {"a": 1, "b": -1, "tie": 0}
 _WORDS = {"a": "a", "b": "b", "=": "tie"} | {
@@ -34,9 +34,9 @@ def command(switches: str, study: str | None, budget: int | None, seed: int | No
     SWITCHES is a file with one switch a line, as ON or ON | OFF, or a table with the columns on,
     off and name. Answer each question with a, b, tie, undo or quit.
     """
-    from rankbox.study.choose import Questions
-    from rankbox.study.store import StudyError
-    from rankbox.study.switches import description, read_switches
+    from rankbox.judging.choose import Questions
+    from rankbox.spaces.switches import description, read_switches
+    from rankbox.storage.store import StudyError
 
     with wrong_use():
         known = read_switches(switches)

@@ -8,9 +8,9 @@ import click
 
 from rankbox import theory
 from rankbox.cli import _common
-from rankbox.lab.entries import is_users, load_algorithm
-from rankbox.lab.series import Series
-from rankbox.lab.summary import mean_interval
+from rankbox.lab.experiments.entries import is_users, load_algorithm
+from rankbox.lab.experiments.series import Series
+from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import Algorithm, ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.rules import Arity

@@ -17,8 +17,8 @@ from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.study.settings import MAX_WORKERS
 
 if TYPE_CHECKING:
-    from rankbox.study.command import Command
-    from rankbox.study.tuning import Tuning
+    from rankbox.tuning.command import Command
+    from rankbox.tuning.tuning import Tuning
 
 
 @click.command("tune")
@@ -60,11 +60,11 @@ def command(
     \b
       rankbox tune flags.txt --minimize --study run.db -- ./build-and-measure {}
     """
-    from rankbox.study.command import Command
+    from rankbox.spaces.switches import read_switches
+    from rankbox.storage.store import StudyError
     from rankbox.study.progress import progress_line
-    from rankbox.study.store import StudyError
-    from rankbox.study.switches import read_switches
-    from rankbox.study.tuning import Tuning
+    from rankbox.tuning.command import Command
+    from rankbox.tuning.tuning import Tuning
 
     if minimize == maximize:
         raise click.UsageError("give either --minimize or --maximize")
@@ -115,7 +115,7 @@ def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
 
 
 def _report(tuning: "Tuning", tuned: "Command") -> dict[str, Any]:
-    from rankbox.study.switches import chosen_arguments
+    from rankbox.spaces.switches import chosen_arguments
 
     result = tuning.study.result
     return {

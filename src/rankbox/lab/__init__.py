@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rankbox.lab.claims.report import reproduce
-    from rankbox.lab.experiment import run_experiment
+    from rankbox.lab.experiments.experiment import run_experiment
+    from rankbox.lab.experiments.results import ExperimentError, records
     from rankbox.lab.export import export_ioh
     from rankbox.lab.report import write_report
-    from rankbox.lab.results import ExperimentError, records
 
 __all__ = [
     "ExperimentError",
@@ -21,11 +21,11 @@ __all__ = [
 
 # Names load on first use, so that a worker process starts without the rest of the lab.
 _HOMES = {
-    "ExperimentError": "results",
+    "ExperimentError": "experiments.results",
     "export_ioh": "export",
-    "records": "results",
+    "records": "experiments.results",
     "reproduce": "claims.report",
-    "run_experiment": "experiment",
+    "run_experiment": "experiments.experiment",
     "write_report": "report",
 }
 

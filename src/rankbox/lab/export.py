@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-from rankbox.lab.plan import Cell, file_name
-from rankbox.lab.results import Results, reading
-from rankbox.lab.runs import Outcome
+from rankbox.lab.experiments.plan import Cell, file_name
+from rankbox.lab.experiments.results import Results, reading
+from rankbox.lab.experiments.runs import Outcome
+from rankbox.model.checks import FilePath
 from rankbox.problems import make
 from rankbox.problems.names import CLASSES
 from rankbox.problems.pbo import Pbo
-from rankbox.study.settings import FilePath
-from rankbox.study.store import from_key
+from rankbox.storage.store import from_key
 
 _FORMAT = "0.3.3"
 _FIRST_CLASS_ID, _FIRST_USERS_ID = 101, 1001

@@ -2,7 +2,11 @@
 
 import difflib
 import numbers
+import os
 from collections.abc import Iterable
+from typing import TypeAlias
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 MAX_N = 10_000_000
 

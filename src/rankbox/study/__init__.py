@@ -1,1 +1,1 @@
-"""The ways to drive the oracle: a function, ask and tell, a command or a person."""
+"""Running a search: `maximize`, ask and tell, and workers."""

@@ -9,14 +9,15 @@ from typing import Any, Literal, Self
 from numpy.typing import ArrayLike
 
 from rankbox.model.bits import Bits
+from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
+from rankbox.storage.store import from_key
+from rankbox.storage.study_file import StudyFile
 from rankbox.study.progress import standing
 from rankbox.study.schedule import Schedule
-from rankbox.study.settings import AnyAlgorithm, FilePath, Settings
-from rankbox.study.store import from_key
-from rankbox.study.study_file import StudyFile
+from rankbox.study.settings import AnyAlgorithm, Settings
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from rankbox.model.bits import Bits
-from rankbox.model.checks import whole_number
+from rankbox.model.checks import FilePath, whole_number
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
 from rankbox.problems.base import on_points
 from rankbox.study.progress import progress_line, reporting_interrupt, standing
-from rankbox.study.settings import MAX_WORKERS, AnyAlgorithm, FilePath, Settings
+from rankbox.study.settings import MAX_WORKERS, AnyAlgorithm, Settings
 
 
 def maximize(

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from rankbox.model.bits import unpack
 from rankbox.model.oracle import Result, Stop
 from rankbox.model.scores import Score
+from rankbox.storage.store import from_key, to_key
 from rankbox.study.replay import StoredAnswers
 from rankbox.study.settings import Settings
-from rankbox.study.store import from_key, to_key
 
 
 class Schedule:

@@ -1,6 +1,5 @@
 """A run's arguments, checked before the first query, and the oracle that they describe."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -16,7 +15,6 @@ from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
 
 AnyAlgorithm: TypeAlias = str | Algorithm | Callable[..., Search]
-FilePath: TypeAlias = str | os.PathLike[str]
 
 DIRECTIONS = ("maximize", "minimize")
 MAX_WORKERS = 1024

@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from rankbox.decoding.detecting import DetectingMatrix
-from rankbox.lab import plots
 from rankbox.lab.claims.trials import Runs, Trials
+from rankbox.lab.report import plots
 from rankbox.model import Context, Search, algorithm
 from rankbox.study.settings import AnyAlgorithm
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rankbox import algorithms
-from rankbox.lab import page
 from rankbox.lab.claims import binary_value, contrast, onemax, sampling
 from rankbox.lab.claims.printed import printed_constants
 from rankbox.lab.claims.trials import Trials
 from rankbox.lab.claims.verdict import Claim
+from rankbox.lab.report import page
 from rankbox.model.checks import unknown_name, whole_number
 from rankbox.study.settings import AnyAlgorithm
 

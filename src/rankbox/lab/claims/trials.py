@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rankbox.algorithms._sampling.plan import printed_samples
 from rankbox.decoding.labels import Samples, median_index
-from rankbox.lab.series import Series
+from rankbox.lab.experiments.series import Series
 from rankbox.model import ModelViolation
 from rankbox.model.rules import Arity
 from rankbox.study.settings import AnyAlgorithm

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from rankbox.lab import results
+from rankbox.lab.experiments import results
 from rankbox.lab.report import experiment, study
 from rankbox.lab.report.parts import Outputs
-from rankbox.study.settings import FilePath
-from rankbox.study.store import read_study
+from rankbox.model.checks import FilePath
+from rankbox.storage.store import read_study
 
 
 def write_report(

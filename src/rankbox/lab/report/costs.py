@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
-from rankbox.lab import plots
+from rankbox.lab.report import plots
 from rankbox.lab.report.table import Row
 from rankbox.model import Model
 from rankbox.problems.names import CLASSES

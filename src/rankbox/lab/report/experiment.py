@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from rankbox.lab.plan import Cell, file_name
+from rankbox.lab.experiments.plan import Cell, file_name
+from rankbox.lab.experiments.results import Results
 from rankbox.lab.report import costs, progress
 from rankbox.lab.report.parts import Figure, Outputs
 from rankbox.lab.report.table import Row, as_table, summarize
-from rankbox.lab.results import Results
 
 MOST_PLOTS = 60
 """On one page. It keeps the report of a wide experiment quick to make and to open."""

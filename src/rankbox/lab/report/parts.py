@@ -9,7 +9,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from rankbox.lab import page
+from rankbox.lab.report import page
 
 LARGEST_PLOTTED = 1e100
 """Past this, matplotlib's own arithmetic may overflow."""

@@ -8,14 +8,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.ticker import MaxNLocator
 
-from rankbox.lab import plots
-from rankbox.lab.report import effects
+from rankbox.lab.experiments.runs import as_float, as_text
+from rankbox.lab.report import effects, plots
 from rankbox.lab.report.effects import Effect, Floats
 from rankbox.lab.report.parts import LARGEST_PLOTTED, Figure, Outputs
-from rankbox.lab.runs import as_float, as_text
 from rankbox.model.bits import Bits
 from rankbox.model.scores import Score
-from rankbox.study.store import StoredStudy
+from rankbox.storage.store import StoredStudy
 
 _MOST_DOTS = 1500
 _MOST_BARS = 16

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from rankbox.lab.plan import Cell
-from rankbox.lab.results import Results
-from rankbox.lab.runs import as_float
-from rankbox.lab.summary import mean_interval
+from rankbox.lab.experiments.plan import Cell
+from rankbox.lab.experiments.results import Results
+from rankbox.lab.experiments.runs import as_float
+from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import Model
-from rankbox.study import exact
+from rankbox.storage import exact
 
 _HEADER = (
     "problem", "algorithm", "n", "arity", "model", "runs", "solved", "unsolved", "no_optimum",

@@ -1,0 +1,1 @@
+"""A person as an objective: the questions, the terminal and the page."""

@@ -1,0 +1,1 @@
+"""Runs in bulk: from a spec, through worker processes, to a results file."""

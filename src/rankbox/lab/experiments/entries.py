@@ -1,0 +1,95 @@
+"""A spec's names as objects: built-in ones, or the user's own as `module:name`.
+
+In an experiment only worker processes call these, so the driver never runs a user's code.
+"""
+
+import functools
+import importlib
+import inspect
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from rankbox import algorithms, problems
+from rankbox.model import Algorithm
+from rankbox.model.bits import Bits
+from rankbox.model.checks import unknown_name
+
+Objective = Callable[[Bits], Any]
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+def is_users(entry: str) -> bool:
+    return ":" in entry and not entry.startswith("pbo:")
+
+
+@functools.cache
+def load_algorithm(entry: str) -> Algorithm:
+    if not is_users(entry):
+        return algorithms.get(entry)
+    module, _, rest = entry.rpartition(":")
+    name, *options = rest.split("+")
+    found = algorithms.get(_imported(module, name))
+    return found.with_options(**dict.fromkeys(options, True)) if options else found
+
+
+@functools.cache
+def load_problem(entry: str) -> Callable[[int, int], Objective]:
+    """A function that makes the problem for a size and a seed."""
+    if not is_users(entry):
+        problems.make(entry, 4, 0)  # Every problem exists at this size, so only its name can fail.
+        return functools.partial(problems.make, entry)
+    module, _, name = entry.rpartition(":")
+    found = _imported(module, name)
+    if not callable(found):
+        raise TypeError(f"{entry} must be a function f(x) or make(n, seed), not {found!r}")
+    parameters = _parameters(found)
+    required = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
+    names = [parameter.name for parameter in parameters]
+    if len(required) > 2 or inspect.isgeneratorfunction(found):
+        raise TypeError(f"{entry} must be a function f(x) or make(n, seed)")
+    if not (inspect.isclass(found) or len(required) == 2 or names[:1] == ["n"]):
+        return lambda n, seed: found
+    if len(required) == 2:
+        return lambda n, seed: found(n, seed)
+    return lambda n, seed: found(n, seed=seed) if "seed" in names else found(n)
+
+
+def describe(error: BaseException) -> str:
+    """An error in one line, with the last place in the user's code that it passed."""
+    text = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:500]
+    text = text.encode(errors="backslashreplace").decode()  # SQLite takes no lone surrogates.
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        file = Path(frame.filename)
+        is_library = file.is_relative_to(_PACKAGE) or {"site-packages", "importlib"} & {*file.parts}
+        if file.suffix == ".py" and not is_library:
+            return f"{text} ({file.name}, line {frame.lineno})"
+    return text
+
+
+def _imported(module_name: str, name: str) -> Any:
+    module_name = module_name.removesuffix(".py")
+    try:
+        module = importlib.import_module(module_name)
+    except (Exception, SystemExit) as error:
+        missing = error.name if isinstance(error, ModuleNotFoundError) else None
+        if missing and f"{module_name}.".startswith(f"{missing}."):
+            raise ValueError(
+                f"found no module {module_name!r} in the working directory, beside an "
+                "experiment's file or among the installed packages"
+            ) from None
+        raise ValueError(f"importing {module_name!r} raised {describe(error)}") from None
+    if not hasattr(module, name):
+        usable = (k for k, v in vars(module).items() if callable(v) or isinstance(v, Algorithm))
+        public = [key for key in usable if not key.startswith("_")]
+        raise unknown_name(f"name in {getattr(module, '__file__', module_name)}:", name, public)
+    return getattr(module, name)
+
+
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except ValueError:  # Some compiled functions have no signature.
+        return []

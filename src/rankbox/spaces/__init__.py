@@ -1,0 +1,1 @@
+"""Users' named choices, their rules, and the files that describe them."""

@@ -1,0 +1,177 @@
+"""The switches file: plain text with `ON | OFF` lines, or a table with `on`, `off` and `name`."""
+
+import csv
+import functools
+import io
+import re
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rankbox.model.bits import Bits
+from rankbox.model.checks import FilePath
+from rankbox.spaces.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_SWITCHES = 10_000
+MAX_LINE = 10_000
+
+_COLUMNS = ("on", "off", "name")
+_DELIMITERS = "\t;,"
+# An apostrophe within a word, as in "don't", opens no quotation.
+_QUOTED = r"""(?:"[^"]*"|(?<!\w)'[^']*')"""
+_QUOTED_OR_MARK = re.compile(rf"{_QUOTED}|(?P<bar>\|)|(?P<comment>(?<!\S)#)")
+_WORD = re.compile(rf"(?:{_QUOTED}|\S)+")
+
+
+@dataclass(frozen=True)
+class Switch:
+    on: str
+    off: str
+    name: str
+    line: int
+
+    @property
+    def label(self) -> str:
+        return self.name or self.on
+
+    def arguments(self, is_on: bool) -> list[str]:
+        """Split at spaces, except within quotes. Nothing is expanded, and a backslash is itself."""
+        try:
+            return list(_split(self.on if is_on else self.off))
+        except ValueError:
+            raise ValueError(f"line {self.line} of the switches: a quote is never closed") from None
+
+
+def read_switches(path: FilePath) -> list[Switch]:
+    """The file's switches in its order, or a ValueError that gives the cause and the line."""
+    text = read_text(path, MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    by_text: dict[str, Switch] = {}
+    try:
+        for switch in _parse(text.split("\n"), Path(path).suffix.lower() in (".csv", ".tsv")):
+            if not switch.on:
+                raise ValueError(f"line {switch.line}: the switch has no text for on")
+            if (first := by_text.setdefault(switch.on, switch)) is not switch:
+                raise ValueError(f"line {switch.line}: {switch.on} repeats line {first.line}")
+            if len(by_text) > MAX_SWITCHES:
+                raise ValueError(f"line {switch.line}: the limit is {MAX_SWITCHES:,} switches")
+    except ValueError as error:
+        raise ValueError(f"{path}, {error}") from None
+    if not by_text:
+        raise ValueError(
+            f"{path} is empty: it has no switches. Write one a line, as ON or ON | OFF"
+        )
+    return list(by_text.values())
+
+
+def chosen_arguments(switches: list[Switch], x: Bits) -> list[str]:
+    pairs = zip(switches, x.tolist(), strict=True)
+    return [argument for switch, bit in pairs for argument in switch.arguments(bit)]
+
+
+def description(switches: list[Switch]) -> dict[str, Any]:
+    """What a study file keeps of the switches."""
+    return {
+        "switches": [[switch.on, switch.off] for switch in switches],
+        "names": [switch.label for switch in switches],
+    }
+
+
+def _parse(lines: list[str], is_table: bool) -> Iterator[Switch]:
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE:
+            raise ValueError(f"line {number}: longer than the limit of {MAX_LINE:,} characters")
+    is_first = True
+    for index, line in enumerate(lines):
+        header = _header(line)
+        # Further down in plain text, "lights, on" is a switch and no header below a title.
+        if header and (is_table or is_first or {"off", "name"} & set(header[1])):
+            return _table(lines, index, *header)
+        is_first = is_first and not line.partition("#")[0].strip()
+    if is_table and any(line.strip(f' "{_DELIMITERS}') for line in lines):
+        raise ValueError("line 1: a table needs a header with a column named on")
+    return iter(()) if is_table else _plain(lines)
+
+
+def _plain(lines: list[str]) -> Iterator[Switch]:
+    for number, line in enumerate(lines, 1):
+        sides, start, end = [], 0, len(line)
+        for mark in _QUOTED_OR_MARK.finditer(line):
+            if mark["comment"]:
+                end = mark.start()
+                break
+            if mark["bar"]:
+                sides.append(line[start : mark.start()])
+                start = mark.end()
+        on, *off = map(_tidy, [*sides, line[start:end]])
+        if len(off) > 1:
+            raise ValueError(f"line {number}: more than one |; put a literal one in quotes")
+        if on or off:
+            yield Switch(on, "".join(off), "", number)
+
+
+def _header(line: str) -> tuple[str, list[str]] | None:
+    """The delimiter and the column names, if this line is a table's header."""
+    if "on" not in line.lower():
+        return None
+    for delimiter in _DELIMITERS:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        names = [cell.strip().lower() for cell in cells]
+        # A switch like -Wl,on or mode=auto,on is no header, and neither is a comment.
+        if "on" in names and not re.match(r"[-+/]|#.|\S*=", names[0]):
+            return delimiter, names
+    return None
+
+
+def _table(lines: list[str], at: int, delimiter: str, names: list[str]) -> Iterator[Switch]:
+    if twice := [column for column in _COLUMNS if names.count(column) > 1]:
+        raise ValueError(f"line {at + 1}: two columns are named {twice[0]}")
+    for number, cells in _rows(lines, at + 1, delimiter):
+        row = dict(zip(names, cells, strict=False))
+        on, off, name = (_tidy(row.get(column, "")) for column in _COLUMNS)
+        if "#NAME?" in (on, off):
+            raise ValueError(
+                f"line {number}: a spreadsheet took a switch for a formula; format it as text"
+            )
+        is_comment = cells[0].startswith("#") and (not on or not cells[0][1:2].isdigit())
+        if is_comment or not (on or off or name):
+            continue
+        if any(cells[len(names) :]):
+            raise ValueError(
+                f"line {number}: more cells than the header has; "
+                f"put a cell that holds {delimiter!r} in double quotes"
+            )
+        yield Switch(on, off, name, number)
+
+
+def _rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that have any text, each with the number of its first line."""
+    # The last line shows whether a quote was left open: it would swallow that line.
+    body = io.StringIO("\n".join([*lines[skipped:], "\0"]))
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    number = skipped + 1
+    try:
+        for row in reader:
+            if row == ["\0"]:
+                return
+            if row and "\0" in row[-1]:
+                raise csv.Error("a quote is never closed")
+            if any(cells := [cell.strip() for cell in row]):
+                yield number, cells
+            number = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"line {number}: {error}") from None
+
+
+@functools.lru_cache(2 * MAX_SWITCHES)
+def _split(text: str) -> tuple[str, ...]:
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", ""
+    return tuple(words)
+
+
+def _tidy(text: str) -> str:
+    """With single spaces between its words."""
+    return " ".join(_WORD.findall(text))

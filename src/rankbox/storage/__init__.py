@@ -1,0 +1,1 @@
+"""The study file: its format, its lock and exact scores."""

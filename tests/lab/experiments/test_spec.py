@@ -1,0 +1,115 @@
+import codecs
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rankbox.lab.experiments.plan import Cell, plan
+from rankbox.lab.experiments.spec import read_spec
+
+TEXT = """# Größe
+problems = ["onemax", "pbo:2:1"]
+algorithms = "rls"
+sizes = [64, 256]
+arities = ["own", 2, inf]
+budget = 1e5
+"""
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode(),
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+    ],
+)
+def test_a_spec_reads_the_same_however_it_was_saved(tmp_path, data):
+    (path := tmp_path / "spec.toml").write_bytes(data)
+    assert list(vars(read_spec(path)).values())[1:] == [
+        ("onemax", "pbo:2:1"), ("rls",), (64, 256), (None, 2, math.inf), 10, 0, 100_000,
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"algoritms": ["rls"]}, "unknown key 'algoritms' .did you mean 'algorithms'"),
+        ({"arity": [2]}, "unknown key 'arity' .did you mean 'arities'"),
+        ({"algorithms": ["rsl"]}, "key 'algorithms'.*'rsl' .did you mean 'rls'"),
+        ({"algorithms": ["rls+fast"]}, "key 'algorithms'.*no options"),
+        ({"problems": ["OneMax"]}, "key 'problems'.*did you mean 'onemax'"),
+        ({"problems": ["pbo:26:1"]}, "key 'problems'.*from 1 to 25"),
+        ({"problems": ["no_such_module:f"]}, "key 'problems'.*no module 'no_such_module'"),
+        ({"problems": ["math:sqr"]}, "key 'problems'.*did you mean 'sqrt'"),
+        ({"problems": ["math:pi"]}, "key 'problems'.*must be a function"),
+        ({"algorithms": ["math:sqrt"]}, "key 'algorithms'.*yields queries"),
+        ({"problems": [3]}, "key 'problems'.*in quotes"),
+        ({"sizes": [8, 8]}, "key 'sizes'.*twice"),
+        ({"sizes": []}, "key 'sizes'.*empty"),
+        ({"sizes": [0]}, "key 'sizes'"),
+        ({"sizes": ["8"]}, "key 'sizes'"),
+        ({"arities": [0]}, "key 'arities'"),
+        ({"arities": ["onw"]}, "key 'arities'.*did you mean 'own'"),
+        ({"runs": True}, "key 'runs'"),
+        ({"budget": 2.5}, "key 'budget'"),
+        ({"seed": -1}, "key 'seed'"),
+        ({"algorithms": ["sweep"], "arities": [2]}, "no combination can run: sweep"),
+    ],
+)
+def test_a_mistake_is_named_by_its_key(tmp_path, write_spec, keys, message):
+    with pytest.raises(ValueError, match=message):
+        plan(read_spec(write_spec(tmp_path, **keys)), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "'problems' is missing"),
+        ("sizes = [8]\nproblems = onemax", "not valid TOML.*line 2"),
+        ("[experiment]\nruns = 3", "under no .table"),
+    ],
+)
+def test_a_file_of_the_wrong_shape_is_explained(tmp_path, text, message):
+    (path := tmp_path / "spec.toml").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        read_spec(path)
+
+
+def test_a_mistake_stops_the_command_before_anything_is_written(tmp_path, write_spec, cli):
+    spec = write_spec(tmp_path, {"mine": "1 / 0"}, algorithms=["rls", "mine:search"])
+    result = cli("experiment", spec, "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert "ZeroDivisionError: division by zero (mine.py, line 1)" in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_each_combination_is_either_planned_or_skipped_with_its_reason(tmp_path, write_spec):
+    spec = write_spec(
+        tmp_path, problems=["pbo:20:1"], algorithms=["sweep", "complement-pair"], sizes=[8, 9],
+        arities=["own", 1, 2],
+    )  # fmt: skip
+    planned = plan(read_spec(spec), [])
+    assert [(cell.algorithm, cell.n, cell.arity) for cell in planned.models] == [
+        ("sweep", 9, None), ("complement-pair", 9, None), ("complement-pair", 9, 2),
+    ]  # fmt: skip
+    assert len(planned.skipped) == 12 - 3
+    assert "square" in planned.skipped[Cell("pbo:20:1", "sweep", 8, None)]
+    assert "too small" in planned.skipped[Cell("pbo:20:1", "complement-pair", 9, 1)]
+
+
+names, counts = st.text("a:1", max_size=2), st.integers(1, 12)
+runs = st.tuples(names, names, counts, st.sampled_from([None, 1, math.inf]), counts, counts)
+
+
+@given(st.sets(runs, min_size=2))
+def test_different_runs_get_different_seeds(runs):
+    seeds = {Cell(*run[:4]).seed(*run[4:]) for run in runs}
+    assert len(seeds) == len(runs)
+    assert max(seeds) < 2**53
+
+
+def test_seeds_stay_as_they_are_so_that_old_folders_can_be_extended():
+    assert Cell("onemax", "rls", 64, None).seed(1, 1) == 7603328206721687
