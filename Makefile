@@ -26,5 +26,5 @@ bench: .venv/.group-bench
 	touch $@
 
 .venv/.group-%: .venv/.product
-	$(BIN)/pip install --quiet --editable '.[pbo,dask]' --group $*
+	$(BIN)/pip install --quiet --editable '.[pbo,dask,optuna]' --group $*
 	touch $@

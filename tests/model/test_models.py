@@ -191,7 +191,7 @@ def test_points_that_no_handle_holds_are_freed():
     alive = []
     while oracle.pending:
         alive.append(weakref.ref(oracle.pending[0]))
-        oracle.tell(int(oracle.pending[0].sum()))
+        oracle.tell(oracle.queries + 1, oracle.pending[0], int(oracle.pending[0].sum()))
         if oracle.queries == 400:
             gc.collect()
             assert sum(point() is not None for point in alive) <= 3
@@ -207,7 +207,7 @@ def test_a_batch_is_pending_as_a_whole_and_cut_at_the_budget():
     waiting = []
     while oracle.pending:
         waiting.append(len(oracle.pending))
-        oracle.tell(0)
+        oracle.tell(oracle.queries + 1, oracle.pending[0], 0)
     assert (waiting, oracle.stop) == ([4, 3, 2, 1, 2, 1], "budget")
 
 

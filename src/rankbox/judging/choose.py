@@ -13,7 +13,8 @@ from rankbox.model.bits import Bits, checked
 from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Result, Stop
 from rankbox.model.randomness import settled_seed, stream
-from rankbox.storage.store import from_key, to_key
+from rankbox.model.shape import Shape
+from rankbox.storage.keys import from_key, to_key
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.progress import reporting_interrupt
 
@@ -71,6 +72,7 @@ class Questions:
         **more: Any,
     ) -> None:
         self._n = n = checks.size(n)
+        self._shape = Shape(n)
         self.budget = checks.whole_number(
             n + max(16, n // 4) if budget is None else budget, "budget", 1
         )
@@ -82,7 +84,7 @@ class Questions:
         if study is not None:
             about = {"answers": "comparisons", "n": n, "direction": "maximize", "seed": seed}
             self._file = StudyFile(study, about | {"algorithm": "knockout", "noisy": False} | more)
-            self._seed, self._answers = self._file.seed, self._file.contents.comparisons
+            self._seed, self._answers = self._file.seed, self._file.contents().comparisons
         self._replay()
 
     @property
@@ -98,7 +100,11 @@ class Questions:
     def answer(self, sign: int) -> None:
         """1 if the first of the pair is better, -1 if the second is, and 0 for a tie."""
         assert self._challenger is not None
-        row = to_key(self._knockout.champion), to_key(self._challenger), sign
+        row = (
+            to_key(self._knockout.champion, self._shape),
+            to_key(self._challenger, self._shape),
+            sign,
+        )
         if self._file:
             self._file.add_comparison(*row)
         self._answers.append(row)
@@ -128,15 +134,15 @@ class Questions:
         rng = stream(self._seed, "algorithm")
         start = rng.integers(2, size=self._n, dtype=np.uint8)
         if self._answers:
-            start = from_key(self._answers[0][0], self._n)
+            start = from_key(self._answers[0][0], self._shape)
         elif self._x0 is not None:
             start = self._x0
         self._knockout = Knockout(start)
         self._duels = self._knockout.duels(rng)
         self._challenger = next(self._duels, None)
         for _, challenger, sign in self._answers:
-            self._knockout.record(from_key(challenger, self._n), sign)
-            if self._challenger is None or to_key(self._challenger) != challenger:
+            self._knockout.record(from_key(challenger, self._shape), sign)
+            if self._challenger is None or to_key(self._challenger, self._shape) != challenger:
                 # Another seed or version asked this. The answer stands, and the search starts over.
                 self._duels = self._knockout.duels(rng)
             self._challenger = next(self._duels, None)

@@ -15,10 +15,11 @@ from rankbox.lab.experiments.plan import Cell, file_name
 from rankbox.lab.experiments.results import Results, reading
 from rankbox.lab.experiments.runs import Outcome
 from rankbox.model.checks import FilePath
+from rankbox.model.shape import Shape
 from rankbox.problems import make
 from rankbox.problems.names import CLASSES
 from rankbox.problems.pbo import Pbo
-from rankbox.storage.store import from_key
+from rankbox.storage.keys import from_key
 
 _FORMAT = "0.3.3"
 _FIRST_CLASS_ID, _FIRST_USERS_ID = 101, 1001
@@ -119,7 +120,7 @@ def _write_cell(
             "best": {
                 "evals": rows[-1][0],
                 "y": _finite(rows[-1][1]),
-                "x": from_key(outcome.x, cell.n),
+                "x": from_key(outcome.x, Shape(cell.n)),
             },
         }
 

@@ -14,6 +14,7 @@ from rankbox.model.partition import Classes
 from rankbox.model.protocol import Algorithm, Context, Search, Steps, algorithm
 from rankbox.model.ranking import Perturbation, levels, ranks
 from rankbox.model.rules import Model, ModelViolation
+from rankbox.model.shape import Shape
 
 __all__ = [
     "Algorithm",
@@ -24,6 +25,7 @@ __all__ = [
     "ModelViolation",
     "Perturbation",
     "Search",
+    "Shape",
     "Steps",
     "algorithm",
     "complement",

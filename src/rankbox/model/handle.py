@@ -3,9 +3,10 @@
 import numbers
 from typing import Any
 
-from rankbox.model.bits import Bits, Point, unpack
+from rankbox.model.bits import Point
 from rankbox.model.rules import ModelViolation, Rules
 from rankbox.model.scores import Score
+from rankbox.model.shape import Codes
 
 
 class Handle:
@@ -56,11 +57,16 @@ class Handle:
         return self._score
 
     @property
-    def bits(self) -> Bits:
-        """A new array of the point's bits. Only in the unrestricted models."""
+    def bits(self) -> Codes:
+        """A new array of the point's bits, or its codes. Only in the unrestricted models."""
         if self._rules.model.arity is not None:
             raise ModelViolation("an unbiased model hides bits: make new points with operators")
-        return unpack(point_of(self, self._rules), self._rules.n)
+        return self._rules.shape.unpack(point_of(self, self._rules))
+
+    @property
+    def failed(self) -> bool:
+        """Whether the evaluation gave no score. No rescaling changes that, so every model tells."""
+        return self._score is None
 
     def without_point(self) -> "Handle":
         """A handle that compares like this one but lets the point's memory go."""

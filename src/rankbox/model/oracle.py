@@ -1,22 +1,27 @@
 """The oracle: the one gateway between an algorithm and its objective (Algorithms 1 to 4)."""
 
+import dataclasses
+import math
+import warnings
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from rankbox.model.bits import Bits, Point, checked, pack, unpack
+from rankbox.model.bits import Point
 from rankbox.model.handle import Handle, ReversedHandle, point_of, score_of
 from rankbox.model.protocol import Context, Search
-from rankbox.model.queries import Query, Uniform
+from rankbox.model.queries import Query, Realized
 from rankbox.model.randomness import stream
+from rankbox.model.relay import favourite, is_batch, screened, start_first
 from rankbox.model.rules import Model, Rules
 from rankbox.model.sampler import Sampler
 from rankbox.model.scores import Score, as_score
+from rankbox.model.shape import Codes, Shape
 
-Stop: TypeAlias = Literal["target", "budget", "finished", "exhausted"]
+Stop: TypeAlias = Literal["target", "budget", "finished", "exhausted", "seconds", "patience"]
 
 
 class AllEvaluationsFailed(RuntimeError):
@@ -27,7 +32,8 @@ class AllEvaluationsFailed(RuntimeError):
 class Result:
     """The best point of a run, and what the run cost."""
 
-    x: Bits
+    x: Any
+    """An array of bits, or for named choices a dict."""
     value: Score
     queries: int
     max_arity: int | None
@@ -39,54 +45,86 @@ class Result:
 
 
 class Oracle:
-    """Holds the scores, the count, the budget and the best point, and enforces the model.
+    """Holds the count, the budget and the best point, and enforces the model and the rules.
 
-    `pending` lists the points that await a score, and `tell` answers the first of them. Every
-    driver, from `run` to a person at a keyboard, goes through these two.
+    `pending` lists the points that await a score, and `tell` answers them. Every driver goes
+    through these two. The run opens with `first`, and the algorithm then starts from the best of
+    those and of the `known` answers, or from `x0` if there are neither.
     """
 
     def __init__(
         self,
         search: Callable[[Context], Search],
-        n: int,
+        shape: Shape | int,
         model: Model,
         *,
         seed: int,
         budget: int | None = None,
         target: Score = None,
         minimize: bool = False,
-        x0: Bits | None = None,
+        x0: Codes | None = None,
         noisy: bool = False,
+        batch: int = 1,
+        patience: int | None = None,
+        first: Sequence[Codes] = (),
+        known: Sequence[tuple[Codes, Score]] = (),
     ) -> None:
-        self.n = n
+        self.shape = shape = Shape(shape) if isinstance(shape, int) else shape
         self.budget = budget
         self.queries = 0
+        """The answers that were heard in order. `pending[0]` has the next number."""
         self.stop: Stop | None = None
         self.pending: deque[Point] = deque()
         self._seed = seed
         self._noisy = noisy
-        self._rules = Rules(n, model)
+        self._patience = patience
+        self._deadline: int | None = None
+        self._rules = Rules(shape.n, model, shape)
         self._handle = ReversedHandle if minimize else Handle
         self._target = None if target is None else self._handle(None, target, self._rules)
         self._best = self._handle(None, None, self._rules)
         self._recommended: Handle | None = None
-        start = None if x0 is None else pack(x0)
-        self._sampler = Sampler(self._rules, stream(seed, "oracle"), start)
-        own_x0 = None if x0 is None else x0.copy()
-        context = Context(n, stream(seed, "algorithm"), model.arity, own_x0, noisy, self._recommend)
-        steps = search(context)
-        self._loop = self._drive(steps if x0 is None else _start_first(steps))
+        self._early: dict[int, Handle] = {}
+        self._first_on_target = math.inf
+        self._warned: set[str] = set()
+        self._wait_from(0)
+        self._sampler = Sampler(self._rules, stream(seed, "oracle"))
+        rng = stream(seed, "algorithm")
+        context = Context(shape.n, rng, model.arity, x0, noisy, self._recommend, shape, batch)
+        self._loop = self._drive(self._prepare(search, context, first, self._inherit(known)))
         next(self._loop)
 
-    def tell(self, score: object) -> None:
-        """Answer the first pending point."""
-        self._loop.send(as_score(score))
+    @property
+    def answered(self) -> int:
+        """All answers, with those that wait for earlier ones or came after the end."""
+        return self.queries + len(self._early)
+
+    def score(self, value: object) -> Score:
+        """What an objective returned, as a score. Raises TypeError if the run cannot rank it."""
+        score = as_score(value, self._warn_once)
+        handle = self._handle(None, score, self._rules)
+        others = (handle, self._best, self._target, next(iter(self._early.values()), None))
+        sorted(other for other in others if other is not None)
+        return score
+
+    def needs(self, number: int) -> bool:
+        """Whether this pending query is unanswered, and no known answer ends the run before it."""
+        in_time = self._deadline is None or number <= self._deadline
+        return in_time and number < self._first_on_target and number not in self._early
+
+    def tell(self, number: int, point: Point, score: Score) -> None:
+        """Answer a query that was pending. The algorithm hears answers in the order of numbers."""
+        handle = self._early[number] = self._handle(point, score, self._rules)
+        if not self._noisy and self._is_on_target(handle):
+            self._first_on_target = min(self._first_on_target, number)
+        while self.pending and self.queries + 1 in self._early:
+            self._loop.send(score_of(self._early.pop(self.queries + 1)))
 
     def run(self, evaluate: Callable[[Point], object]) -> None:
         """Answer every pending point until the run stops."""
-        pending, send = self.pending, self._loop.send
+        pending, send, warn = self.pending, self._loop.send, self._warn_once
         while pending:
-            send(as_score(evaluate(pending[0])))
+            send(as_score(evaluate(pending[0]), warn))
 
     @property
     def best_score(self) -> Score:
@@ -94,16 +132,17 @@ class Oracle:
         return score_of(self._reported())
 
     def result(self) -> Result:
+        """With the point as codes."""
         best = self._reported()
         if score_of(best) is None:
             raise AllEvaluationsFailed(
-                f"all {self.queries} evaluations failed (None or NaN), so no point is best"
-                if self.queries
+                f"all {self.answered} evaluations failed (None or NaN), so no point is best"
+                if self.answered
                 else "nothing has been evaluated yet, so no point is best"
             )
-        x = unpack(point_of(best, self._rules), self.n)
+        x = self.shape.unpack(point_of(best, self._rules))
         max_arity = None if self._rules.model.arity is None else self._sampler.max_arity
-        return Result(x, score_of(best), self.queries, max_arity, self.stop, self._seed)
+        return Result(x, score_of(best), self.answered, max_arity, self.stop, self._seed)
 
     def _drive(self, search: Search) -> Generator[None, Score, None]:
         """The one loop. It pauses for each pending point's score, and is the hot path."""
@@ -130,9 +169,9 @@ class Oracle:
                 handle = new_handle(pending.popleft(), score, rules)
                 self.queries += 1
                 if self._best < handle:
-                    self._best = handle
-                    if not self._noisy:
-                        self._stop_if_on_target(handle)
+                    self._improve(handle)
+                if self.queries == self._deadline:
+                    self.stop = self.stop or "patience"
                 if batch is None:
                     reply = handle
                 else:
@@ -143,9 +182,68 @@ class Oracle:
         search.close()
         yield
 
+    def _inherit(self, known: Sequence[tuple[Codes, Score]]) -> list[Handle]:
+        """Count answers from before this search. Those that today's rules refuse only count."""
+        handles = []
+        for codes, score in known:
+            self.queries += 1
+            if self.shape.allows(codes):
+                handles.append(self._handle(self.shape.pack(codes), score, self._rules))
+                if self._best < handles[-1]:
+                    self._improve(handles[-1])
+        return handles
+
+    def _prepare(
+        self,
+        search: Callable[[Context], Search],
+        context: Context,
+        first: Sequence[Codes],
+        known: list[Handle],
+    ) -> Search:
+        """The search as the loop runs it. For a plain run that is the algorithm itself."""
+        if first or known:
+            return self._after_opening(search, context, first, known)
+        return self._started(search, context, {})
+
+    def _after_opening(
+        self,
+        search: Callable[[Context], Search],
+        context: Context,
+        first: Sequence[Codes],
+        known: list[Handle],
+    ) -> Search:
+        if first:
+            self._wait_from(self.queries + len(first))
+            known = known + (yield [Realized(self.shape.pack(codes)) for codes in first])
+        keys = [point_of(handle, self._rules).tobytes() for handle in known]
+        start = favourite(known, keys) if self._noisy else max(known)
+        point = point_of(start, self._rules)
+        # Under noise a repeat is a new measurement, so only the start comes free.
+        free = {point.tobytes(): start} if self._noisy else dict(zip(keys, known, strict=True))
+        self._recommend(start)
+        if self._deadline is not None and self.queries >= self._deadline:
+            self.stop = self.stop or "patience"
+        context = dataclasses.replace(context, x0=self.shape.unpack(point), known=tuple(known))
+        return (yield from self._started(search, context, free))
+
+    def _started(
+        self, search: Callable[[Context], Search], context: Context, free: dict[bytes, Handle]
+    ) -> Search:
+        def free_answer(point: Point) -> Handle | None:
+            if self.shape.has_rule and not self.shape.allows(self.shape.unpack(point)):
+                return self._handle(point, None, self._rules)
+            return free.pop(point.tobytes(), None) if free else None
+
+        if context.x0 is None:
+            steps = search(context)
+        else:
+            self._sampler.start = self.shape.pack(context.x0)
+            steps = start_first(search(dataclasses.replace(context, x0=context.x0.copy())))
+        return screened(steps, self._realize, free_answer) if free or self.shape.has_rule else steps
+
     def _queue(self, asked: Any) -> list[Handle] | None:
         """Queue what the budget allows. For a batch, return the list that gathers its handles."""
-        if not _is_batch(asked):
+        if not is_batch(asked):
             self.pending.append(self._realize(asked))
             return None
         affordable = asked if self.budget is None else asked[: self.budget - self.queries]
@@ -161,36 +259,41 @@ class Oracle:
                 f"not {query!r}"
             )
         self._sampler.allow_any_point()
-        return pack(checked(query, self.n, "a queried point"))
+        return self.shape.pack(self.shape.checked(query, "a queried point"))
 
-    def _recommend(self, handle: Handle) -> None:
-        point_of(handle, self._rules)  # Refuses a handle that could not be reported.
-        if self._noisy and score_of(handle) is not None:
-            self._recommended = handle
-            self._stop_if_on_target(handle)
-
-    def _stop_if_on_target(self, handle: Handle) -> None:
-        if self._target is not None and handle >= self._target:
+    def _improve(self, handle: Handle) -> None:
+        self._best = handle
+        if self._recommended is None:
+            self._wait_from(self.queries)
+        if not self._noisy and self._is_on_target(handle):
             self.stop = "target"
 
+    def _recommend(self, handle: Handle) -> None:
+        point = point_of(handle, self._rules)  # Refuses a handle that could not be reported.
+        if self._noisy and score_of(handle) is not None:
+            # Under noise a lucky score is no gain, but another favourite is.
+            before = self._best if self._recommended is None else self._recommended
+            if self._patience and not np.array_equal(point, point_of(before, self._rules)):
+                self._wait_from(self.queries)
+            self._recommended = handle
+            if self._is_on_target(handle):
+                self.stop = "target"
+
+    def _wait_from(self, number: int) -> None:
+        if self._patience:
+            self._deadline = max(self._deadline or 0, number + self._patience)
+
+    def _is_on_target(self, handle: Handle) -> bool:
+        return self._target is not None and handle >= self._target
+
     def _reported(self) -> Handle:
-        return self._best if self._recommended is None else self._recommended
+        heard = self._best if self._recommended is None else self._recommended
+        # A lucky answer, or one from past the target, must not displace what was heard in order.
+        if score_of(heard) is not None and (self._noisy or self.stop == "target"):
+            return heard
+        return max([heard, *(self._early[number] for number in sorted(self._early))])
 
-
-def _is_batch(asked: object) -> bool:
-    """A list is a batch, unless it is a list of bits."""
-    return isinstance(asked, list) and not (asked and np.isscalar(asked[0]))
-
-
-def _start_first(search: Search) -> Search:
-    """`search`, with the user's start queried first if it does not begin there itself."""
-    try:
-        asked = next(search)
-        first = asked[0] if _is_batch(asked) and asked else asked
-        if not isinstance(first, Uniform):
-            yield Uniform()
-        while True:
-            asked = search.send((yield asked))
-    except StopIteration as end:
-        outcome: str | None = end.value
-        return outcome
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -9,10 +9,10 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from rankbox.model.bits import Bits
 from rankbox.model.checks import MAX_N, unknown_name
 from rankbox.model.handle import Handle
 from rankbox.model.rules import Arity, Feedback, Model, checked_arity
+from rankbox.model.shape import Codes, Shape
 
 _Outcome = TypeVar("_Outcome")
 
@@ -30,12 +30,21 @@ class Context:
     n: int
     rng: "np.random.Generator"
     arity: Arity
-    x0: Bits | None
-    """The user's start, if any. It is always the first query: the first `uniform()` gives it."""
+    x0: Codes | None
+    """The start, if there is one. It is always queried first: the first `uniform()` gives it."""
     noisy: bool
     """Whether the same point may score differently from one query to the next."""
     recommend: Callable[[Handle], None]
     """In a noisy run, names the point to report in place of the luckiest one."""
+    shape: Shape = None  # type: ignore[assignment]
+    """How many values each choice has, which are ordered, and which settings are allowed."""
+    batch: int = 1
+    """How many queries the user wants at once."""
+    known: tuple[Handle, ...] = ()
+    """Answers from before the search: `first`, and those that a study holds. `x0` is their best."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "shape", self.shape or Shape(self.n))
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,8 @@ class Algorithm:
     summary: str
     max_n: int
     handles_noise: bool
+    handles_choices: bool = False
+    handles_batches: bool = False
 
     def model_for(self, n: int, arity: object) -> Model:
         """The model of a run at this size: its own, unless `arity` names another that works."""
@@ -97,6 +108,8 @@ def algorithm(
     source: str = "",
     max_n: int = MAX_N,
     handles_noise: bool = False,
+    handles_choices: bool = False,
+    handles_batches: bool = False,
 ) -> Callable[[Callable[..., Search]], Algorithm]:
     """Declare a generator function `search(context)` an algorithm of the given model.
 
@@ -110,6 +123,8 @@ def algorithm(
         source: where it is from.
         max_n: the largest size that it takes.
         handles_noise: it reads `context.noisy` and calls `context.recommend` itself.
+        handles_choices: it reads `context.shape`, and takes choices with more than two values.
+        handles_batches: it yields at least `context.batch` queries at a time.
     """
     model = Model(feedback, arity)
     if least_arity is None and isinstance(model.arity, int):
@@ -130,6 +145,8 @@ def algorithm(
             summary=(inspect.getdoc(search) or "").partition("\n")[0],
             max_n=max_n,
             handles_noise=handles_noise,
+            handles_choices=handles_choices,
+            handles_batches=handles_batches,
         )
 
     return declare

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.model.bits import DENSE_LIMIT, Point, flipped, mask, unpack
+from rankbox.model.bits import Point, flipped, mask, unpack
 from rankbox.model.handle import Handle, point_of
 from rankbox.model.rules import ModelViolation
 from rankbox.model.sampler import FEW, Sampler
@@ -61,13 +61,14 @@ class Flip(Query):
         parent, count, n = point_of(self._parent, sampler.rules), self._count, sampler.n
         if not sampler.max_arity:
             sampler.allow_arity(1)
-        if count == 1 and n <= DENSE_LIMIT:
+        if count == 1 and sampler.is_dense_bits:
             # The commonest query of all, so `flipped` is spelled out.
             child, position = parent.copy(), next(sampler.any_position)
             child[position] = 0 if child[position] else 1
             return child
         if count == 0:
             return parent
+        sampler.allow_flips()
         if not 0 < count <= n or count % 1:
             raise ModelViolation(f"cannot flip {count} of {n} bits")
         if count <= FEW:
@@ -107,6 +108,7 @@ class FlipAt(Query):
 
     def realize(self, sampler: Sampler) -> Point:
         sampler.allow_any_point()
+        sampler.allow_flips()
         positions = {int(position) for position in self._positions}
         if not all(0 <= position < sampler.n for position in positions):
             raise ValueError(f"positions run from 0 to {sampler.n - 1}, not {self._positions}")
@@ -114,7 +116,7 @@ class FlipAt(Query):
 
 
 class Packed(Query):
-    """A point that is in the layout of `bits.py` already. Only in the unrestricted models."""
+    """A point that is in its shape's layout already. Only in the unrestricted models."""
 
     __slots__ = ("point",)
 
@@ -123,4 +125,13 @@ class Packed(Query):
 
     def realize(self, sampler: Sampler) -> Point:
         sampler.allow_any_point()
+        return self.point
+
+
+class Realized(Packed):
+    """A point that has passed the model's checks already. For the oracle's side only."""
+
+    __slots__ = ()
+
+    def realize(self, sampler: Sampler) -> Point:
         return self.point

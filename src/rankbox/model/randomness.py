@@ -2,14 +2,16 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.checks import whole_number
 
-_OWNERS = ("problem", "oracle", "algorithm", "rescaling")
+Owner = Literal["problem", "oracle", "algorithm", "rescaling", "start", "verdict"]
+
+_OWNERS = get_args(Owner)
 _BLOCK = 512
 
 
@@ -20,9 +22,7 @@ def settled_seed(seed: object) -> int:
     return whole_number(seed, "seed", 0)
 
 
-def stream(
-    seed: int, owner: Literal["problem", "oracle", "algorithm", "rescaling"]
-) -> "np.random.Generator":
+def stream(seed: int, owner: Owner) -> "np.random.Generator":
     """The owner's share of a run's randomness."""
     share = np.random.SeedSequence(seed, spawn_key=(_OWNERS.index(owner),))
     # A generator shows its SeedSequence, so it gets a derived one that hides the run's seed.

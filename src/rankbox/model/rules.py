@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from rankbox.model.checks import unknown_name, whole_number
+from rankbox.model.shape import Shape
 
 Feedback: TypeAlias = Literal["ranks", "values"]
 
@@ -43,9 +44,12 @@ class Model:
         return f"{self.feedback}, {'*' if self.arity == math.inf else self.arity}-ary unbiased"
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class Rules:
-    """One run's size and model. Its identity tells the run's handles from all others."""
+    """One run's shape and model. Its identity tells the run's handles from all others."""
 
-    n: int
-    model: Model
+    __slots__ = ("model", "n", "shape")
+
+    def __init__(self, n: int, model: Model, shape: Shape | None = None) -> None:
+        self.n = n
+        self.model = model
+        self.shape = shape or Shape(n)

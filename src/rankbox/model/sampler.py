@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.model.bits import Point, pack
+from rankbox.model.bits import DENSE_LIMIT, Point, pack
 from rankbox.model.handle import Handle, point_of
 from rankbox.model.partition import Partition
 from rankbox.model.randomness import in_blocks
@@ -18,21 +18,24 @@ FEW = 8
 class Sampler:
     """Makes every random choice of positions, so that no algorithm can bias one."""
 
-    def __init__(self, rules: Rules, rng: "np.random.Generator", x0: Point | None) -> None:
+    def __init__(
+        self, rules: Rules, rng: "np.random.Generator", start: Point | None = None
+    ) -> None:
         self.rules = rules
         self.n = rules.n
         self.rng = rng
         self.max_arity = 0
         self.any_position = in_blocks(lambda size: rng.integers(rules.n, size=size))
-        self._x0 = x0
+        self.start = start
+        self.is_dense_bits = rules.shape.is_bits and rules.n <= DENSE_LIMIT
         self._partition: Partition | None = None
 
     def uniform_point(self) -> Point:
         """A uniform point. The user's start, if there is one, stands in for the first."""
-        if self._x0 is not None:
-            start, self._x0 = self._x0, None
+        if self.start is not None:
+            start, self.start = self.start, None
             return start
-        return pack(self.rng.integers(2, size=self.n, dtype=np.uint8))
+        return self.rules.shape.pack(self.rules.shape.draw(self.rng))
 
     def allow_any_point(self) -> None:
         if self.rules.model.arity is not None:
@@ -41,6 +44,10 @@ class Sampler:
                 "not a point or a position of the algorithm's own choice"
             )
 
+    def allow_flips(self) -> None:
+        if not self.rules.shape.is_bits:
+            raise ModelViolation("a choice with more than two values cannot flip: yield codes")
+
     def allow_arity(self, arity: int) -> None:
         limit = self.rules.model.arity
         if limit is not None and arity > limit:
@@ -48,6 +55,7 @@ class Sampler:
         self.max_arity = max(self.max_arity, arity)
 
     def parent_points(self, parents: Sequence[Handle]) -> list[Point]:
+        self.allow_flips()
         if len(parents) > self.max_arity:
             self.allow_arity(len(parents))
         return [point_of(parent, self.rules) for parent in parents]

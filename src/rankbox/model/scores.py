@@ -1,5 +1,7 @@
 """What counts as a score. A score needs only `<`, and is never cast to float."""
 
+import re
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,17 +18,41 @@ _EXACT_TYPE: dict[type, type] = {
     np.float64: float,
     float: float,
 }
+# An unsigned number this near to its type's end is most likely a negative one that wrapped.
+_WRAPPED_FROM: dict[type, int] = {
+    np.dtype(code).type: 256**size - 16**size
+    for code in np.typecodes["UnsignedInteger"]
+    if (size := np.dtype(code).itemsize)
+}
+_NUMERAL = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+
+_WRAPPED = (
+    "a score is an unsigned integer near the end of its range, so it has probably wrapped below "
+    "zero: the bits x are uint8, and -x.sum() or 2 * x - 1 stay unsigned. Pass dtype=int"
+)
+_NUMBER_IN_TEXT = (
+    "a score is a number in text, and text is ranked as text, so '10' is below '9'. "
+    "Return int(...) or float(...) of it"
+)
 
 
-def as_score(value: object) -> Score:
+def as_score(value: Any, warn: Callable[[str], None] = lambda message: None) -> Score:
     """`value` without loss in Python's own types, or None if it marks a failure."""
     kind = type(value)
     if kind is int:
         return value
     if kind in _EXACT_TYPE:
         value = _EXACT_TYPE[kind](value)
+        if kind in _WRAPPED_FROM and value >= _WRAPPED_FROM[kind]:
+            warn(_WRAPPED)
+        return None if value != value else value
+    if isinstance(value, str | bytes):
+        if _NUMERAL.fullmatch(
+            value[:100] if isinstance(value, str) else value[:100].decode("latin-1")
+        ):
+            warn(_NUMBER_IN_TEXT)
     elif isinstance(value, tuple | list):
-        parts = [as_score(part) for part in value]
+        parts = [as_score(part, warn) for part in value]
         if any(part is None for part in parts):
             return None
         if kind is tuple:
@@ -39,7 +65,9 @@ def as_score(value: object) -> Score:
                 f"a score must be one value, not an array of shape {value.shape}; "
                 "a tuple ranks by its first entry, then its second, and so on"
             )
-        return as_score(value.flat[0])
+        return None if np.any(getattr(value, "mask", False)) else as_score(value.flat[0], warn)
     elif isinstance(value, complex | dict | set | frozenset):
         raise TypeError(f"scores must be ordered by <, and a {type(value).__name__} is not")
-    return None if value != value else value
+    # NaN differs from itself, and pandas' NA answers that question with itself.
+    differs = value != value
+    return None if (differs is value and kind is not bool) or differs else value

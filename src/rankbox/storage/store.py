@@ -9,32 +9,42 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from rankbox.model.bits import Bits
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
+from rankbox.model.shape import Shape
+from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.space import ArraySpace, NamedSpace, Space
 from rankbox.storage import exact
 from rankbox.storage.header import read_header
+from rankbox.storage.keys import from_key
 
-FORMAT = 1
+FORMAT = 2
 _APPLICATION_ID = b"RBOX"
 SCHEMA = f"""
 PRAGMA application_id = {int.from_bytes(_APPLICATION_ID)};
 PRAGMA user_version = {FORMAT};
 CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE observations (
-    id INTEGER PRIMARY KEY, trial INTEGER NOT NULL, point BLOB NOT NULL, score TEXT NOT NULL
+    id INTEGER PRIMARY KEY, trial INTEGER NOT NULL, point BLOB NOT NULL, score TEXT NOT NULL,
+    phase TEXT NOT NULL DEFAULT 'search', note TEXT
 );
 CREATE TABLE comparisons (
     id INTEGER PRIMARY KEY, a BLOB NOT NULL, b BLOB NOT NULL, sign INTEGER NOT NULL
 );
 """
+MIGRATIONS = {
+    1: [
+        "ALTER TABLE observations ADD COLUMN phase TEXT NOT NULL DEFAULT 'search'",
+        "ALTER TABLE observations ADD COLUMN note TEXT",
+    ],
+}
+"""What takes a file from each older format to the next."""
+SEARCH = "search"
 BUSY_SECONDS = 60
 """How long a reader and the writer wait for each other."""
 
@@ -43,13 +53,30 @@ class StudyError(ValueError):
     """A study file cannot be used. It was left as it was."""
 
 
+class Observation(NamedTuple):
+    trial: int
+    point: bytes
+    """As `to_key` gives it."""
+    score: Score
+    phase: str = SEARCH
+    """What the trial was for. Only those of the search are replayed to the algorithm."""
+    note: Any = None
+    """What else the objective had to say, such as the cause of a failure. Any JSON value."""
+
+
 @dataclass(frozen=True)
 class Contents:
     """A study's rows in the order of writing, with points as `to_key` gives them."""
 
     about: dict[str, Any]
-    observations: list[tuple[int, bytes, Score]]
+    observations: list[Observation]
     comparisons: list[tuple[bytes, bytes, int]]
+
+    def space(self) -> Space:
+        """The stored space, without its rules. A value that JSON cannot hold is its text."""
+        if "space" not in self.about:
+            return ArraySpace(Shape(self.about["n"]))
+        return NamedSpace(list(map(NamedChoice.described, self.about["space"])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,39 +88,43 @@ class StoredStudy:
     algorithm: str
     noisy: bool
     names: list[str] | None
-    """The switches' labels, if the study came from a switches file."""
-    observations: list[tuple[Bits, Score]]
-    """In the order of evaluation. A failed one has the score None."""
-    comparisons: list[tuple[Bits, Bits, int]]
+    """The names of the n choices, if they have any."""
+    observations: list[tuple[Any, Score]]
+    """Settings and their scores, in the order of evaluation. A failed one has the score None."""
+    comparisons: list[tuple[Any, Any, int]]
     """`(a, b, sign)`: 1 if a was better, -1 if b was, and 0 for a tie."""
+    space: dict[str, Sequence[Any]] | None = None
+    """The values of each named choice. With it settings are dicts, and without it bits."""
 
 
 def read_study(path: FilePath) -> StoredStudy:
     """Read a study without changing it, even while it runs. Raises StudyError."""
+    contents = read_rows(path)
     with as_study_error(path):
-        check_header(path)
-        contents = read_contents(Path(path).resolve())
-        if contents is None:
-            raise StudyError(f"{path} is not a rankbox study: it is empty")
-        about, n = contents.about, contents.about["n"]
+        about, space = contents.about, contents.space()
+
+        def setting(key: bytes) -> Any:
+            return space.setting(from_key(key, space.shape))
+
         return StoredStudy(
-            n,
+            about["n"],
             about["direction"],
             about["algorithm"],
             about["noisy"],
             about.get("names"),
-            [(from_key(point, n), score) for _, point, score in contents.observations],
-            [(from_key(a, n), from_key(b, n), sign) for a, b, sign in contents.comparisons],
+            [(setting(row.point), row.score) for row in contents.observations],
+            [(setting(a), setting(b), sign) for a, b, sign in contents.comparisons],
+            {c.name: c.values for c in space.choices} if isinstance(space, NamedSpace) else None,
         )
 
 
-def to_key(bits: Bits) -> bytes:
-    """A point as the file holds it: eight bits a byte, the first in the highest place."""
-    return np.packbits(bits).tobytes()
-
-
-def from_key(key: bytes, n: int) -> Bits:
-    return np.unpackbits(np.frombuffer(key, np.uint8), count=n)
+def read_rows(path: FilePath) -> Contents:
+    """The same, as the file holds it."""
+    with as_study_error(path):
+        check_header(path)
+        if contents := read_contents(Path(path).resolve()):
+            return contents
+    raise StudyError(f"{path} is not a rankbox study: it is empty")
 
 
 def check_header(path: FilePath) -> None:
@@ -136,17 +167,23 @@ def as_study_error(path: FilePath) -> Iterator[None]:
         raise StudyError(f"the study {path} is damaged: {error}") from error
 
 
-def _read_rows(uri: str) -> Contents | None:
-    with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS)) as database:
-        rows = database.execute
-        rows("BEGIN")
-        if rows("PRAGMA page_count").fetchone() == (0,):
-            return None
-        about = rows("SELECT key, value FROM about").fetchall()
-        observations = rows("SELECT trial, point, score FROM observations ORDER BY id").fetchall()
-        comparisons = rows("SELECT a, b, sign FROM comparisons ORDER BY id").fetchall()
+def contents_of(database: sqlite3.Connection) -> Contents:
+    rows = database.execute
+    about = rows("SELECT key, value FROM about").fetchall()
+    more = f"'{SEARCH}', NULL" if rows("PRAGMA user_version").fetchone() == (1,) else "phase, note"
+    observations = rows(f"SELECT trial, point, score, {more} FROM observations ORDER BY id")
     return Contents(
         {key: json.loads(value) for key, value in about},
-        [(trial, point, exact.decode(score)) for trial, point, score in observations],
-        comparisons,
+        [
+            Observation(trial, point, exact.decode(score), phase, note and json.loads(note))
+            for trial, point, score, phase, note in observations
+        ],
+        rows("SELECT a, b, sign FROM comparisons ORDER BY id").fetchall(),
     )
+
+
+def _read_rows(uri: str) -> Contents | None:
+    with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS)) as database:
+        database.execute("BEGIN")
+        is_empty = database.execute("PRAGMA page_count").fetchone() == (0,)
+        return None if is_empty else contents_of(database)

@@ -4,53 +4,45 @@ import contextlib
 import json
 import os
 import sqlite3
+import threading
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from rankbox.model.checks import FilePath
 from rankbox.model.randomness import settled_seed
-from rankbox.model.scores import Score
 from rankbox.storage import exact, store
+from rankbox.storage.differences import mismatch
 from rankbox.storage.lock import writer_lock
-from rankbox.storage.store import Contents, StudyError
+from rankbox.storage.store import Contents, Observation, StudyError
 
-# Answers mean something else once one of these changes. The rest may change from run to run.
-_MUST_MATCH = {
-    "answers": "holds {stored}, and this run would add {wanted}",
-    "switches": "was made for other switches, or for the same in another order",
-    "n": "was made for n = {stored}, not n = {wanted}",
-    "direction": "was made to {stored}, not to {wanted}",
-}
+_FAILED = exact.encode(None)
 
 
 class StudyFile:
-    """Opens the study that `about` describes, or creates it. A seed of None is the stored one."""
+    """Opens the study that `about` describes, or creates it. With no path it lives in memory.
 
-    def __init__(self, path: FilePath, about: dict[str, Any]) -> None:
-        if not isinstance(path, str | os.PathLike):
+    An entry of `about` that is None takes the stored value. Any thread may use the object.
+    """
+
+    def __init__(self, path: FilePath | None, about: dict[str, Any]) -> None:
+        if not isinstance(path, str | os.PathLike | None):
             raise TypeError(f"a study is the path of a file, not {path!r}")
         self.path = path
-        with contextlib.ExitStack() as resources, store.as_study_error(path):
-            location = Path(path).resolve()
-            if location.exists():
-                store.check_header(path)
-            try:
-                resources.enter_context(writer_lock(location))
-            except BlockingIOError:
-                raise StudyError(
-                    f"{path} is in use by another writer; let that run end, or close its Study"
-                ) from None
-            stored = store.read_contents(location) if location.exists() else None
-            if stored:
-                self._check_match(stored.about, about)
-            self.contents = stored or Contents({}, [], [])
-            seed = about["seed"]
-            self.seed = settled_seed(self.contents.about.get("seed") if seed is None else seed)
-            self._about = about | {"seed": self.seed}
-            self._about_is_stored = self._about == self.contents.about
+        self._lock = threading.Lock()
+        with contextlib.ExitStack() as resources, self._errors():
+            location = None if path is None else Path(path).resolve()
+            stored = None if location is None else self._claim(location, resources)
+            if stored and (cause := mismatch(stored.about, about)):
+                raise StudyError(f"{path} {cause}; name another study file")
+            self.earlier: dict[str, Any] = stored.about if stored else {}
+            """The description that the file had when it was opened."""
+            self.about = self.earlier | {k: v for k, v in about.items() if v is not None}
+            self.about["seed"] = self.seed = settled_seed(self.about.get("seed"))
+            self._written = self.earlier
             self._database = sqlite3.connect(
-                location, timeout=store.BUSY_SECONDS, check_same_thread=False
+                location or ":memory:", timeout=store.BUSY_SECONDS, check_same_thread=False
             )
             resources.callback(self._database.close)
             if not stored:
@@ -59,34 +51,68 @@ class StudyFile:
             # A study that is dropped without `close` lets go of its lock too.
             self.close = weakref.finalize(self, resources.pop_all().close)
 
-    def add_observation(self, trial: int, point: bytes, score: Score) -> None:
-        text = exact.encode(score)
-        self._write("INSERT INTO observations VALUES (NULL, ?, ?, ?)", trial, point, text)
+    def contents(self) -> Contents:
+        with self._lock, self._errors():
+            return store.contents_of(self._database)
+
+    def add_observation(self, row: Observation, replaces_failures: bool = False) -> None:
+        """With `replaces_failures`, the same point's failed trials go in the same write."""
+        note = None if row.note is None else json.dumps(row.note)
+        values = row.trial, row.point, exact.encode(row.score), row.phase, note
+        with self._writing() as database:
+            if replaces_failures:
+                statement = "DELETE FROM observations WHERE point = ? AND score = ?"
+                database.execute(statement, (row.point, _FAILED))
+            database.execute("INSERT INTO observations VALUES (NULL, ?, ?, ?, ?, ?)", values)
 
     def remove_failures(self) -> None:
-        self._write("DELETE FROM observations WHERE score = ?", exact.encode(None))
+        with self._writing() as database:
+            database.execute("DELETE FROM observations WHERE score = ?", (_FAILED,))
 
     def add_comparison(self, a: bytes, b: bytes, sign: int) -> None:
-        self._write("INSERT INTO comparisons VALUES (NULL, ?, ?, ?)", a, b, sign)
+        with self._writing() as database:
+            database.execute("INSERT INTO comparisons VALUES (NULL, ?, ?, ?)", (a, b, sign))
 
     def remove_last_comparison(self) -> None:
-        self._write("DELETE FROM comparisons WHERE id = (SELECT max(id) FROM comparisons)")
+        with self._writing() as database:
+            database.execute("DELETE FROM comparisons WHERE id = (SELECT max(id) FROM comparisons)")
 
-    def _check_match(self, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-        for key, problem in _MUST_MATCH.items():
-            if stored.get(key) != wanted.get(key):
-                cause = problem.format(stored=stored.get(key), wanted=wanted.get(key))
-                raise StudyError(f"{self.path} {cause}; name another study file")
+    def save_about(self) -> None:
+        """Store changes to `about` now. Otherwise they go in with the next write."""
+        if self.about != self._written:
+            with self._writing():
+                pass
 
-    def _write(self, statement: str, *values: object) -> None:
-        with store.as_study_error(self.path), self._database:
-            self._database.execute(statement, values)
+    def _claim(self, location: Path, resources: contextlib.ExitStack) -> Contents | None:
+        if location.exists():
+            store.check_header(self.path or location)
+        try:
+            resources.enter_context(writer_lock(location))
+        except BlockingIOError:
+            raise StudyError(
+                f"{self.path} is in use by another writer; let that run end, or close its Study"
+            ) from None
+        return store.read_contents(location) if location.exists() else None
+
+    def _errors(self) -> contextlib.AbstractContextManager[None]:
+        return store.as_study_error(self.path or "in memory")
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[sqlite3.Connection]:
+        """One transaction. The first also migrates an older file, so a look changes nothing."""
+        with self._lock, self._errors(), self._database as database:
+            database.execute("BEGIN IMMEDIATE")
+            [version] = database.execute("PRAGMA user_version").fetchone()
+            for older in range(version, store.FORMAT):
+                for statement in (*store.MIGRATIONS[older], f"PRAGMA user_version = {older + 1}"):
+                    database.execute(statement)
+            yield database
             self._commit()
 
     def _commit(self) -> None:
-        # A changed description goes in with the first write, so a mere look changes nothing.
-        if not self._about_is_stored:
-            rows = [(key, json.dumps(value)) for key, value in self._about.items()]
+        if changed := self.about != self._written:
+            rows = [(key, json.dumps(value)) for key, value in self.about.items()]
             self._database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
         self._database.commit()
-        self._about_is_stored = True
+        if changed:
+            self._written = dict(self.about)

@@ -1,120 +1,157 @@
 """`maximize` and `minimize`: run an algorithm on a Python function."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import DTypeLike
 
-from rankbox.model.bits import Bits
+from rankbox.model.bits import Point
 from rankbox.model.checks import FilePath, whole_number
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
 from rankbox.problems.base import on_points
+from rankbox.spaces.space import Allowed, ArraySpace, Space
 from rankbox.study.progress import progress_line, reporting_interrupt, standing
 from rankbox.study.settings import MAX_WORKERS, AnyAlgorithm, Settings
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 def maximize(
-    f: Callable[[Bits], Any],
-    n: int,
+    f: Callable[[Any], Any],
+    n: int | Mapping[str, Any],
     algorithm: AnyAlgorithm = "auto",
     budget: int | None = None,
     target: Score = None,
     seed: int | None = None,
     arity: Arity = None,
     *,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     noisy: bool = False,
-    workers: int = 1,
+    workers: int | None = None,
     study: FilePath | None = None,
     progress: bool = False,
+    allowed: Allowed | None = None,
+    first: Iterable[Any] | None = None,
+    batch: int | None = None,
+    executor: "Executor | None" = None,
+    seconds: float | None = None,
+    patience: int | None = None,
+    retry_failed: bool = False,
+    dtype: DTypeLike | None = None,
 ) -> Result:
-    """Find the n bits with the highest score.
+    """Find the setting with the highest score.
 
     Args:
-        f: gets a `uint8` array of n bits, its own to keep or change, and returns a score:
-            anything ordered by `<`, or None or NaN for a failure. Its exceptions propagate.
-        n: the number of bits.
+        f: gets a setting, its own to keep or change, and returns a score: anything ordered by
+            `<`, or None or NaN for a failure. Its exceptions propagate.
+        n: a mapping from names to lists or ranges of values, and then a setting is a dict. Or a
+            number of bits, and then it is a `uint8` array, in which `-x` and `2 * x - 1` wrap
+            around: pass `dtype=int` for such arithmetic, and `dtype=bool` for a mask.
         algorithm: a name from `rankbox.algorithms.names()`, or your own.
-        budget: the most calls of `f`, counting those that `study` already holds. With neither a
-            budget nor a target it is 1000 + 20n.
+        budget: the most calls of `f`, counting those that `study` already holds. With no other
+            reason to stop it is 1000 + 20n.
         target: stop at the first score that is at least this good.
         seed: repeats a run exactly. The default is the study's, or else a fresh one.
         arity: hold the run to the k-ary unbiased model.
-        x0: the first point to evaluate.
-        noisy: the same point may score differently each time.
-        workers: how many threads call `f` at once. The point found does not depend on it.
+        x0: the first setting to evaluate. A dict may leave choices at their first value.
+        noisy: the same setting may score differently each time.
+        workers: how many calls of `f` run at once: 1, or with an executor a whole batch. The
+            setting found does not depend on it.
         study: a file that keeps every answer, so that the same call resumes the run.
         progress: show a progress line, if standard error is a terminal.
+        allowed: gets a setting, and is false if it must not be evaluated. That costs no query.
+        first: settings to evaluate after `x0`. The search learns from them.
+        batch: propose at least so many trials before hearing their answers.
+        executor: a `concurrent.futures.Executor` that makes the calls. The default is threads.
+        seconds: start no trial after this much time.
+        patience: stop after so many trials in a row without a gain.
+        retry_failed: evaluate the study's failed settings again.
+        dtype: the type of the bits that `f` gets.
 
     Returns:
-        The best point `x`, its `value`, the number of `queries`, and why the run came to a `stop`.
+        The best setting `x`, its `value`, the number of `queries`, and why it came to a `stop`.
 
     Raises:
         ValueError, TypeError: for a wrong argument or study file, before the first query.
         AllEvaluationsFailed: if `f` never gave a score.
     """
-    settings = Settings.checked(
-        n, algorithm, direction="maximize", budget=budget, target=target, seed=seed,
-        arity=arity, x0=x0, noisy=noisy,
-    )  # fmt: skip
-    return _optimize(f, settings, seed, workers, study, progress)
+    return _optimize(direction="maximize", **locals())
 
 
 def minimize(
-    f: Callable[[Bits], Any],
-    n: int,
+    f: Callable[[Any], Any],
+    n: int | Mapping[str, Any],
     algorithm: AnyAlgorithm = "auto",
     budget: int | None = None,
     target: Score = None,
     seed: int | None = None,
     arity: Arity = None,
     *,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     noisy: bool = False,
-    workers: int = 1,
+    workers: int | None = None,
     study: FilePath | None = None,
     progress: bool = False,
+    allowed: Allowed | None = None,
+    first: Iterable[Any] | None = None,
+    batch: int | None = None,
+    executor: "Executor | None" = None,
+    seconds: float | None = None,
+    patience: int | None = None,
+    retry_failed: bool = False,
+    dtype: DTypeLike | None = None,
 ) -> Result:
-    """Find the n bits with the lowest score. The arguments are those of `maximize`."""
-    settings = Settings.checked(
-        n, algorithm, direction="minimize", budget=budget, target=target, seed=seed,
-        arity=arity, x0=x0, noisy=noisy,
-    )  # fmt: skip
-    return _optimize(f, settings, seed, workers, study, progress)
+    """Find the setting with the lowest score. The arguments are those of `maximize`."""
+    return _optimize(direction="minimize", **locals())
 
 
 def _optimize(
-    f: Callable[[Bits], Any],
-    settings: Settings,
-    given_seed: int | None,
-    workers: int,
-    path: FilePath | None,
+    f: Callable[[Any], Any],
+    workers: int | None,
+    study: FilePath | None,
     progress: bool,
+    executor: "Executor | None",
+    **search: Any,
 ) -> Result:
+    settings = Settings.checked(**search)
     if not callable(f):
-        raise TypeError(f"f must be a function of an array of bits, not {f!r}")
-    evaluate = on_points(f, settings.n)
-    workers = whole_number(workers, "workers", 1, MAX_WORKERS)
-    if workers == 1 and path is None:
+        raise TypeError(f"f must be a function of a setting, not {f!r}")
+    evaluate = _on_points(f, settings.space)
+    if workers is not None:
+        workers = whole_number(workers, "workers", 1, MAX_WORKERS)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if workers in (None, 1) and study is None and executor is None and settings.seconds is None:
         oracle = settings.oracle()
 
         def describe() -> str:
             return standing(oracle.queries, oracle.budget, oracle.best_score)
 
-        with reporting_interrupt(oracle.result, path), progress_line(describe, progress):
+        def result() -> Result:
+            return settings.for_user(oracle.result())
+
+        with reporting_interrupt(result, study), progress_line(describe, progress):
             oracle.run(evaluate)
-        return oracle.result()
+        return result()
 
     # Imported here, so that a plain run loads neither SQLite nor threads.
-    from rankbox.study.ask_tell import AskTell, open_file
+    from rankbox.study.ask_tell import OwnedStudy
     from rankbox.study.workers import evaluate_all
 
     with (
-        AskTell(settings, open_file(path, settings, given_seed)) as study,
-        reporting_interrupt(lambda: study.result, path),
-        progress_line(study.__str__, progress),
+        OwnedStudy(settings, study) as run,
+        reporting_interrupt(lambda: run.result, study),
+        progress_line(run.__str__, progress),
     ):
-        evaluate_all(study, f, workers)
-    return study.result
+        evaluate_all(run, f, workers or (executor and run.settings.batch) or 1, executor)
+    return run.result
+
+
+def _on_points(f: Callable[[Any], Any], space: Space) -> Callable[[Point], Any]:
+    shape = space.shape
+    if isinstance(space, ArraySpace) and shape.is_bits and space.dtype == "uint8":
+        return on_points(f, shape.n)
+    return lambda point: f(space.setting(shape.unpack(point)))

@@ -46,8 +46,9 @@ def reporting_interrupt(result: Callable[[], Result], study: object) -> Iterator
         lines = ["rankbox was interrupted."]
         with contextlib.suppress(AllEvaluationsFailed):
             best = result()
+            setting = best.x if isinstance(best.x, dict) else best.x.tolist()
             score = "" if best.value is None else f"{_shown(best.value)} at "
-            lines.append(f"The best so far is {score}x = {_shown(best.x.tolist())}.")
+            lines.append(f"The best so far is {score}x = {_shown(setting)}.")
         if study is None:
             lines.append(
                 'To go on from there, pass it as x0. study="run.db" would keep all answers.'

@@ -1,53 +1,63 @@
-"""A study's stored answers, served to the algorithm as it runs again from the start."""
+"""Brings a run back to where its study stands, by running the algorithm again from the start.
 
-import statistics
-from collections.abc import Iterable, Iterator
+If the algorithm no longer asks for all that is stored, as after a change of seed or of release,
+the search starts anew and *inherits* the answers: it is told of them before its first query. The
+study notes up to which trial it inherited, so that the next replay takes the same path.
+"""
 
-from rankbox.model.scores import Score
+import dataclasses
+from collections.abc import Sequence
+
+from rankbox.model.oracle import Oracle
+from rankbox.storage.keys import from_key, to_key
+from rankbox.storage.store import Observation
+from rankbox.study.settings import Settings
 
 
-class StoredAnswers:
-    """Each answer serves once, so a point that is queried three times needs three."""
+class Replay:
+    """`oracle` has heard every stored answer. Its query q is the study's trial q + `offset`."""
 
-    def __init__(self, observations: Iterable[tuple[int, bytes, Score]]) -> None:
-        self._unused: dict[bytes, list[tuple[int, Score]]] = {}
-        for trial, point, score in observations:
-            self._unused.setdefault(point, []).append((trial, score))
+    def __init__(self, settings: Settings, stored: Sequence[Observation], inherited: int) -> None:
+        self._settings = settings
+        self._stored = stored
+        self.retried: set[bytes] = set()
+        """The points that failed before, and that the run now opens with."""
+        if settings.retry_failed:
+            shape = settings.space.shape
+            failed = {row.point for row in stored if row.score is None}
+            self.retried = {key for key in failed if shape.allows(from_key(key, shape))}
+        if self.retried or not self._replay(inherited):
+            self._replay(max(len(stored), *(row.trial for row in stored)))
 
-    def __bool__(self) -> bool:
-        return bool(self._unused)
+    def _replay(self, inherited: int) -> bool:
+        """Whether the search that inherits so many trials asks for all the later ones."""
+        known = [row for row in self._stored if row.trial <= inherited]
+        later = {row.trial: row for row in self._stored if row.trial > inherited}
+        if len(known) + len(later) < len(self._stored):
+            return False
+        known = [row for row in known if row.score is not None or row.point not in self.retried]
+        self.inherited, self.offset = inherited, inherited - len(known)
+        self.oracle = oracle = self._new_oracle(known, max(later, default=0) - self.offset)
+        shape = oracle.shape
+        while later:
+            batch = list(enumerate(oracle.pending, oracle.queries + 1))
+            rows = [(query, x, later.pop(query + self.offset, None)) for query, x in batch]
+            for query, point, row in rows:
+                if row and row.point != to_key(shape.unpack(point), shape):
+                    return False
+                if row:
+                    oracle.tell(query, point, row.score)
+            if not rows or not all(row for _, _, row in rows):
+                break
+        return not later
 
-    def __iter__(self) -> Iterator[tuple[bytes, Score]]:
-        return ((point, score) for point, told in self._unused.items() for _, score in told)
-
-    def take(self, batch: dict[int, bytes]) -> dict[int, Score]:
-        """The answers that there are for these numbered points."""
-        found: dict[int, Score] = {}
-        # Repeats of a point may have been told out of order, so each first claims its own answer.
-        # What is left then serves a run that has taken another path.
-        for own_only in (True, False):
-            for number, point in batch.items():
-                if number in found or point not in self._unused:
-                    continue
-                told = self._unused[point]
-                fitting = (
-                    i for i, (trial, _) in enumerate(told) if trial == number or not own_only
-                )
-                if (index := next(fitting, None)) is not None:
-                    found[number] = told.pop(index)[1]
-                    if not told:
-                        del self._unused[point]
-        return found
-
-    def medians(self) -> list[tuple[bytes, Score]]:
-        """Each point's median, which noise spoils less. Repeated points count, if there are any."""
-        scores = {
-            point: [score for _, score in told if score is not None]
-            for point, told in self._unused.items()
-        }
-        enough = max(1, max(map(len, scores.values()), default=0) // 2)
-        return [
-            (point, statistics.median_low(measured))
-            for point, measured in scores.items()
-            if len(measured) >= enough
-        ]
+    def _new_oracle(self, known: list[Observation], last_query: int) -> Oracle:
+        settings, shape = self._settings, self._settings.space.shape
+        done = {row.point for row in known}
+        again = [row.point for row in self._stored if row.point in self.retried]
+        new = [key for x in settings.opening if (key := to_key(x, shape)) not in done]
+        opening = tuple(from_key(key, shape) for key in dict.fromkeys(again + new))
+        # All that is stored is replayed, even past a budget that has shrunk since.
+        budget = settings.budget and max(settings.budget, len(self._stored), last_query)
+        oracle_settings = dataclasses.replace(settings, budget=budget, opening=opening)
+        return oracle_settings.oracle([(from_key(row.point, shape), row.score) for row in known])

@@ -1,18 +1,23 @@
 """A run's arguments, checked before the first query, and the oracle that they describe."""
 
-from collections.abc import Callable
+import dataclasses
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from numpy.typing import ArrayLike
+from numpy.typing import DTypeLike
 
 from rankbox import algorithms
 from rankbox.model import Algorithm, Model, Search, checks
-from rankbox.model.bits import Bits, checked
-from rankbox.model.oracle import Oracle
-from rankbox.model.randomness import settled_seed
+from rankbox.model.allowed import find_allowed
+from rankbox.model.oracle import Oracle, Result
+from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
+from rankbox.model.shape import Codes
+from rankbox.spaces.space import Allowed, AnySpace, Space, as_space
 
 AnyAlgorithm: TypeAlias = str | Algorithm | Callable[..., Search]
 
@@ -21,26 +26,37 @@ MAX_WORKERS = 1024
 
 
 def default_budget(n: int) -> int:
-    """The budget of a run that has neither a budget nor a target."""
+    """The budget of a run that has nothing else to stop it."""
     return 1000 + 20 * n
 
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    n: int
+    space: Space
     algorithm: Algorithm
     model: Model
     direction: str
     budget: int | None
     target: Score
     seed: int
-    x0: Bits | None
+    opening: tuple[Codes, ...]
+    """The distinct settings among `x0` and `first`, in order."""
     noisy: bool
+    batch: int | None
+    """None unless the user chose one, since a study remembers it."""
+    seconds: float | None
+    patience: int | None
+    retry_failed: bool
+    is_seed_given: bool
+
+    @property
+    def n(self) -> int:
+        return self.space.shape.n
 
     @classmethod
     def checked(
         cls,
-        n: int,
+        n: AnySpace,
         algorithm: AnyAlgorithm = "auto",
         *,
         direction: str = "maximize",
@@ -48,46 +64,129 @@ class Settings:
         target: Score = None,
         seed: int | None = None,
         arity: Arity = None,
-        x0: ArrayLike | None = None,
+        x0: Any = None,
         noisy: bool = False,
+        allowed: Allowed | None = None,
+        first: Iterable[Any] | None = None,
+        batch: int | None = None,
+        seconds: float | None = None,
+        patience: int | None = None,
+        retry_failed: bool = False,
+        dtype: DTypeLike | None = None,
     ) -> "Settings":
-        n = checks.size(n)
+        space = as_space(n, allowed, dtype)
         chosen = algorithms.get(algorithm)
+        model = chosen.model_for(space.shape.n, arity)
+        _check_shape(space, chosen, model)
         if direction not in DIRECTIONS:
             raise checks.unknown_name("direction", direction, DIRECTIONS)
         if target is not None and (target := as_score(target)) is None:
             raise ValueError("target must be a score, not NaN")
         if budget is not None:
             budget = checks.whole_number(budget, "budget", 1)
-        elif target is None:
-            budget = default_budget(n)
+        elif target is None and seconds is None and patience is None:
+            budget = default_budget(space.shape.n)
+        if patience is not None:
+            patience = checks.whole_number(patience, "patience", 1)
         return cls(
-            n=n,
+            space=space,
             algorithm=chosen,
-            model=chosen.model_for(n, arity),
+            model=model,
             direction=direction,
             budget=budget,
             target=target,
             seed=settled_seed(seed),
-            x0=None if x0 is None else checked(x0, n, "x0").copy(),
+            opening=_opening(space, x0, first),
             noisy=bool(noisy),
+            batch=None if batch is None else _batch(batch, chosen, model),
+            seconds=None if seconds is None else _seconds(seconds),
+            patience=patience,
+            retry_failed=bool(retry_failed),
+            is_seed_given=seed is not None,
         )
 
-    def oracle(self) -> Oracle:
-        """A new oracle at the start of this run."""
-        search = self.algorithm.search
+    def about(self) -> dict[str, Any]:
+        """What a study file keeps of the run. None leaves an entry to the file."""
+        return {
+            "answers": "scores",
+            **self.space.about(),
+            "direction": self.direction,
+            "algorithm": self.algorithm.name,
+            "noisy": self.noisy,
+            "seed": self.seed if self.is_seed_given else None,
+            "batch": self.batch,
+        }
+
+    def oracle(self, known: Sequence[tuple[Codes, Score]] = ()) -> Oracle:
+        """A new oracle at the start of this run, which learns from the `known` answers."""
+        search, shape = self.algorithm.search, self.space.shape
         if self.noisy and not self.algorithm.handles_noise:
             from rankbox.algorithms._noise import with_repeats
 
             search = with_repeats(search)
+        first: Sequence[Codes] = self.opening
+        x0 = None
+        if len(first) == 1 and not known:
+            first, x0 = (), first[0]  # A lone start can go out with the search's first batch.
+        elif shape.has_rule and not first and not any(shape.allows(x) for x, _ in known):
+            x0 = find_allowed(shape, self.space.defaults, stream(self.seed, "start"))
         return Oracle(
             search,
-            self.n,
+            shape,
             self.model,
             seed=self.seed,
             budget=self.budget,
             target=self.target,
             minimize=self.direction == "minimize",
-            x0=self.x0,
+            x0=x0,
             noisy=self.noisy,
+            batch=self.batch or 1,
+            patience=self.patience,
+            first=first,
+            known=known,
         )
+
+    def for_user(self, result: Result) -> Result:
+        """An oracle's result with the user's own setting in place of the codes."""
+        return dataclasses.replace(result, x=self.space.setting(result.x))
+
+
+def _check_shape(space: Space, algorithm: Algorithm, model: Model) -> None:
+    if space.shape.is_bits or (algorithm.handles_choices and model.arity is None):
+        return
+    position = int((space.shape.sizes != 2).argmax())
+    who = algorithm.name + (" with an arity" if algorithm.handles_choices else "")
+    raise ValueError(
+        f"{who} is defined only for bits, that is for choices with two values, but "
+        f"{space.label(position)} has {space.shape.sizes[position]:,}; use auto, with no arity"
+    )
+
+
+def _opening(space: Space, x0: Any, first: Iterable[Any] | None) -> tuple[Codes, ...]:
+    if isinstance(first, Mapping | str) or not isinstance(first, Iterable | None):
+        raise TypeError(f"first must be a list of settings, not {first!r}")
+    given = {} if x0 is None else {"x0": x0}
+    given |= {f"first[{i}]": x for i, x in enumerate(() if first is None else first)}
+    distinct: dict[bytes, Codes] = {}
+    for what, setting in given.items():
+        codes = space.codes(setting, what)
+        if not space.shape.allows(codes):
+            raise ValueError(f"{what} is not allowed by the rules: {space.setting(codes)}")
+        distinct.setdefault(codes.tobytes(), codes)
+    return tuple(distinct.values())
+
+
+def _batch(batch: object, algorithm: Algorithm, model: Model) -> int:
+    size = checks.whole_number(batch, "batch", 1, MAX_WORKERS)
+    if size > 1 and not (algorithm.handles_batches and model.arity is None):
+        who = algorithm.name + (" with an arity" if algorithm.handles_batches else "")
+        raise ValueError(f"{who} cannot fill a batch of {size}; use auto, with no arity")
+    return size
+
+
+def _seconds(seconds: object) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real):
+        raise TypeError(f"seconds must be a positive number, not {seconds!r}")
+    if not 0 < float(seconds) < math.inf:
+        raise ValueError(f"seconds must be a positive number, not {seconds!r}")
+    return float(seconds)

@@ -1,10 +1,12 @@
 """Evaluates a study's trials until it is done, several at a time if asked."""
 
+import contextlib
+import uuid
+import warnings
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from rankbox.model.bits import Bits
 from rankbox.study.ask_tell import AskTell, Trial
 
 # A signal may land on any thread, and its handler runs only once the main thread wakes.
@@ -12,32 +14,54 @@ _WAKE_SECONDS = 0.1
 
 
 def evaluate_all(
-    study: AskTell,
-    f: Callable[[Bits], Any],
-    workers: int,
-    goes_on: Callable[[], bool] = lambda: True,
+    study: AskTell, f: Callable[[Any], Any], workers: int, executor: Executor | None = None
 ) -> None:
-    """One worker is the calling thread. More are threads, so `f` may be any function."""
-    if workers == 1:
-        while goes_on() and (trial := study.ask()):
+    """One worker is the calling thread. More are threads, or else the executor's."""
+    if workers == 1 and executor is None:
+        while trial := study.ask():
             study.tell(trial, f(trial.x))
         return
-    pool = ThreadPoolExecutor(workers, "rankbox")
     running: dict[Future[Any], Trial] = {}
     errors: list[Exception] = []
-    try:
+    may_starve = workers > (study.settings.batch or 1)
+    with contextlib.ExitStack() as cleanup:
+        if executor is None:
+            executor = ThreadPoolExecutor(workers, "rankbox")
+            cleanup.callback(executor.shutdown, wait=False)  # Ctrl-C does not wait for slow calls.
+        cleanup.callback(lambda: [future.cancel() for future in running])
         while True:
+            is_new_round = not running
             # After an error nothing starts, but what is running still ends and is stored.
-            while not errors and len(running) < workers and goes_on() and (trial := study.ask()):
-                running[pool.submit(f, trial.x)] = trial
+            while not errors and len(running) < workers and (trial := study.ask()):
+                try:
+                    running[executor.submit(_call, f, trial.x, uuid.uuid4().hex)] = trial
+                except Exception as error:
+                    errors.append(error)
             if not running:
                 break
+            if may_starve and is_new_round and len(running) < workers and not errors:
+                may_starve = False
+                warnings.warn(idle_workers(workers, study), RuntimeWarning, stacklevel=4)
             for finished in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
                 try:
                     study.tell(running.pop(finished), finished.result())
                 except Exception as error:
                     errors.append(error)
-    finally:
-        pool.shutdown(wait=False)  # Ctrl-C does not wait for slow evaluations.
     if errors:
         raise errors[0]
+
+
+def idle_workers(workers: int, study: AskTell, spelling: str = "batch=") -> str:
+    """What to say, once, when there are more workers than the batch can feed."""
+    settings = study.settings
+    cure = (
+        f"{spelling}{workers} would keep them busy"
+        if settings.algorithm.handles_batches and settings.model.arity is None
+        else f"auto with {spelling}{workers} would keep them busy"
+    )
+    return f"a batch of {settings.batch or 1} leaves some of the {workers} workers idle; {cure}"
+
+
+def _call(f: Callable[[Any], Any], x: Any, token: str) -> Any:
+    """Dask takes two calls with the same arguments for one. The token keeps repeats apart."""
+    return f(x)

@@ -13,8 +13,8 @@ from rankbox.model.checks import FilePath
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.scores import Score
 from rankbox.spaces.switches import description
-from rankbox.storage.store import to_key
-from rankbox.study.ask_tell import AskTell, open_file
+from rankbox.storage.study_file import StudyFile
+from rankbox.study.ask_tell import AskTell
 from rankbox.study.settings import Settings
 from rankbox.study.workers import evaluate_all
 from rankbox.tuning.command import Command, TrialFailed
@@ -50,23 +50,23 @@ class Tuning:
             "answers": "a command's times" if command.timed else "a command's numbers",
             "command": list(command.template),
         }
-        self._open_file = functools.partial(open_file, path, settings, seed, **about)
-        file = self._open_file()
-        self.earlier_command = file.contents.about.get("command") if file else None
+        self._open_file = functools.partial(StudyFile, path, settings.about() | about)
+        self._file = file = self._open_file()
+        self.earlier_command = file.earlier.get("command")
         self.cancel = threading.Event()
         """Set it to end the run, and the commands that are running."""
         self.failed = 0
         self.first_failure = ""
         self._scores: defaultdict[bytes, list[Score]] = defaultdict(list)
         self._lock = threading.Lock()
-        for _, point, score in file.contents.observations if file else []:
-            self._note(point, score)
+        for row in file.contents().observations:
+            self._note(row.point, row.score)
         self.study = AskTell(settings, file)
 
     def run(self, workers: int) -> None:
         """Evaluate until the end, or until `cancel` is set. Raises AllEvaluationsFailed."""
-        with self.study, contextlib.suppress(_Interrupted):
-            evaluate_all(self.study, self._evaluate, workers, self._goes_on)
+        with contextlib.closing(self._file), contextlib.suppress(_Interrupted):
+            evaluate_all(self.study, self._evaluate, workers)
         if not self._scores and not self.cancel.is_set():
             # These failures say nothing of the switches, so the mended command starts afresh.
             if file := self._open_file():
@@ -77,13 +77,15 @@ class Tuning:
 
     def typical_score(self, x: Bits) -> Score:
         """The median of the setting's scores, or None if it has none."""
-        scores = self._scores.get(to_key(x))
+        scores = self._scores.get(np.packbits(x).tobytes())
         return statistics.median_low(scores) if scores else None
 
     def _goes_on(self) -> bool:
         return not self.cancel.is_set() and (bool(self._scores) or self.failed < PATIENCE)
 
     def _evaluate(self, x: Bits) -> Score:
+        if not self._goes_on():
+            raise _Interrupted
         try:
             score = self._command.score(x, self.cancel)
         except TrialFailed as failure:
@@ -91,7 +93,7 @@ class Tuning:
                 raise _Interrupted from None
             score = None
             self.first_failure = self.first_failure or str(failure)
-        self._note(to_key(x), score)
+        self._note(np.packbits(x).tobytes(), score)
         return score
 
     def _note(self, point: bytes, score: Score) -> None:

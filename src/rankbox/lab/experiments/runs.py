@@ -18,7 +18,7 @@ from rankbox.model.scores import Score, as_score
 from rankbox.problems.base import on_points
 from rankbox.problems.pbo import Pbo
 from rankbox.storage import exact
-from rankbox.storage.store import to_key
+from rankbox.storage.keys import to_key
 from rankbox.study.settings import Settings
 
 Status: TypeAlias = Literal["solved", "unsolved", "no optimum", "failed"]
@@ -76,7 +76,7 @@ def perform(cell: Cell, seed: int, budget: int) -> Outcome:
         stop=result.stop,
         max_arity=result.max_arity,
         best=_encoded(result.value),
-        x=to_key(result.x),
+        x=to_key(result.x, oracle.shape),
         trace=np.asarray(log.rows, "<f8").tobytes(),
         last=log.plain(log.latest),
         rounded=log.rounded,

@@ -1,0 +1,65 @@
+"""What stands between the oracle and an algorithm in a run with a start, rules or known answers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rankbox.model.bits import Point
+from rankbox.model.handle import Handle
+from rankbox.model.protocol import Search
+from rankbox.model.queries import Realized, Uniform
+
+_MOST_FREE_ANSWERS = 100_000
+"""In a row. An algorithm that asks for nothing else is stuck, and its run is finished."""
+
+
+def is_batch(asked: object) -> bool:
+    """A list is a batch, unless it is a list of bits."""
+    return isinstance(asked, list) and not (asked and np.isscalar(asked[0]))
+
+
+def start_first(search: Search) -> Search:
+    """`search`, with the user's start queried first if it does not begin there itself."""
+    try:
+        asked = next(search)
+        first = asked[0] if is_batch(asked) and asked else asked
+        if not isinstance(first, Uniform):
+            yield Uniform()
+        while True:
+            asked = search.send((yield asked))
+    except StopIteration as end:
+        outcome: str | None = end.value
+        return outcome
+
+
+def screened(
+    search: Search, realize: Callable[[Any], Point], free_answer: Callable[[Point], Handle | None]
+) -> Search:
+    """`search`, less the queries that have a free answer."""
+    reply: Handle | list[Handle] | None = None
+    free_in_a_row = 0
+    while free_in_a_row < _MOST_FREE_ANSWERS:
+        try:
+            asked = search.send(reply)
+        except StopIteration as end:
+            outcome: str | None = end.value
+            return outcome
+        points = list(map(realize, asked if is_batch(asked) else [asked]))
+        free = list(map(free_answer, points))
+        costly = [Realized(x) for x, answer in zip(points, free, strict=True) if answer is None]
+        paid = iter((yield costly) if costly else ())
+        handles = [next(paid) if answer is None else answer for answer in free]
+        reply = handles if is_batch(asked) else handles[0]
+        free_in_a_row = 0 if costly else free_in_a_row + 1
+    return None
+
+
+def favourite(handles: Sequence[Handle], keys: Sequence[bytes]) -> Handle:
+    """The best median, which noise spoils less, among the points that were measured often."""
+    repeats: dict[bytes, list[Handle]] = {}
+    for key, handle in zip(keys, handles, strict=True):
+        repeats.setdefault(key, []).append(handle)
+    enough = max(map(len, repeats.values())) // 2
+    often = [sorted(own) for own in repeats.values() if len(own) >= enough]
+    return max(own[(len(own) - 1) // 2] for own in often)

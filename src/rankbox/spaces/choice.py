@@ -1,0 +1,151 @@
+"""One named choice: its values in the order of their codes, and how a study file describes them."""
+
+import functools
+import itertools
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Self
+
+import numpy as np
+
+from rankbox.model.shape import MAX_VALUES
+
+MAX_LISTED = 1_000_000
+"""Values of one choice, unless they are a range."""
+
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+
+
+@dataclass(frozen=True, eq=False)
+class NamedChoice:
+    name: str
+    values: Sequence[Any]
+    """By code. A `range` is never spelled out."""
+    ordered: bool = False
+    default: int = 0
+    """The default value's code."""
+
+    @classmethod
+    def of(cls, name: str, listed: Any) -> Self:
+        """The choice among the listed values: the first is the default, and numbers are ordered."""
+        values = _as_sequence(name, listed)
+        if isinstance(values, range):
+            rising = values if values.step > 0 else values[::-1]
+            return cls(name, rising, True, rising.index(values[0]))
+        _refuse_repeats(name, values)
+        if not all(map(_is_number, values)):
+            return cls(name, values)
+        order = sorted(range(len(values)), key=values.__getitem__)
+        return cls(name, [values[index] for index in order], True, order.index(0))
+
+    def code(self, value: Any) -> int:
+        """The value's code, or a ValueError that lists some of the values."""
+        if isinstance(self.values, range):
+            # `range.index` walks through all values for anything but an int.
+            is_whole = _is_number(value) and math.isfinite(value) and value == int(value)
+            if is_whole and int(value) in self.values:
+                return self.values.index(int(value))
+        else:
+            for matches in (_is_identical, _is_twin, _is_equal):
+                for code, own in enumerate(self.values):
+                    if matches(own, value):
+                        return code
+        raise ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
+
+    def summary(self) -> str:
+        values = self.values
+        shown = list(map(repr, values if len(values) <= 8 else [*values[:3], values[-1]]))
+        return ", ".join(shown if len(values) <= 8 else [*shown[:3], "...", shown[3]])
+
+    @functools.cached_property
+    def description(self) -> dict[str, Any]:
+        """As JSON holds it."""
+        values = self.values
+        listing: dict[str, Any] = (
+            {"range": [values[0], values[-1] + 1, values.step]}
+            if isinstance(values, range)
+            else {"values": list(map(plain, values))}
+        )
+        return {"name": self.name, **listing, "ordered": self.ordered, "default": self.default}
+
+    @classmethod
+    def described(cls, description: Mapping[str, Any]) -> Self:
+        values = range(*description["range"]) if "range" in description else description["values"]
+        return cls(description["name"], values, description["ordered"], description["default"])
+
+
+def plain(value: Any) -> Any:
+    """The value itself where JSON holds it, and otherwise a text that is the same in every run."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    kind = type(value)
+    if value is None or kind in (bool, int, str) or (kind is float and math.isfinite(value)):
+        return value
+    return _text(value)
+
+
+def _text(value: Any) -> str:
+    if type(value) in (set, frozenset) and value:
+        return "{" + ", ".join(sorted(map(_text, value))) + "}"
+    if type(value) is dict:
+        return "{" + ", ".join(f"{_text(k)}: {_text(v)}" for k, v in value.items()) + "}"
+    if type(value) is list:
+        return "[" + ", ".join(map(_text, value)) + "]"
+    if type(value) is tuple and len(value) > 1:
+        return "(" + ", ".join(map(_text, value)) + ")"
+    return _ADDRESS.sub("", repr(value))
+
+
+def _as_sequence(name: str, listed: Any) -> Sequence[Any]:
+    if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
+        raise TypeError(f"{name} must be a list or a range of values, not {listed!r}")
+    if isinstance(listed, set | frozenset):
+        raise TypeError(f"{name} is a set, which has no first value to be the default; use a list")
+    if isinstance(listed, range):
+        values, most = listed, MAX_VALUES
+    else:
+        values, most = list(itertools.islice(listed, MAX_LISTED + 1)), MAX_LISTED  # type: ignore[assignment]
+    if not values:
+        raise ValueError(f"{name} has no values")
+    if values[most:]:
+        raise ValueError(f"{name} has more than the limit of {most:,} values")
+    return values
+
+
+def _refuse_repeats(name: str, values: Sequence[Any]) -> None:
+    alike: dict[object, list[Any]] = {}
+    for value in values:
+        try:
+            earlier = alike.setdefault((type(value), value), [])
+        except TypeError:
+            earlier = alike.setdefault(_text(value), [])
+        if any(_is_identical(own, value) or _is_twin(own, value) for own in earlier):
+            raise ValueError(f"{name} lists {value!r} twice")
+        earlier.append(value)
+
+
+def _is_number(value: Any) -> bool:
+    is_real = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return is_real and value == value
+
+
+def _is_identical(a: Any, b: Any) -> bool:
+    return a is b
+
+
+def _is_twin(a: Any, b: Any) -> bool:
+    """Tells 1 from True, where a choice has both."""
+    return type(a) is type(b) and _is_equal(a, b)
+
+
+def _is_equal(a: Any, b: Any) -> bool:
+    try:
+        if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+            return np.array_equal(a, b)
+        return bool(a == b)
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,155 @@
+"""A space turns the codes that algorithms work on into the settings that users see, and back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from rankbox.model import checks
+from rankbox.model.shape import Codes, Shape
+from rankbox.spaces.choice import NamedChoice
+
+Allowed: TypeAlias = Callable[[Any], object]
+"""Gets a setting, and is true if it may be evaluated."""
+
+AnySpace: TypeAlias = "int | Mapping[str, Any] | Shape | Space"
+
+MAX_CHOICES = 10_000
+
+
+class Space(ABC):
+    shape: Shape
+    defaults: Codes
+
+    @abstractmethod
+    def setting(self, codes: Codes) -> Any:
+        """A new object for the user to keep."""
+
+    @abstractmethod
+    def codes(self, setting: Any, what: str) -> Codes:
+        """The codes of a user's setting, or an error that calls it `what`."""
+
+    @abstractmethod
+    def about(self) -> dict[str, Any]:
+        """What a study file keeps of the space."""
+
+    @abstractmethod
+    def label(self, position: int) -> str:
+        """What messages call the choice at this position of the codes."""
+
+    def _shape(self, n: int, sizes: Any, ordered: Any, allowed: Allowed | None) -> Shape:
+        if allowed is None:
+            return Shape(n, sizes, ordered)
+        if not callable(allowed):
+            raise TypeError(f"allowed must be a function of a setting, not {allowed!r}")
+        return Shape(n, sizes, ordered, lambda codes: bool(allowed(self.setting(codes))))
+
+
+class ArraySpace(Space):
+    """Choices without names, such as n bits. A setting is the array of codes itself."""
+
+    def __init__(
+        self, shape: Shape, allowed: Allowed | None = None, dtype: DTypeLike | None = None
+    ) -> None:
+        own = np.uint8 if shape.is_bits else np.int64
+        self.dtype = np.dtype(own if dtype is None else _number_type(dtype))
+        self.defaults = np.broadcast_to(own(0), (shape.n,))
+        self.shape = (
+            shape if allowed is None else self._shape(shape.n, shape.sizes, shape.ordered, allowed)
+        )
+
+    def setting(self, codes: Codes) -> Any:
+        return codes.astype(self.dtype)
+
+    def codes(self, setting: Any, what: str) -> Codes:
+        return self.shape.checked(setting, what).copy()
+
+    def about(self) -> dict[str, Any]:
+        if self.shape.is_bits:
+            return {"n": self.shape.n}
+        columns = enumerate(
+            zip(self.shape.sizes.tolist(), self.shape.ordered.tolist(), strict=True)
+        )
+        named = [NamedChoice(self.label(i), range(size), ordered) for i, (size, ordered) in columns]
+        return NamedSpace(named).about()
+
+    def label(self, position: int) -> str:
+        return f"x[{position}]"
+
+
+class NamedSpace(Space):
+    """A setting is a dict. A choice with a single value is in every setting, and has no code."""
+
+    def __init__(self, choices: Sequence[NamedChoice], allowed: Allowed | None = None) -> None:
+        if not choices:
+            raise ValueError("the space has no choices")
+        if len(choices) > MAX_CHOICES:
+            raise ValueError(f"the space has more than the limit of {MAX_CHOICES:,} choices")
+        self.choices = list(choices)
+        self.varied = [c for c in choices if len(c.values) > 1] or self.choices[:1]
+        """The choices that have a code, in the order of the codes."""
+        sizes = [len(choice.values) for choice in self.varied]
+        ordered = [choice.ordered and len(choice.values) > 2 for choice in self.varied]
+        self.shape = self._shape(len(sizes), sizes, ordered, allowed)
+        self.defaults = self.shape.checked([choice.default for choice in self.varied], "defaults")
+        self._blank = {choice.name: choice.values[choice.default] for choice in choices}
+        self._positions = {choice.name: position for position, choice in enumerate(self.varied)}
+        self._columns = [(choice.name, choice.values) for choice in self.varied]
+
+    def setting(self, codes: Codes) -> dict[str, Any]:
+        columns = zip(self._columns, codes.tolist(), strict=True)
+        return self._blank | {name: values[code] for (name, values), code in columns}
+
+    def codes(self, setting: Any, what: str) -> Codes:
+        if not isinstance(setting, Mapping):
+            raise TypeError(f"{what} must be a dict of choices and values, not {setting!r}")
+        codes, by_name = self.defaults.copy(), {choice.name: choice for choice in self.choices}
+        try:
+            for name, value in setting.items():
+                if name not in by_name:
+                    raise checks.unknown_name("choice", name, by_name)
+                code = by_name[name].code(value)
+                if name in self._positions:
+                    codes[self._positions[name]] = code
+        except ValueError as error:
+            raise ValueError(f"{what}: {error}") from None
+        return codes
+
+    def about(self) -> dict[str, Any]:
+        return {
+            "n": self.shape.n,
+            "space": [choice.description for choice in self.choices],
+            "names": [choice.name for choice in self.varied],
+        }
+
+    def label(self, position: int) -> str:
+        return self.varied[position].name
+
+
+def as_space(
+    given: AnySpace, allowed: Allowed | None = None, dtype: DTypeLike | None = None
+) -> Space:
+    """The space for what a user passed as n."""
+    if isinstance(given, Space):
+        return given
+    if not isinstance(given, Mapping):
+        shape = given if isinstance(given, Shape) else Shape(checks.size(given))
+        return ArraySpace(shape, allowed, dtype)
+    if dtype is not None:
+        raise ValueError("dtype is the type of n bits; named choices keep their own values")
+    if odd := [name for name in given if not isinstance(name, str)]:
+        raise TypeError(f"the names of choices must be strings, not {odd[0]!r}")
+    return NamedSpace([NamedChoice.of(name, values) for name, values in given.items()], allowed)
+
+
+def _number_type(dtype: DTypeLike) -> "np.dtype[Any]":
+    expected = f"dtype must be a type of numbers, such as bool or int, not {dtype!r}"
+    try:
+        found = np.dtype(dtype)
+    except TypeError:
+        raise TypeError(expected) from None
+    if found.kind not in "biuf":
+        raise TypeError(expected)
+    return found
