@@ -104,6 +104,11 @@ def point_of(handle: Handle, rules: Rules) -> Point:
     return handle._point
 
 
+def with_point(handle: Handle, point: Point) -> Handle:
+    """Undoes `without_point`, for built-in algorithms that have kept the point themselves."""
+    return type(handle)(point, handle._score, handle._rules)
+
+
 def score_of(handle: Handle) -> Score:
     """The score behind a handle. For the oracle's side only."""
     return handle._score

@@ -124,10 +124,9 @@ class Settings:
             from rankbox.algorithms._noise import with_repeats
 
             search = with_repeats(search)
-        first: Sequence[Codes] = self.opening
-        x0 = None
+        first, x0 = list(self.opening), None
         if len(first) == 1 and not known:
-            first, x0 = (), first[0]  # A lone start can go out with the search's first batch.
+            x0 = first.pop()  # A lone start can go out with the search's first batch.
         elif shape.has_rule and not first and not any(shape.allows(x) for x, _ in known):
             x0 = find_allowed(shape, self.space.defaults, stream(self.seed, "start"))
         return Oracle(

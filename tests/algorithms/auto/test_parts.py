@@ -17,6 +17,7 @@ from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory
 from rankbox.algorithms.auto.moves import flip_levels
 from rankbox.algorithms.auto.pyramid import clusters
+from rankbox.algorithms.auto.shells import Shells
 from rankbox.algorithms.auto.turns import Part, take_turns
 
 
@@ -26,8 +27,13 @@ def run(part, f, x0, seed=1):
 
     def search(context):
         memory = Memory(context)
-        start = yield from memory.ask_one(memory.start())
-        outcome.append((yield from part(Climber(memory, start))))
+
+        def turn():
+            start = yield from memory.ask_one(memory.start)
+            outcome.append((yield from part(Climber(memory, start))))
+
+        for memory.round in turn():
+            yield from memory.evaluate_round()
 
     result = rankbox.maximize(f, len(x0), search, 10**5, seed=seed, x0=x0)
     return outcome[0], result
@@ -115,16 +121,20 @@ def test_the_distribution_sees_through_ruggedness_that_stops_a_climber():
 def test_turns_follow_the_shares_and_end_when_no_point_is_left():
     taken = []
 
-    def share_out(climber):
+    def share_out(context):
+        memory = Memory(context)
         points = iter(np.array(list(itertools.product((0, 1), repeat=8)), np.uint8))
 
         def turn(name):
             taken.append(name)
-            return climber.memory.ask([next(points)])
+            return memory.ask(list(itertools.islice(points, 1)))
 
-        parts = [Part(lambda: turn("small"), share=1), Part(lambda: turn("large"), share=3)]
-        yield from take_turns(climber, parts)
+        parts = [
+            Part("a", lambda: turn("small"), lambda: 1),
+            Part("b", lambda: turn("large"), lambda: 3),
+        ]
+        return (yield from take_turns(memory, parts, Shells(memory)))
 
-    _, result = run(share_out, lambda x: 0, [0] * 8)
-    assert result.queries == 256
-    assert abs(taken.count("large") - 192) <= 2
+    result = rankbox.maximize(lambda x: 0, 8, share_out)
+    assert (result.queries, result.stop) == (256, "exhausted")
+    assert abs(taken[:256].count("large") - 192) <= 2

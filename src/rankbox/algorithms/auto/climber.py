@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from rankbox.algorithms.auto.groups import Step, sift
-from rankbox.algorithms.auto.memory import Memory, Positions, Seen
-from rankbox.model import Handle, Steps, levels
+from rankbox.algorithms.auto.memory import Memory, Seen, Turn
+from rankbox.algorithms.auto.variation import Positions
+from rankbox.model import Handle, levels
 
 BATCH = 8
 _LARGEST_BATCH = 64
@@ -22,6 +23,11 @@ class Climber:
         self._harm: dict[int, Handle] = {}
         """For each switch that matters, the rank last seen with that switch the wrong way."""
         self._levels: list[list[int]] | None = None
+
+    def catch_up(self) -> None:
+        """Go to the best point known, if that is better."""
+        if self.at.rank < self.memory.best.rank:
+            self.at = self.memory.best
 
     def idle(self) -> list[int]:
         """The switches that are not known to matter, in random order."""
@@ -51,7 +57,7 @@ class Climber:
                 self.at = candidate
         return before.rank < self.at.rank
 
-    def climb(self) -> Steps[None]:
+    def climb(self) -> Turn[None]:
         """Sweep the switches that matter and the idle ones by turns, until neither brings news."""
         while True:
             before, known = self.at, len(self._harm)
@@ -60,13 +66,13 @@ class Climber:
             if self.at is before and len(self._harm) <= known:
                 return
 
-    def wake(self) -> Steps[None]:
+    def wake(self) -> Turn[None]:
         """Look for idle switches that have come to matter, for as long as that helps."""
         idle = self.idle()
         while (yield from self.sweep(idle, ties=len(idle) // BATCH)):
             idle = self.idle()
 
-    def sweep(self, positions: Positions, ties: int = 0) -> Steps[bool]:
+    def sweep(self, positions: Positions, ties: int = 0) -> Turn[bool]:
         """Try each switch once, and say whether that helped.
 
         A group holds as many switches as have tied for each one that mattered, counting from
@@ -93,13 +99,13 @@ class Climber:
             ties += len(chunk) - len(steps)
         return self.at is not start
 
-    def drift(self) -> Steps[bool]:
+    def drift(self) -> Turn[bool]:
         """Try each switch alone and follow ties too, to cross plateaus. True if that helped."""
         start, queue = self.at, self.memory.shuffled(range(self.memory.n))
         while queue:
             base, chunk = self.at, queue[-_DRIFT_BATCH:]
             del queue[-_DRIFT_BATCH:]
-            flips = yield from self.memory.ask_flips(base, [[i] for i in chunk])
+            flips = yield from self.memory.ask_changes(base, [[i] for i in chunk])
             self.move(flips)
             for position, flip in zip(chunk, flips, strict=True):
                 self._note(position, base, flip)
@@ -116,17 +122,23 @@ class Climber:
         else:
             self._harm.pop(position, None)
 
-    def _take_all(self, gains: list[Step]) -> Steps[bool]:
+    def _take_all(self, gains: list[Step]) -> Turn[bool]:
         """Make all the improving flips at once, unless that is worse than one of them alone."""
-        [together] = yield from self.memory.ask_flips(self.at, [[s.position for s in gains]])
+        together = yield from self._with(gains)
         they_add_up = self.at.rank < together.rank >= max(step.after.rank for step in gains)
         if they_add_up:
             self.at = together
         return they_add_up
 
-    def _take_each(self, gains: list[Step]) -> Steps[None]:
+    def _take_each(self, gains: list[Step]) -> Turn[None]:
         """Make them one by one, each only if it still helps, as a plain sweep would."""
         for step in gains:
-            [trial] = yield from self.memory.ask_flips(self.at, [[step.position]])
+            trial = yield from self._with([step])
             if self.at.rank < trial.rank:
                 self.at = trial
+
+    def _with(self, gains: list[Step]) -> Turn[Seen]:
+        point = self.at.point
+        for step in gains:
+            point = self.memory.blend(point, step.after.point, [step.position])
+        return self.memory.ask_one(point)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.climber import BATCH, Climber
-from rankbox.model import Handle, Steps, levels
+from rankbox.algorithms.auto.memory import Turn
+from rankbox.model import Handle, levels
 from rankbox.model.bits import Bits, Point, pack, unpack
 
 
@@ -63,7 +64,7 @@ def _centred_ranks(ranks: Sequence[Handle]) -> NDArray[np.float64]:
     return merit
 
 
-def try_distribution(leader: Climber, distribution: Distribution) -> Steps[None]:
+def try_distribution(leader: Climber, distribution: Distribution) -> Turn[None]:
     """Learn from a few batches, and offer the leader the likeliest point."""
     for _ in range(4):
         samples = yield from leader.memory.ask(distribution.sample(BATCH))

@@ -9,8 +9,8 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rankbox.algorithms.auto.memory import Memory, Positions, Seen
-from rankbox.model import Steps
+from rankbox.algorithms.auto.memory import Memory, Seen, Turn
+from rankbox.algorithms.auto.variation import Positions
 
 
 class Step(NamedTuple):
@@ -27,9 +27,9 @@ class Step(NamedTuple):
         return only
 
 
-def sift(memory: Memory, base: Seen, groups: Sequence[Positions]) -> Steps[list[Step]]:
+def sift(memory: Memory, base: Seen, groups: Sequence[Positions]) -> Turn[list[Step]]:
     """A step for each single switch in the groups that changes the rank, in their order."""
-    ends = yield from memory.ask_flips(base, groups)
+    ends = yield from memory.ask_changes(base, groups)
     steps = [Step(base, group, end) for group, end in zip(groups, ends, strict=True)]
     found: list[Step] = []
     while steps:
@@ -40,12 +40,23 @@ def sift(memory: Memory, base: Seen, groups: Sequence[Positions]) -> Steps[list[
     return sorted(found, key=lambda step: place[step.position])
 
 
-def _halve(memory: Memory, steps: list[Step]) -> Steps[list[Step]]:
-    middles = yield from memory.ask(
-        [memory.flipped(before.point, group[: len(group) // 2]) for before, group, _ in steps]
-    )
-    halves = []
-    for (before, group, after), middle in zip(steps, middles, strict=True):
-        half = len(group) // 2
-        halves += [Step(before, group[:half], middle), Step(middle, group[half:], after)]
-    return halves
+def _halve(memory: Memory, steps: list[Step]) -> Turn[list[Step]]:
+    firsts = yield from _halves(memory, steps, 0)
+    # Past a failure the path shows nothing, so there the second half sets out from the start.
+    blocked = [step for step, first in zip(steps, firsts, strict=True) if first.after.rank.failed]
+    detours = iter((yield from _halves(memory, blocked, 1)))
+    seconds = [
+        next(detours)
+        if first.after.rank.failed
+        else Step(first.after, step.positions[len(first.positions) :], step.after)
+        for step, first in zip(steps, firsts, strict=True)
+    ]
+    return [half for pair in zip(firsts, seconds, strict=True) for half in pair]
+
+
+def _halves(memory: Memory, steps: list[Step], which: int) -> Turn[list[Step]]:
+    """From each step's start, a step with only its first half, or only its second."""
+    groups = [(g[: len(g) // 2], g[len(g) // 2 :])[which] for _, g, _ in steps]
+    pairs = list(zip(steps, groups, strict=True))
+    ends = yield from memory.ask([memory.blend(s.before.point, s.after.point, g) for s, g in pairs])
+    return [Step(step.before, group, end) for (step, group), end in zip(pairs, ends, strict=True)]

@@ -9,8 +9,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from rankbox.algorithms.auto.memory import Memory
-from rankbox.model import Steps
+from rankbox.algorithms.auto.memory import Memory, Turn
 from rankbox.model.bits import Point
 
 # A switch with more links than this acts on too many for the list to help.
@@ -28,27 +27,30 @@ class Links:
         chance = 2 / (1 + self._misses[switch]) ** 2
         return len(self.of[switch]) < _MOST_LINKS and self._memory.rng.random() < chance
 
-    def learn(self, point: Point, switch: int) -> Steps[None]:
+    def learn(self, point: Point, switch: int) -> Turn[None]:
         """Look for one more switch that changes what `switch` does at this point."""
         memory, known = self._memory, [switch, *self.of[switch]]
         others = memory.rng.permutation(np.delete(np.arange(memory.n), known)).tolist()
-        effect = yield from self._effect(point, switch)
+        donor = memory.changed(point, range(memory.n))
+        effect = yield from self._effect(point, donor, switch)
         for suspects in (others[::2], others[1::2]):
-            if (yield from self._effect(memory.flipped(point, suspects), switch)) != effect:
+            if (
+                yield from self._effect(memory.blend(point, donor, suspects), donor, switch)
+            ) != effect:
                 break
         else:
             self._misses[switch] += 1
             return
         while half := len(suspects) // 2:
-            middle = memory.flipped(point, suspects[:half])
-            if (yield from self._effect(middle, switch)) == effect:
+            middle = memory.blend(point, donor, suspects[:half])
+            if (yield from self._effect(middle, donor, switch)) == effect:
                 point, suspects = middle, suspects[half:]
             else:
                 suspects = suspects[:half]
         self.of[switch].append(suspects[0])
         self.of[suspects[0]].append(switch)
 
-    def _effect(self, point: Point, switch: int) -> Steps[int]:
+    def _effect(self, point: Point, donor: Point, switch: int) -> Turn[int]:
         """1 if flipping the switch helps at this point, -1 if it harms, and 0 for a tie."""
-        x, y = yield from self._memory.ask([point, self._memory.flipped(point, [switch])])
+        x, y = yield from self._memory.ask([point, self._memory.blend(point, donor, [switch])])
         return (x.rank < y.rank) - (y.rank < x.rank)

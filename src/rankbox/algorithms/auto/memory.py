@@ -1,91 +1,114 @@
 """The memory through which every part asks, so that no point is evaluated twice."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
+from rankbox.algorithms.auto.variation import Positions, Variation
+from rankbox.model import Context, Handle, Model, Steps, uniform
+from rankbox.model.bits import Point
+from rankbox.model.queries import Packed
+from rankbox.model.rules import Rules
 
-from rankbox.model import Context, Handle, Steps, uniform
-from rankbox.model.bits import Point, flipped, mask, pack, unpack
-from rankbox.model.queries import Packed, Query
+_Outcome = TypeVar("_Outcome")
 
-Positions = Sequence[int]
+Wanted: TypeAlias = dict[bytes, Point]
+"""New points, by their digests."""
 
-_FEW = 16
+Turn: TypeAlias = Generator[Wanted, None, _Outcome]
+"""Yields the new points that it wants, and goes on once the memory holds their ranks."""
+
+REFUSED = Handle(None, None, Rules(1, Model()))
+"""The rank of a point that the rules refuse. It ties with failures."""
 
 
 class Seen(NamedTuple):
-    """An evaluated point."""
-
     point: Point
     rank: Handle
 
 
-class Memory:
+class Memory(Variation):
     """Keeps a digest and a rank for each evaluated point, and of the points only the best."""
 
-    best: Seen
-
     def __init__(self, context: Context) -> None:
-        self.n = context.n
-        self.rng = context.rng
-        self.repeats = 0
-        """How often it answered without a query."""
+        super().__init__(context.shape, context.rng)
+        x0 = context.shape.draw(context.rng) if context.x0 is None else context.x0
+        self.start = context.shape.pack(x0)
+        self.best = Seen(self.start, REFUSED)
+        self.free_answers = 0
+        """How often it answered without a query, for a point that is known or refused."""
+        self.round: Wanted = {}
+        """The points that go out next."""
+        self.listeners: list[Callable[[Seen], None]] = []
+        self._batch = context.batch
+        self._start_is_given = context.x0 is not None and not context.known
         self._ranks: dict[bytes, Handle] = {}
-        self._x0 = None if context.x0 is None else pack(context.x0)
 
     def __len__(self) -> int:
         return len(self._ranks)
 
-    def ask(self, points: Sequence[Point]) -> Steps[list[Seen]]:
-        """Rank the points. Those that are new go out as one batch."""
-        keys, ranks = list(map(_digest, points)), self._ranks
-        new = {key: point for key, point in zip(keys, points, strict=True) if key not in ranks}
-        self.repeats += len(points) - len(new)
-        handles = (yield list(map(self._query, new.values()))) if new else []
-        kept = dict(zip(new, map(self._keep, new, new.values(), handles), strict=True))
-        return [kept.get(key) or Seen(x, ranks[key]) for key, x in zip(keys, points, strict=True)]
+    @property
+    def room(self) -> int:
+        """How many more points the next round needs."""
+        return self._batch - len(self.round)
 
-    def ask_one(self, point: Point) -> Steps[Seen]:
+    def is_new(self, point: Point) -> bool:
+        """Whether asking for it would add a query."""
         key = _digest(point)
-        if key in self._ranks:
-            self.repeats += 1
-            return Seen(point, self._ranks[key])
-        return self._keep(key, point, (yield self._query(point)))
+        return key not in self._ranks and key not in self.round and self.allows(point)
 
-    def ask_flips(self, base: Seen, groups: Iterable[Positions]) -> Steps[list[Seen]]:
-        """Rank `base` with each group flipped in turn."""
-        return self.ask([self.flipped(base.point, group) for group in groups])
+    def allows(self, point: Point) -> bool:
+        return not self.shape.has_rule or self.shape.allows(self.shape.unpack(point))
 
-    def start(self) -> Point:
-        """The point to ask for first."""
-        return pack(self.rng.random(self.n) < 0.5) if self._x0 is None else self._x0
+    def ask(self, points: Sequence[Point]) -> Turn[list[Seen]]:
+        """Rank the points. Those that are new go out in one round."""
+        keys, ranks = list(map(_digest, points)), self._ranks
+        pairs = list(zip(keys, points, strict=True))
+        new = {key: point for key, point in pairs if key not in ranks and self.allows(point)}
+        self.free_answers += len(points) - len(new)
+        if new:
+            yield new
+        return [Seen(point, ranks.get(key, REFUSED)) for key, point in pairs]
 
-    def flipped(self, point: Point, positions: Positions) -> Point:
-        if len(positions) <= _FEW:
-            return flipped(point, self.n, positions)
-        return point ^ mask(positions, self.n)
+    def ask_one(self, point: Point) -> Turn[Seen]:
+        key = _digest(point)
+        if key not in self._ranks and self.allows(point):
+            yield {key: point}
+        else:
+            self.free_answers += 1
+        return Seen(point, self._ranks.get(key, REFUSED))
 
-    def differences(self, x: Point, y: Point) -> NDArray[np.intp]:
-        return unpack(x ^ y, self.n).nonzero()[0]
+    def ask_changes(self, base: Seen, groups: Iterable[Positions]) -> Turn[list[Seen]]:
+        """Rank `base` with each group changed in turn."""
+        return self.ask([self.changed(base.point, group) for group in groups])
 
-    def shuffled(self, positions: Iterable[int]) -> list[int]:
-        order = list(positions)
-        self.rng.shuffle(order)
-        return order
+    def evaluate_round(self) -> Steps[bytes | None]:
+        """Query the round's points. Returns the digest of the one that gained most, if any did."""
+        queries: list[object] = list(map(Packed, self.round.values()))
+        if self._start_is_given:
+            # The oracle takes uniform() as the sign that the search starts at x0 by itself.
+            queries[0], self._start_is_given = uniform(), False
+        handles = yield queries
+        winner = None
+        for (key, point), handle in zip(self.round.items(), handles, strict=True):
+            winner = key if self._keep(key, point, handle) else winner
+        self.round = {}
+        return winner
 
-    def _query(self, point: Point) -> Query:
-        # The oracle takes uniform() as the sign that the search starts at x0 by itself.
-        return uniform() if point is self._x0 else Packed(point)
+    def learn(self, handles: Iterable[Handle]) -> None:
+        """Take in answers that it did not ask for."""
+        for handle in handles:
+            point = self.shape.pack(handle.bits)
+            self._keep(_digest(point), point, handle)
 
-    def _keep(self, key: bytes, point: Point, handle: Handle) -> Seen:
-        seen = Seen(point, handle)
-        if not self._ranks or self.best.rank < handle:
-            self.best = seen
-        self._ranks[key] = handle.without_point()
-        return seen
+    def _keep(self, key: bytes, point: Point, handle: Handle) -> bool:
+        rank = self._ranks[key] = handle.without_point()
+        for listen in self.listeners:
+            listen(Seen(point, rank))
+        is_gain = self.best.rank < rank and not self.best.rank.failed
+        if self.best.rank < rank:
+            self.best = Seen(point, rank)
+        return is_gain
 
 
 def _digest(point: Point) -> bytes:

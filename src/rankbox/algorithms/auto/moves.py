@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from rankbox.algorithms.auto.climber import BATCH, Climber
-from rankbox.algorithms.auto.memory import Positions
-from rankbox.model import Steps
+from rankbox.algorithms.auto.memory import Turn
+from rankbox.algorithms.auto.variation import Positions
 
 
-def flip_levels(climber: Climber) -> Steps[None]:
+def flip_levels(climber: Climber) -> Turn[None]:
     """Flip at once all the switches whose single flips rank best, then the next best too.
 
     Switches that rank alike are often wrong alike: across a gap or in a trap, each of them
@@ -19,10 +19,10 @@ def flip_levels(climber: Climber) -> Steps[None]:
     yield from climber.climb()
     groups = itertools.accumulate(climber.levels()[: BATCH - 2])
     extremes: list[Positions] = [climber.idle(), range(climber.memory.n)]
-    climber.move((yield from climber.memory.ask_flips(climber.at, [*groups, *extremes])))
+    climber.move((yield from climber.memory.ask_changes(climber.at, [*groups, *extremes])))
 
 
-def shake(climber: Climber) -> Steps[None]:
+def shake(climber: Climber) -> Turn[None]:
     """Redraw the idle switches, and with them a few of the weakest, which may be masking them."""
     rng = climber.memory.rng
     weakest, idle = climber.weakest(), np.array(climber.idle(), np.intp)
@@ -35,7 +35,7 @@ def shake(climber: Climber) -> Steps[None]:
     return _try(climber, draw)
 
 
-def mutate(climber: Climber) -> Steps[None]:
+def mutate(climber: Climber) -> Turn[None]:
     """Flip two switches or a few more, half of them picked with a lean toward the weak."""
     rng, order = climber.memory.rng, climber.idle() + climber.weakest()
 
@@ -45,9 +45,9 @@ def mutate(climber: Climber) -> Steps[None]:
     return _try(climber, lambda: list({pick() for _ in range(1 + rng.geometric(0.6))}))
 
 
-def _try(climber: Climber, draw: Callable[[], Positions]) -> Steps[None]:
+def _try(climber: Climber, draw: Callable[[], Positions]) -> Turn[None]:
     """Try drawn flips until one helps. A turn grows with n, to pay for sorting the switches."""
     for _ in range(3 + climber.memory.n // 64):
-        trials = yield from climber.memory.ask_flips(climber.at, [draw() for _ in range(BATCH)])
+        trials = yield from climber.memory.ask_changes(climber.at, [draw() for _ in range(BATCH)])
         if climber.move(trials):
             return

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.climber import Climber
 from rankbox.algorithms.auto.links import Links
-from rankbox.algorithms.auto.memory import Seen
-from rankbox.model import Steps
-from rankbox.model.bits import Point, mask, unpack
+from rankbox.algorithms.auto.memory import Seen, Turn
+from rankbox.model.bits import Point
 
 _HEIGHT = 12
 _WIDTH = 64
@@ -31,7 +30,7 @@ class Pyramid:
         self._links = links
         self._levels: list[deque[Point]] = [deque(maxlen=_WIDTH) for _ in range(_HEIGHT)]
 
-    def grow(self) -> Steps[None]:
+    def grow(self) -> Turn[None]:
         """Take one newcomer up the levels, then let the leader take what it can from it."""
         x = yield from self._newcomer()
         has_improved = True
@@ -45,22 +44,23 @@ class Pyramid:
         mixed = yield from self.mix(self._leader.at, x.point, self._levels[0])
         self._leader.move([x, mixed])
 
-    def mix(self, x: Seen, donor: Point, population: Sequence[Point]) -> Steps[Seen]:
+    def mix(self, x: Seen, donor: Point, population: Sequence[Point]) -> Turn[Seen]:
         """Optimal mixing: copy cluster after cluster from the donor, unless that does harm."""
         memory = self._memory
-        differences = memory.rng.permutation(memory.differences(x.point, donor))[:_MOST_CLUSTERED]
+        differences = memory.rng.permutation(memory.differs(x.point, donor).nonzero()[0])
+        differences = differences[:_MOST_CLUSTERED]
         similarity = self._similarity(x.point, differences, population)
         for cluster in sorted(clusters(similarity), key=len):
-            gift = (x.point ^ donor) & mask(differences[cluster], memory.n)
-            trial = yield from memory.ask_one(x.point ^ gift)
+            gift = differences[cluster].tolist()
+            trial = yield from memory.ask_one(memory.blend(x.point, donor, gift))
             if trial.rank >= x.rank:
                 x = trial
         return x
 
-    def _newcomer(self) -> Steps[Seen]:
+    def _newcomer(self) -> Turn[Seen]:
         memory = self._memory
         kick = np.flatnonzero(memory.rng.random(memory.n) < memory.rng.choice(_KICKS))
-        [start] = yield from memory.ask_flips(self._leader.at, [kick.tolist()])
+        [start] = yield from memory.ask_changes(self._leader.at, [kick.tolist()])
         climber = Climber(memory, start)
         while (yield from climber.drift()):
             pass
@@ -70,7 +70,7 @@ class Pyramid:
         self, x: Point, positions: NDArray[np.intp], population: Sequence[Point]
     ) -> NDArray[np.float64]:
         """How often two switches differ from x together or not at all, plus 1 if linked."""
-        differs = np.array([unpack(x ^ y, self._memory.n)[positions] for y in population])
+        differs = np.array([self._memory.differs(x, y)[positions] for y in population])
         signs = 2.0 * differs - 1
         similarity: NDArray[np.float64] = signs.T @ signs / len(population)
         index = {position: row for row, position in enumerate(positions.tolist())}

@@ -1,25 +1,63 @@
-"""Every point in turn, those nearest to the best one first. This part never runs dry."""
+"""Every point in turn, those nearest to the best one first. So a small space is exhausted."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 from rankbox.algorithms.auto.climber import BATCH
-from rankbox.algorithms.auto.memory import Memory, Positions, Seen
-from rankbox.model import Steps
+from rankbox.algorithms.auto.memory import Memory, Seen, Turn
+from rankbox.model.bits import Point
+
+# Up to this many settings, rules cannot hide one: all are looked at.
+_ALWAYS_LISTED = 2**20
+# In a larger space, the search gives up after about so many choices in refused or known points.
+_PATIENCE = 10_000_000
 
 
 class Shells:
     def __init__(self, memory: Memory) -> None:
+        self.have_seen_all = False
         self._memory = memory
         self._centre: Seen | None = None
-        self._flips: Iterator[Positions] = iter(())
+        self._points: Iterator[Point] = iter(())
+        is_small = memory.shape.count <= _ALWAYS_LISTED or not memory.shape.has_rule
+        self._tries = None if is_small else _PATIENCE // (memory.n + 30)
 
-    def visit(self) -> Steps[None]:
-        """Ask for the next few points. A new best point starts new shells."""
+    def visit(self) -> Turn[object]:
+        """Ask for the next few points."""
+        return self._memory.ask(list(itertools.islice(self._upcoming(), 2 * BATCH)))
+
+    def fill_round(self) -> None:
+        """The last resort, when no part finds a new point."""
         memory = self._memory
-        if self._centre is not memory.best:
-            self._centre, order = memory.best, memory.shuffled(range(memory.n))
-            self._flips = itertools.chain.from_iterable(
-                itertools.combinations(order, distance + 1) for distance in range(memory.n)
-            )
-        yield from memory.ask_flips(self._centre, itertools.islice(self._flips, 2 * BATCH))
+        if len(memory) + len(memory.round) == memory.shape.count:
+            self.have_seen_all = True
+            return
+        new = filter(memory.is_new, itertools.islice(self._upcoming(), self._tries))
+        for wanted in memory.ask(list(itertools.islice(new, max(memory.room, BATCH)))):
+            memory.round |= wanted
+
+    def _upcoming(self) -> Iterator[Point]:
+        """A new best point starts new shells."""
+        if self._centre is not self._memory.best:
+            self._centre = self._memory.best
+            self._points = self._around(self._centre.point)
+        return self._points
+
+    def _around(self, centre: Point) -> Iterator[Point]:
+        memory = self._memory
+        order = memory.shuffled(range(memory.n))
+        for distance in range(memory.n + 1):
+            for positions in itertools.combinations(order, distance):
+                if memory.shape.is_bits:
+                    yield memory.changed(centre, positions)
+                    continue
+                sizes = memory.shape.sizes[list(positions)].tolist()
+                # Counted out, since `itertools.product` would spell out a long range.
+                for number in range(math.prod(size - 1 for size in sizes)):
+                    point, rest = centre.copy(), number
+                    for position, size in zip(positions, sizes, strict=True):
+                        rest, step = divmod(rest, size - 1)
+                        point[position] = (point[position] + 1 + step) % size
+                    yield point
+        self.have_seen_all = True

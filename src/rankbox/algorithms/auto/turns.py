@@ -1,45 +1,88 @@
-"""Shares the queries among the parts, in favour of those that find improvements."""
+"""Who proposes next: the part with the least debt. All of `auto`'s choices are made this way.
+
+A part runs up debt with every query, and a gain halves that. The debt is measured against the
+part's claim, which follows from what the answers have shown. Turns begin until the batch is full.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rankbox.algorithms.auto.climber import Climber
-from rankbox.model import Steps
+from rankbox.algorithms.auto.memory import Memory, Turn, Wanted
+from rankbox.algorithms.auto.shells import Shells
+from rankbox.model import Search
 
 _MOST_WINS = 4
+# After so many turns in a row that found nothing new, only the shells go on looking.
+_DRY_TURNS = 24
 
 
-@dataclass
+@dataclass(eq=False)
 class Part:
-    """One way to improve the leader. A turn of it is finite."""
+    """One way to improve on the best point. A turn of it is finite."""
 
-    turn: Callable[[], Steps[object]]
-    share: float
+    name: str
+    turn: Callable[[], Turn[object]]
+    claim: Callable[[], float]
+    """Its share of the queries as things stand: 0 for none, and infinite to go next."""
+    fills: bool = False
+    """Whether several of its turns may run at once, to fill a batch."""
     wins: int = 0
     queries: float = 0
-    repeats: int = 0
+    free_answers: int = 0
 
-    def debt(self) -> float:
-        # A repeat costs time but no query. Its charge rises steeply as the part runs dry.
-        charge = 2 + (self.repeats / (self.queries + 100)) ** 2 * 4
-        return (self.queries + charge * self.repeats) / (
-            self.share * (1 + min(self.wins, _MOST_WINS))
-        )
+    def urgency(self) -> float:
+        """The inverse of its debt."""
+        # A free answer costs time. Its charge rises steeply as the part runs dry.
+        charge = 2 + (self.free_answers / (self.queries + 100)) ** 2 * 4
+        debt = 1 + self.queries + charge * self.free_answers
+        return self.claim() * (1 + min(self.wins, _MOST_WINS)) / debt
 
 
-def take_turns(leader: Climber, parts: Sequence[Part]) -> Steps[None]:
-    """The part with the least debt goes next. Ends when every point has been asked for."""
-    memory, points = leader.memory, 2**leader.memory.n
-    while len(memory) < points:
-        part = min(parts, key=Part.debt)
-        queries, repeats, best = len(memory), memory.repeats, memory.best
-        yield from part.turn()
-        part.queries += 1 + len(memory) - queries
-        part.repeats += memory.repeats - repeats
-        if memory.best is not best:
-            part.wins += 1
-            part.queries /= 2
-            for other in parts:
-                other.repeats = 0
-            leader.move([memory.best])
-            yield from leader.wake()
+@dataclass(eq=False)
+class _Running:
+    part: Part
+    steps: Turn[object]
+    wanted: Wanted | None = None
+    has_gained: bool = False
+
+
+def take_turns(memory: Memory, parts: Sequence[Part], shells: Shells) -> Search:
+    """Runs until the shells find no point left to ask for."""
+    running: list[_Running] = []
+    while True:
+        running = [turn for turn in running if _advance(turn, memory, parts)]
+        dry = 0
+        while memory.room > 0 and dry < _DRY_TURNS:
+            busy = [turn.part for turn in running if not turn.part.fills]
+            part = max((part for part in parts if part not in busy), key=Part.urgency)
+            if not part.claim():
+                break
+            part.queries += 1
+            turn, room = _Running(part, part.turn()), memory.room
+            if _advance(turn, memory, parts):
+                running.append(turn)
+            dry = dry + 1 if memory.room == room else 0
+        if memory.room > 0:
+            shells.fill_round()
+        if not memory.round:
+            return "exhausted" if shells.have_seen_all else None
+        winner = yield from memory.evaluate_round()
+        for turn in running if winner else ():
+            turn.has_gained |= winner in (turn.wanted or ())
+
+
+def _advance(turn: _Running, memory: Memory, parts: Sequence[Part]) -> bool:
+    """Let the turn put its next points into the round. False once it has ended."""
+    part, free_answers, room = turn.part, memory.free_answers, memory.room
+    turn.wanted = next(turn.steps, None)
+    part.free_answers += memory.free_answers - free_answers
+    if turn.wanted is not None:
+        memory.round |= turn.wanted
+        part.queries += room - memory.room
+        return True
+    if turn.has_gained:
+        part.wins += 1
+        part.queries /= 2
+        for other in parts:
+            other.free_answers = 0
+    return False
