@@ -78,7 +78,6 @@ def test_a_plain_line_with_the_word_on_swallows_no_earlier_switch(read):
         ("-a 1\n\n-b\n-a  1 | -c", "s.txt", "line 4: -a 1 repeats line 1"),
         ('Title\non,name\n-a,"x\ny"\n-a,z', "s.csv", "line 5: -a repeats line 3"),
         ("-a\n| -b", "s.txt", "line 2: the switch has no text for on"),
-        ("a | b | c", "s.txt", "line 1: more than one"),
         ("flag,off\n-a,-b", "s.csv", "a column named on"),
         ("on,ON\n-a,-b", "s.csv", "line 1: two columns"),
         ("on,off\n-Wl,-s,-b", "s.csv", "line 2: more cells"),

@@ -1,10 +1,9 @@
-"""The switches file: plain text with `ON | OFF` lines, or a table with `on`, `off` and `name`."""
+"""The switches file: lines of alternatives, as `ON | OFF`, or a table of `on`, `off`, `name`."""
 
 import csv
-import functools
 import io
 import re
-import shlex
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +11,11 @@ from typing import Any
 
 from rankbox.model.bits import Bits
 from rankbox.model.checks import FilePath
+from rankbox.spaces.file_space import split
+from rankbox.spaces.space import MAX_CHOICES
 from rankbox.spaces.text import read_text
 
 MAX_BYTES = 1_000_000
-MAX_SWITCHES = 10_000
 MAX_LINE = 10_000
 
 _COLUMNS = ("on", "off", "name")
@@ -28,35 +28,46 @@ _WORD = re.compile(rf"(?:{_QUOTED}|\S)+")
 
 @dataclass(frozen=True)
 class Switch:
-    on: str
-    off: str
+    alternatives: tuple[str, ...]
+    """Two or more texts, of which any but the first may be empty. The last is the default."""
     name: str
     line: int
+
+    @property
+    def on(self) -> str:
+        return self.alternatives[0]
+
+    @property
+    def off(self) -> str:
+        return self.alternatives[-1]
 
     @property
     def label(self) -> str:
         return self.name or self.on
 
     def arguments(self, is_on: bool) -> list[str]:
-        """Split at spaces, except within quotes. Nothing is expanded, and a backslash is itself."""
         try:
-            return list(_split(self.on if is_on else self.off))
-        except ValueError:
-            raise ValueError(f"line {self.line} of the switches: a quote is never closed") from None
+            return list(split(self.on if is_on else self.off))
+        except ValueError as error:
+            raise ValueError(f"line {self.line} of the switches: {error}") from None
 
 
 def read_switches(path: FilePath) -> list[Switch]:
+    return parse_switches(read_text(path, MAX_BYTES), path)
+
+
+def parse_switches(text: str, path: FilePath) -> list[Switch]:
     """The file's switches in its order, or a ValueError that gives the cause and the line."""
-    text = read_text(path, MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    lines = text.replace("\N{NO-BREAK SPACE}", " ").split("\n")
     by_text: dict[str, Switch] = {}
     try:
-        for switch in _parse(text.split("\n"), Path(path).suffix.lower() in (".csv", ".tsv")):
+        for switch in _parse(lines, Path(path).suffix.lower() in (".csv", ".tsv")):
             if not switch.on:
                 raise ValueError(f"line {switch.line}: the switch has no text for on")
             if (first := by_text.setdefault(switch.on, switch)) is not switch:
                 raise ValueError(f"line {switch.line}: {switch.on} repeats line {first.line}")
-            if len(by_text) > MAX_SWITCHES:
-                raise ValueError(f"line {switch.line}: the limit is {MAX_SWITCHES:,} switches")
+            if len(by_text) > MAX_CHOICES:
+                raise ValueError(f"line {switch.line}: the limit is {MAX_CHOICES:,} switches")
     except ValueError as error:
         raise ValueError(f"{path}, {error}") from None
     if not by_text:
@@ -105,11 +116,15 @@ def _plain(lines: list[str]) -> Iterator[Switch]:
             if mark["bar"]:
                 sides.append(line[start : mark.start()])
                 start = mark.end()
-        on, *off = map(_tidy, [*sides, line[start:end]])
-        if len(off) > 1:
-            raise ValueError(f"line {number}: more than one |; put a literal one in quotes")
-        if on or off:
-            yield Switch(on, "".join(off), "", number)
+        texts = tuple(map(_tidy, [*sides, line[start:end]]))
+        [(commonest, count)] = Counter(texts).most_common(1)
+        if len(texts) > 2 and count > 1:
+            raise ValueError(
+                f"line {number}: {commonest or 'the empty alternative'} stands twice; "
+                "put a literal | in quotes"
+            )
+        if sides or texts[0]:
+            yield Switch(texts if sides else (*texts, ""), "", number)
 
 
 def _header(line: str) -> tuple[str, list[str]] | None:
@@ -143,7 +158,7 @@ def _table(lines: list[str], at: int, delimiter: str, names: list[str]) -> Itera
                 f"line {number}: more cells than the header has; "
                 f"put a cell that holds {delimiter!r} in double quotes"
             )
-        yield Switch(on, off, name, number)
+        yield Switch((on, off), name, number)
 
 
 def _rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -163,13 +178,6 @@ def _rows(lines: list[str], skipped: int, delimiter: str) -> Iterator[tuple[int,
             number = skipped + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {number}: {error}") from None
-
-
-@functools.lru_cache(2 * MAX_SWITCHES)
-def _split(text: str) -> tuple[str, ...]:
-    words = shlex.shlex(text, posix=True)
-    words.whitespace_split, words.commenters, words.escape = True, "", ""
-    return tuple(words)
 
 
 def _tidy(text: str) -> str:

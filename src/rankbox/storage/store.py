@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.model.shape import Shape
-from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.decimals import described
 from rankbox.spaces.space import ArraySpace, NamedSpace, Space
 from rankbox.storage import exact
 from rankbox.storage.header import read_header
@@ -76,7 +76,7 @@ class Contents:
         """The stored space, without its rules. A value that JSON cannot hold is its text."""
         if "space" not in self.about:
             return ArraySpace(Shape(self.about["n"]))
-        return NamedSpace(list(map(NamedChoice.described, self.about["space"])))
+        return NamedSpace(list(map(described, self.about["space"])))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,92 @@
+"""A space that comes from a file: besides its values, it knows how they are written."""
+
+import functools
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from rankbox.model.shape import Rule, Shape
+from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.space import NamedSpace
+
+PLACE = "{}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What a file says of one choice."""
+
+    choice: NamedChoice
+    title: str
+    place: Callable[[], str]
+    """Where it says so, for a message."""
+    spellings: Mapping[Any, str] = field(default_factory=dict)
+    """The texts of a switch's two states, or of numbers with a point as the file has them."""
+    arg: str | None = None
+
+
+class FileSpace(NamedSpace):
+    def __init__(self, entries: Iterable[Entry], has_names: bool) -> None:
+        self._entries = {entry.choice.name: entry for entry in entries}
+        super().__init__([entry.choice for entry in self._entries.values()])
+        self.has_names = has_names
+        """Whether `{name}` in a command stands for a choice."""
+        self.first: list[dict[str, Any]] = []
+        """The settings to try first. Each may leave choices out."""
+        self.warnings: list[str] = []
+        """What the user should hear about a file that was read all the same."""
+
+    def restrict(self, rule: Rule) -> None:
+        self.shape = Shape(self.shape.n, self.shape.sizes, self.shape.ordered, rule)
+
+    def title(self, name: str) -> str:
+        """What people call the choice. Unlike names, titles may repeat."""
+        return self._entries[name].title
+
+    def text(self, name: str, value: Any) -> str:
+        """What `{name}` becomes."""
+        spellings = self._entries[name].spellings
+        if isinstance(value, bool) and not self.has_names:
+            return spellings[value]
+        if isinstance(value, float):
+            return spellings.get(value) or f"{Decimal(repr(value)):f}"
+        return str(value).lower() if isinstance(value, bool) else str(value)
+
+    def shown(self, name: str, value: Any) -> str:
+        """The value for people to read."""
+        if isinstance(value, bool) and not self.has_names and not self.text(name, False):
+            return "on" if value else "off"
+        return self.text(name, value) or "(none)"
+
+    def arguments(self, name: str, value: Any) -> list[str]:
+        """What `{}` gets for this choice. Raises ValueError for a quote that is never closed."""
+        entry, text = self._entries[name], self.text(name, value)
+        try:
+            words = split(text if entry.arg is None else entry.arg)
+        except ValueError as error:
+            raise ValueError(f"{entry.place()}: {error}") from None
+        if entry.arg is None:
+            return list(words)
+        if PLACE in entry.arg:
+            return [word.replace(PLACE, text) for word in words]
+        return [] if value is False else list(words)
+
+    def check_arguments(self, names: Iterable[str]) -> None:
+        """Raise now what `arguments` would raise for any value of these choices."""
+        for name in names:
+            values = self._entries[name].choice.values
+            for value in values if isinstance(values, list) else values[:1]:
+                self.arguments(name, value)
+
+
+@functools.lru_cache(20_000)
+def split(text: str) -> tuple[str, ...]:
+    """Split at spaces, except within quotes. Nothing is expanded, and a backslash is itself."""
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters, words.escape = True, "", ""
+    try:
+        return tuple(words)
+    except ValueError:
+        raise ValueError("a quote is never closed") from None

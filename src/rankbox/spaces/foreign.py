@@ -1,0 +1,32 @@
+"""Other tuners' parameter files, whose lines would pass for switches and run as nonsense."""
+
+import re
+from pathlib import Path
+
+from rankbox.model.checks import FilePath
+
+_NAME = r"^[ \t]*+[^\W\d][\w.:@-]*+"
+_LINES = {
+    "an irace parameter file": rf'{_NAME}[ \t]++"[^"\n]*+"[ \t]++[cior](, ?log)?[ \t]*+\(',
+    "a PCS file of SMAC or ParamILS": (
+        rf"{_NAME}[ \t]++((categorical|ordinal|integer|real)[ \t]*+)?"
+        r"(\{[^}\n]*+\}|\[[-+.\deE \t]++,[-+.\deE \t]++\])[ \t]*+\[[^]\n]++\]"
+    ),
+    "JSON": r'\A\s*+[\[{\s]*\{[ \t]*+\n\s*+"[^"\n]*+"[ \t]*+:',
+}
+# These lines could be switches, so the file's name has to agree.
+_BY_SUFFIX = {".json": ("JSON", r'\A[\s\[]*+\{\s*+"')} | dict.fromkeys(
+    [".yaml", ".yml"], ("YAML", rf"{_NAME}(?<=:)(\s|$)")
+)
+
+
+def refuse_foreign(text: str, path: FilePath) -> None:
+    suffix = Path(path).suffix.lower()
+    for kind, sign in [*_LINES.items(), *([_BY_SUFFIX[suffix]] if suffix in _BY_SUFFIX else [])]:
+        if found := re.search(sign, text, re.MULTILINE):
+            line = text.count("\n", 0, found.start()) + 1
+            raise ValueError(
+                f"{path}, line {line}: this is another tool's format, {kind}. rankbox reads "
+                "lines such as -O3 | -Os | -O2, or a .toml file with [choices] and lines such as "
+                'depth = { from = 1, to = 9, arg = "--depth {}" }; see docs/spaces.md'
+            )

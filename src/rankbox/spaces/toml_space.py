@@ -1,0 +1,167 @@
+"""The space of a TOML file: `[choices]` with names and ranges, `rules`, and `[[first]]`."""
+
+import dataclasses
+import functools
+import math
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+from rankbox.model import checks
+from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.decimals import exact, with_places
+from rankbox.spaces.file_space import PLACE, Entry, FileSpace, split
+from rankbox.spaces.rule_syntax import quoted
+from rankbox.spaces.rules import Rules
+from rankbox.spaces.space import MAX_CHOICES
+from rankbox.spaces.toml import Document, Written
+
+MAX_FIRST = 1000
+MAX_RULES_LENGTH = 100_000
+_FLOAT_DIGITS = 15
+_RANGE = ("from", "to", "step")
+_FORMS = "a list, as in [1, 2, 4], or a range, as in { from = 1, to = 9 }"
+_RULES_GO_FIRST = "rules go at the top of the file, above every [table]"
+
+
+class TomlSpace(FileSpace):
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._check_keys(document.root, ("choices", "rules", "first"))
+        choices = document.root.get("choices")
+        with document.blame("choices"):
+            if not choices or not isinstance(choices, dict):
+                raise ValueError('there are no choices; write [choices], then opt = ["-O2", "-O3"]')
+            if len(choices) > MAX_CHOICES:
+                raise ValueError(f"the limit is {MAX_CHOICES:,} choices")
+        super().__init__([self._entry(*item) for item in choices.items()], has_names=True)
+        self._rule_texts = self._listed("rules", str, 'texts, as in rules = ["a <= b"]')
+        self._read_first(self._read_rules())
+
+    def about(self) -> dict[str, Any]:
+        args = {name: e.arg for name, e in self._entries.items() if e.arg is not None}
+        return super().about() | {"args": args, "rules": self._rule_texts}
+
+    def _check_keys(self, table: dict[str, Any], known: Collection[str], *keys: str) -> None:
+        for key in (key for key in table if key not in known):
+            advice = f"; {_RULES_GO_FIRST}" if key == "rules" else ""
+            if not keys and isinstance(table[key], list) and key != "rule":
+                advice = "; a choice goes below the line [choices]"
+            with self._document.blame(*keys, key):
+                raise ValueError(f"{checks.unknown_name('key', key, known)}{advice}")
+
+    def _listed(self, key: str, kind: type, expected: str) -> list[Any]:
+        """A lone value is a list of one."""
+        given = self._document.root.get(key, [])
+        listed = given if isinstance(given, list) else [given]
+        for index, item in enumerate(listed):
+            with self._document.blame(key, index):
+                if not isinstance(item, kind):
+                    raise ValueError(f"{key} must be {expected}")
+        return listed
+
+    def _entry(self, name: str, given: Any) -> Entry:
+        table = given if isinstance(given, dict) else {"values": given}
+        blame = functools.partial(self._document.blame, "choices", name)
+        with blame():
+            if not name.strip() or not name.isprintable() or re.search("[{}]", name):
+                raise ValueError(f"{name!r} cannot be a name: use letters, digits and underscores")
+            if name == "rules" and re.search(r"[<>]|[=!]=| (or|and|in) |not ", str(given)):
+                raise ValueError(_RULES_GO_FIRST)
+        self._check_keys(table, ("values", *_RANGE, "default", "arg"), "choices", name)
+        with blame():
+            if ("values" in table) == any(key in table for key in _RANGE):
+                raise ValueError(f"{name} needs either values = [...], or from and to")
+        with blame("values"):
+            choice = _list(name, table["values"]) if "values" in table else _range(name, table)
+        if "default" in table:
+            with blame("default"):
+                choice = dataclasses.replace(choice, default=choice.code(_value(table["default"])))
+        if "arg" in table:
+            with blame("arg"):
+                _check_arg(choice, table["arg"])
+        spellings = {v: v.text for v in table.get("values", []) if isinstance(v, Written)}
+        place = functools.partial(self._document.place, "choices", name)
+        return Entry(choice, name, place, spellings, table.get("arg"))
+
+    def _read_rules(self) -> Rules:
+        rules = Rules(self)
+        with self._document.blame("rules"):
+            if sum(map(len, self._rule_texts)) > MAX_RULES_LENGTH:
+                raise ValueError(f"the limit for all rules is {MAX_RULES_LENGTH:,} characters")
+        for index, text in enumerate(self._rule_texts):
+            with self._document.blame("rules", index):
+                rules.add(text)
+        if self._rule_texts:
+            self.restrict(rules)
+        return rules
+
+    def _read_first(self, rules: Rules) -> None:
+        for index, given in enumerate(self._listed("first", dict, "tables, each below [[first]]")):
+            keys = (
+                ("first", index) if isinstance(self._document.root["first"], list) else ("first",)
+            )
+            setting = {}
+            for name, value in given.items():
+                with self._document.blame(*keys, name):
+                    if name not in self._entries:
+                        unknown = checks.unknown_name("choice", name, self._entries)
+                        raise ValueError(_RULES_GO_FIRST) if name == "rules" else unknown
+                    choice = self._entries[name].choice
+                    setting[name] = choice.values[choice.code(_value(value))]
+            with self._document.blame(*keys):
+                if index == MAX_FIRST:
+                    raise ValueError(f"the limit is {MAX_FIRST:,} settings to try first")
+                if broken := rules.broken(self.codes(setting, "first")):
+                    raise ValueError(f"the rule {quoted(broken)} does not allow this setting")
+            self.first.append(setting)
+
+
+def _value(given: Any) -> Any:
+    if isinstance(given, float) and math.isfinite(given):
+        return float(given)
+    if isinstance(given, str) and "\0" in given:
+        raise ValueError("a text cannot hold the character 0")
+    if not isinstance(given, str | int):
+        raise ValueError("a value is a text in quotes, a finite number, true or false")
+    return given
+
+
+def _list(name: str, given: Any) -> NamedChoice:
+    if not isinstance(given, list):
+        raise ValueError(f"{name} must be {_FORMS}")
+    return NamedChoice.of(name, list(map(_value, given)))
+
+
+def _range(name: str, table: dict[str, Any]) -> NamedChoice:
+    given = {"step": 1} | table
+    for key in _RANGE:
+        if key not in given or type(_value(given[key])) not in (int, float):
+            raise ValueError(f"the range of {name} needs a number for {key}")
+    places = max(_places(given[key]) for key in _RANGE)
+    if places and "step" not in table:
+        raise ValueError(f"the range of {name} has decimals, so it needs a step")
+    first, last, step = (int(exact(given[key]) * 10**places) for key in _RANGE)
+    if places and max(abs(first), abs(last)) >= 10**_FLOAT_DIGITS:
+        raise ValueError(f"the values of {name} pass the limit of {_FLOAT_DIGITS} digits")
+    if step == 0 or (last - first) * step < 0:
+        raise ValueError(f"a step of {given['step']} never takes {name} from its from to its to")
+    whole = NamedChoice.of(name, range(first, last + (1 if step > 0 else -1), step))
+    return with_places(whole, places) if places else whole
+
+
+def _places(number: int | Written) -> int:
+    """Digits after the point. 1e6 has none, and 1.0 has one."""
+    if not isinstance(number, Written) or (number.is_integer() and "e" in number.text.lower()):
+        return 0
+    return max(1, -int(Decimal(repr(number)).as_tuple().exponent))
+
+
+def _check_arg(choice: NamedChoice, arg: Any) -> None:
+    if not isinstance(_value(arg), str):
+        raise ValueError(f'arg must be a text, as in "--{choice.name} {PLACE}"')
+    split(arg)
+    is_flag = all(isinstance(value, bool) for value in choice.values)
+    if PLACE not in arg and not is_flag and len(choice.values) > 1:
+        raise ValueError(f"the arg of {choice.name} needs {PLACE} where the value goes")
