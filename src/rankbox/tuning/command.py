@@ -52,7 +52,7 @@ class Command:
             return Decimal(f"{outcome.seconds:.6f}")
         if not failure:
             try:
-                return last_number(outcome.output)
+                return last_number(outcome.output.decode(errors="replace"))
             except ValueError as error:
                 failure = str(error)
         said = f":\n{outcome.complaint}" if outcome.complaint else "."

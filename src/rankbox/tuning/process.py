@@ -1,23 +1,26 @@
 """Runs an external command once, within limits, and leaves none of its processes behind."""
 
-import contextlib
+import errno
 import os
 import signal
 import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO
+
+from rankbox.tuning import family
 
 MAX_OUTPUT = 16_000_000
 """Bytes of standard output and standard error together."""
 
 _WATCH_SECONDS = 0.02
+_PAUSE_SECONDS = 0.25
+"""A longer gap between two looks at the command means that we were stopped, as by Ctrl-Z."""
+_LINGER_SECONDS = 0.2
+"""For a child such as `tee` to pass on the last output after the command has exited."""
 _TAIL_BYTES = 2000
 
 
@@ -26,86 +29,112 @@ class Outcome:
     failure: str | None
     """What the command did wrong, as in "exited with status 1"."""
     seconds: float
-    output: str
+    output: bytes
     complaint: str
     """The end of its error output, or of its output if it wrote no errors."""
+    own_status: int | None
+    """Its exit status, or minus the signal that ended it. None if we ended it."""
+    was_paused: bool
+    """We were stopped for a while, so `seconds` may be too long."""
 
 
-def run(arguments: Sequence[str], timeout: float | None, cancel: threading.Event) -> Outcome:
+def run(
+    arguments: Sequence[str],
+    timeout: float | None,
+    cancel: threading.Event,
+    max_output: int = MAX_OUTPUT,
+    folder: str | None = None,
+) -> Outcome:
     """Run the arguments as they are, with no shell. Raises OSError if the program cannot start."""
-    # Files, since a child left in the background would hold a pipe open for good.
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-
-        def broken_limit() -> str | None:
-            if _size(output) + _size(errors) > MAX_OUTPUT:
-                return f"printed more than the limit of {MAX_OUTPUT:,} bytes"
-            if timeout is not None and time.perf_counter() - started > timeout:
-                return f"timed out after {timeout:g} s"
-            return None
+    if any("\0" in argument for argument in arguments):
+        raise OSError(errno.EINVAL, "an argument holds a NUL character")
+    with family.guard() as watch, ThreadPoolExecutor(1) as waiter:
+        clock = _Clock()
+        process = subprocess.Popen(
+            list(map(system_bytes, arguments)), bufsize=0, stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE, stderr=subprocess.PIPE, cwd=folder, start_new_session=True,
+        )  # fmt: skip
 
         def time_to_exit() -> float:
             process.wait()
-            return time.perf_counter() - started
+            return time.perf_counter() - clock.started
 
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            arguments, stdin=subprocess.DEVNULL, stdout=output, stderr=errors,
-            start_new_session=True,
-        )  # fmt: skip
-        failure = None
-        # Another thread blocks on the exit, so that this one stays awake for signals.
-        with ThreadPoolExecutor(1) as waiter:
-            try:
-                seconds = waiter.submit(time_to_exit)
-                while not failure and not wait([seconds], _WATCH_SECONDS).done:
-                    failure = "was interrupted" if cancel.is_set() else broken_limit()
-                failure = failure or broken_limit() or _fault(process.returncode)
-            finally:
-                _kill(process)
-        text = "" if failure else _tail(output, MAX_OUTPUT)
-        complaint = _tail(errors, _TAIL_BYTES).strip() or _tail(output, _TAIL_BYTES).strip()
-        return Outcome(failure, seconds.result(), text, complaint)
+        def overflow() -> str | None:
+            if len(output.data) + len(errors.data) > max_output:
+                return f"printed more than the limit of {max_output:,} bytes"
+            return None
+
+        try:
+            watch(process.pid)
+            # Another thread blocks on the exit, so that this one stays awake for signals.
+            seconds = waiter.submit(time_to_exit)
+            output, errors = _Drain(process.stdout, max_output), _Drain(process.stderr, max_output)
+            failure = None
+            while not failure and not wait([seconds], _WATCH_SECONDS).done:
+                failure = (
+                    "was interrupted" if cancel.is_set() else overflow() or clock.late(timeout)
+                )
+            status = None if failure else process.returncode
+            failure = failure or clock.late(timeout)
+            if not failure:
+                output.join(_LINGER_SECONDS)
+        finally:
+            family.end(process)
+    # A daemon that left the process group may hold the pipes open for good.
+    for drain in (output, errors):
+        drain.join(_PAUSE_SECONDS)
+    failure = failure or overflow() or _fault(process.returncode)
+    complaint = errors.tail() or output.tail()
+    return Outcome(
+        failure, seconds.result(), bytes(output.data), complaint, status, clock.was_paused
+    )
+
+
+def system_bytes(text: str) -> bytes:
+    """In the locale's encoding, or in UTF-8 where that lacks a character."""
+    try:
+        return os.fsencode(text)
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "surrogateescape")
+
+
+class _Clock:
+    """Counts only the time in which this process ran."""
+
+    def __init__(self) -> None:
+        self.started = self._last_look = time.perf_counter()
+        self.was_paused = False
+        self._awake = 0.0
+
+    def late(self, timeout: float | None) -> str | None:
+        gap = time.perf_counter() - self._last_look
+        self._last_look += gap
+        self.was_paused |= gap > _PAUSE_SECONDS
+        self._awake += _WATCH_SECONDS if gap > _PAUSE_SECONDS else gap
+        return f"timed out after {timeout:g} s" if timeout and self._awake > timeout else None
+
+
+class _Drain(threading.Thread):
+    """Reads a pipe to its end. With a file in its place, `> /dev/stdout` would overwrite."""
+
+    def __init__(self, pipe: IO[bytes] | None, limit: int) -> None:
+        super().__init__(daemon=True)
+        self.data = bytearray()
+        self._pipe, self._limit = pipe, limit
+        self.start()
+
+    def run(self) -> None:
+        assert self._pipe
+        with self._pipe:
+            while chunk := self._pipe.read(65536):
+                if len(self.data) <= self._limit:
+                    self.data += chunk
+
+    def tail(self) -> str:
+        return self.data[-_TAIL_BYTES:].decode(errors="replace").strip()
 
 
 def _fault(status: int) -> str | None:
     if status < 0:
         return f"was ended by signal {-status} ({signal.strsignal(-status)})"
     return f"exited with status {status}" if status else None
-
-
-def _size(file: IO[bytes]) -> int:
-    return os.fstat(file.fileno()).st_size
-
-
-def _tail(file: IO[bytes], size: int) -> str:
-    file.seek(max(0, _size(file) - size))
-    return file.read(size).decode(errors="replace")
-
-
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    """End the command's process group, and if it is still running, all that descend from it."""
-    is_running = process.returncode is None
-    if sys.platform == "win32":
-        if is_running:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-        return
-    for group in _groups_under(process.pid) if is_running else [process.pid]:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(group, signal.SIGKILL)
-
-
-def _groups_under(leader: int) -> set[int]:
-    """Tools like ninja and timeout start process groups of their own, which /proc shows."""
-    processes = []
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        with contextlib.suppress(OSError, ValueError):
-            parent, group, session = map(int, stat.read_bytes().rpartition(b")")[2].split()[1:4])
-            processes.append((int(stat.parent.name), parent, group, session))
-    family = {leader: leader}
-    while more := {
-        pid: group
-        for pid, parent, group, session in processes
-        if pid not in family and (parent in family or session in family)
-    }:
-        family |= more
-    return set(family.values())
