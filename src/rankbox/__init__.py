@@ -1,4 +1,4 @@
-"""Find the best setting of n on/off choices from comparisons alone."""
+"""Find the best setting of discrete choices from comparisons alone."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -11,6 +11,8 @@ from rankbox.model import Algorithm
 from rankbox.model.bits import Bits
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
+from rankbox.problems.base import shape_of
+from rankbox.problems.names import shape_named
 from rankbox.study.optimize import maximize
 from rankbox.study.settings import AnyAlgorithm
 
@@ -58,10 +60,10 @@ def solves_tiny_sizes(algorithm: AnyAlgorithm) -> None:
     chosen = algorithms.get(algorithm)
     for n in (1, 2, 3):
         for name in chosen.proven_on or ("onemax",):
-            for arity in _arities(chosen, n):
+            for arity in _arities(chosen, n, name):
                 for seed in range(6):
                     f = problems.make(name, n, seed)
-                    result = maximize(f, n, chosen, 1000, f.optimum, seed, arity)
+                    result = maximize(f, _space(f), chosen, 1000, f.optimum, seed, arity)
                     holds = result.stop == "target" or not chosen.proven_on
                     _require(holds, chosen, arity, f"missed {name} at n = {n}, seed {seed}")
 
@@ -103,9 +105,9 @@ def check(algorithm: AnyAlgorithm) -> None:
         one_check(algorithm)
 
 
-def _arities(algorithm: Algorithm, n: int) -> list[Arity]:
+def _arities(algorithm: Algorithm, n: int, problem: str = "onemax") -> list[Arity]:
     """Its own model; and, if it declares a least arity, that one and two larger ones."""
-    if algorithm.least_arity is None:
+    if algorithm.least_arity is None or not shape_named(problem, n).is_bits:
         return [None]
     least = algorithm.least_arity(n)
     return [None, least, least + 1, least + 4]
@@ -114,10 +116,12 @@ def _arities(algorithm: Algorithm, n: int) -> list[Arity]:
 def _cases(algorithm: AnyAlgorithm) -> list[tuple[Algorithm, Arity, problems.Problem]]:
     chosen = algorithms.get(algorithm)
     names = dict.fromkeys(["onemax", "binaryvalue-star", *chosen.proven_on[:1]])
+    if chosen.handles_choices and chosen.model.arity is None:
+        names["mastermind:3"] = None
     return [
         (chosen, arity, problems.make(name, _N, seed=1))
         for name in names
-        for arity in _arities(chosen, _N)
+        for arity in _arities(chosen, _N, name)
     ]
 
 
@@ -130,7 +134,11 @@ def _run(
         asked.append(x.tobytes())
         return f(x)
 
-    return asked, maximize(logged, f.n, algorithm, budget, seed=1, arity=arity)
+    return asked, maximize(logged, _space(f), algorithm, budget, seed=1, arity=arity)
+
+
+def _space(f: problems.Problem) -> Any:
+    return shape_of(f)
 
 
 def _require(holds: bool, algorithm: Algorithm, arity: Arity, failure: str) -> None:

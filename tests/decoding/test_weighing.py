@@ -66,3 +66,11 @@ def test_every_weighing_helps_and_the_truth_is_left(size, density, seed):
         weighings += 1
         assert weighings <= size // 2 + 4
     assert np.array_equal(patterns.only_pattern(), truth)
+
+
+@given(st.integers(1, 300), st.integers(1, 4), SEEDS)
+def test_a_matrix_of_width_two_finds_numbers_up_to_three(columns, values, seed):
+    matrix = DetectingMatrix(columns, width=2)
+    rows, numbers = dense(matrix), np.random.default_rng(seed).integers(4 - values, 4, columns)
+    assert np.array_equal(matrix.weigh(np.ones(columns, np.bool_)), rows.sum(axis=1))
+    assert np.array_equal(matrix.decode(rows @ numbers), numbers)

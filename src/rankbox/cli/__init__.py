@@ -23,6 +23,6 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="rankbox")
 def main() -> None:
-    """Find the best setting of n on/off choices from comparisons alone."""
+    """Find the best setting of discrete choices from comparisons alone."""
     # BinaryValue's scores have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)

@@ -23,7 +23,7 @@ class _ArityType(click.ParamType):  # type: ignore[type-arg]
         return int(value)
 
 
-size_option = click.option("-n", type=int, required=True, help="The number of bits.")
+size_option = click.option("-n", type=int, required=True, help="The number of bits or positions.")
 arity_option = click.option(
     "--arity", type=_ArityType(), help="Use the K-ary unbiased model; inf for unbounded."
 )

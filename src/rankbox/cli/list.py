@@ -25,6 +25,7 @@ def command() -> None:
     click.echo("Problems")
     for name, problem in CLASSES.items():
         _print_entry(name, (inspect.getdoc(problem) or "").partition("\n")[0])
+    _print_entry("mastermind:K", "The number of positions that have the right one of K colours.")
     _print_entry("pbo:F:INSTANCE", "Function 1 to 25 of ioh's PBO suite; needs the extra 'pbo'.")
 
 
@@ -35,9 +36,10 @@ def _print_entry(name: str, summary: str, *details: str) -> None:
 
 
 def _classes(algorithm: Algorithm) -> str:
-    if set(algorithm.proven_on) == set(CLASSES):
-        return "all classes below"
-    return ", ".join(algorithm.proven_on) or "nothing"
+    names = list(algorithm.proven_on)
+    if set(names) >= set(CLASSES):
+        names = ["all classes of bits below", *(name for name in names if name not in CLASSES)]
+    return ", ".join(names) or "nothing"
 
 
 def _arities(algorithm: Algorithm) -> str:

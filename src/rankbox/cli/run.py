@@ -14,7 +14,7 @@ from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import Algorithm, ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.rules import Arity
-from rankbox.problems.names import CLASSES
+from rankbox.problems.names import is_class
 from rankbox.study.progress import progress_line
 from rankbox.theory.bounds import tightest
 
@@ -34,7 +34,8 @@ from rankbox.theory.bounds import tightest
 @click.option(
     "--budget",
     type=click.IntRange(min=1),
-    help="The most queries for a run.  [default: 10000 + 5n², or 1000 + 20n with no known optimum]",
+    help="The most queries for a run.  [default: 10000 + 5n², or 10000 + 5(K − 1)n² with K "
+    "colours, or 1000 + 20n with no known optimum]",
 )
 @_common.json_option
 def command(
@@ -96,7 +97,7 @@ def _print_summary(problem: str, series: Series) -> None:
         lines.append(("best", f"{mean}{max(values):.6g}"))
         counted = sum(run.ioh_evaluations or 0 for run in runs)
         lines.append(("ioh", f"counted {counted:,} evaluations in all"))
-    if problem in CLASSES:
+    if is_class(problem):
         bounds = theory.bounds(problem, settings.n, settings.model.feedback, settings.model.arity)
         lines.append(("bounds", f"the model's best mean is {_between(bounds)}"))
     click.echo(f"{settings.algorithm.name} on {problem}, n = {settings.n:,} ({settings.model})")

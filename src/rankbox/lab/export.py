@@ -15,14 +15,13 @@ from rankbox.lab.experiments.plan import Cell, file_name
 from rankbox.lab.experiments.results import Results, reading
 from rankbox.lab.experiments.runs import Outcome
 from rankbox.model.checks import FilePath
-from rankbox.model.shape import Shape
 from rankbox.problems import make
-from rankbox.problems.names import CLASSES
+from rankbox.problems.names import CLASSES, colours_in, shape_named
 from rankbox.problems.pbo import Pbo
 from rankbox.storage.keys import from_key
 
 _FORMAT = "0.3.3"
-_FIRST_CLASS_ID, _FIRST_USERS_ID = 101, 1001
+_FIRST_CLASS_ID, _MASTERMIND_ID, _FIRST_USERS_ID = 101, 200, 1001
 _MAX_UINT16 = 65_535
 _LARGE = ".large"
 _MARK = ".rankbox-export"
@@ -120,7 +119,7 @@ def _write_cell(
             "best": {
                 "evals": rows[-1][0],
                 "y": _finite(rows[-1][1]),
-                "x": from_key(outcome.x, Shape(cell.n)),
+                "x": from_key(outcome.x, shape_named(cell.problem, cell.n)),
             },
         }
 
@@ -147,6 +146,8 @@ def _functions(problems: list[str]) -> dict[str, dict[str, Any]]:
         suite, number, name = "rankbox", _FIRST_USERS_ID + index, problem
         if problem in CLASSES:
             number = _FIRST_CLASS_ID + list(CLASSES).index(problem)
+        elif colours := colours_in(problem):
+            number, name = _MASTERMIND_ID + colours, f"mastermind:{colours}"
         elif problem.startswith("pbo:") and isinstance(made := make(problem, 4), Pbo):
             suite, number, name = "PBO", made.function, made.ioh.meta_data.name
         functions[problem] = {"suite": suite, "function_id": number, "function_name": name}

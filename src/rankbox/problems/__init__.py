@@ -10,6 +10,7 @@ from rankbox.problems.classes import (
     OneMax,
 )
 from rankbox.problems.closure import Rescaled
+from rankbox.problems.mastermind import Mastermind
 from rankbox.problems.names import make
 from rankbox.problems.pbo import Pbo
 
@@ -18,6 +19,7 @@ __all__ = [
     "BinaryValueStar",
     "LeadingOnes",
     "Linear",
+    "Mastermind",
     "Monotone",
     "OneMax",
     "Pbo",

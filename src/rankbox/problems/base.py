@@ -1,25 +1,32 @@
 """What all problems share."""
 
+import functools
+import numbers
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbox.model import checks
-from rankbox.model.bits import DENSE_LIMIT, Bits, Point, checked, pack, unpack
+from rankbox.model.bits import DENSE_LIMIT, Bits, Point, pack, unpack
 from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.scores import Score
+from rankbox.model.shape import Shape
+
+_Given = TypeVar("_Given")
 
 
 class Problem:
-    """A function of n bits to maximize. `optimum` is its best value, or None if that is unknown."""
+    """A function of n positions to maximize. `optimum` is its best value, or None if unknown."""
 
     n: int
     optimum: Score
+    _colours = 2
 
     def __call__(self, x: ArrayLike) -> Score:
-        return self._evaluate(pack(checked(x, self.n, "a point")))
+        shape = shape_of(self)
+        return self._evaluate(shape.pack(shape.checked(x, "a point")))
 
     def _evaluate(self, point: Point) -> Score:
         raise NotImplementedError
@@ -47,13 +54,34 @@ class HiddenTarget(Problem):
         return np.logical_not(unpack(point ^ self._target, self.n)).view(np.uint8)
 
 
+def shape_of(problem: Problem) -> Shape:
+    return _even_shape(problem.n, problem._colours)
+
+
+def space_of(f: object, n: _Given) -> _Given | Shape:
+    """What a run of `f` searches. For a problem with colours, its own n stands for its shape."""
+    if isinstance(f, Problem) and f._colours != 2 and isinstance(n, numbers.Integral):
+        _check_size(f, int(n))
+        return shape_of(f)
+    return n
+
+
 def on_points(f: Callable[[Bits], Any], n: int) -> Callable[[Point], Any]:
-    """`f` as a function of the oracle's points. Built-in problems need no unpacking."""
+    """`f` as a function of the points of `space_of(f, n)`. Built-in problems need no unpacking."""
     if isinstance(f, Problem):
-        if f.n != n:
-            raise ValueError(f"n is {n}, but the problem has {f.n} bits")
+        _check_size(f, n)
         if type(f).__call__ is Problem.__call__:
             return f._evaluate
-    if n <= DENSE_LIMIT:
+    if n <= DENSE_LIMIT or isinstance(space_of(f, n), Shape):
         return lambda point: f(point.copy())
     return lambda point: f(unpack(point, n))
+
+
+def _check_size(problem: Problem, n: int) -> None:
+    if problem.n != n:
+        unit = "bits" if problem._colours == 2 else "positions"
+        raise ValueError(f"n is {n}, but the problem has {problem.n} {unit}")
+
+
+# A shape takes longer to make than a small problem takes to evaluate.
+_even_shape = functools.lru_cache(16)(Shape)

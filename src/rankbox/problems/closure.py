@@ -32,6 +32,7 @@ class Rescaled(Problem):
         self, problem: Problem, seed: int | None = None, h: Callable[[Score], Score] | None = None
     ) -> None:
         self.n = problem.n
+        self._colours = getattr(problem, "_colours", 2)
         self._inner = on_points(problem, problem.n)
         self._h = h or random_rescaling(seed)
         self.optimum = None if problem.optimum is None else self._h(problem.optimum)

@@ -2,7 +2,8 @@
 
 import re
 
-from rankbox.model.checks import unknown_name
+from rankbox.model.checks import size, unknown_name
+from rankbox.model.shape import Shape
 from rankbox.problems.base import HiddenTarget, Problem
 from rankbox.problems.classes import (
     BinaryValue,
@@ -12,6 +13,7 @@ from rankbox.problems.classes import (
     Monotone,
     OneMax,
 )
+from rankbox.problems.mastermind import Mastermind, checked_colours
 from rankbox.problems.pbo import Pbo
 
 CLASSES: dict[str, type[HiddenTarget]] = {
@@ -26,11 +28,33 @@ CLASSES: dict[str, type[HiddenTarget]] = {
 STRICTLY_MONOTONE = ("onemax", "binaryvalue", "binaryvalue-star", "linear", "monotone")
 """The classes of generalized strictly monotone functions (Section 4.1)."""
 
+_BOARD_GAME_COLOURS = 6
+
+
+def colours_in(name: str) -> int | None:
+    """K for `mastermind:K`, the board game's six for a bare `mastermind`, and otherwise None."""
+    if name == "mastermind":
+        return _BOARD_GAME_COLOURS
+    game = re.fullmatch(r"mastermind:([0-9]{1,9})", name)
+    return checked_colours(int(game[1])) if game else None
+
+
+def shape_named(name: str, n: int) -> Shape:
+    """The points that the problem of this name takes."""
+    return Shape(size(n), colours_in(name) or 2)
+
+
+def is_class(name: str) -> bool:
+    """Whether the problem hides a target, so that bounds hold for it."""
+    return name in CLASSES or colours_in(name) is not None
+
 
 def make(name: str, n: int, seed: int | None = None) -> Problem:
-    """The problem called `name`: a class with a target drawn from the seed, or `pbo:F:INSTANCE`."""
+    """The problem called `name`. All but `pbo:F:INSTANCE` draw their target from the seed."""
     if name in CLASSES:
         return CLASSES[name](n, seed)
+    if colours := colours_in(name):
+        return Mastermind(n, colours, seed)
     if pbo := re.fullmatch(r"pbo:(\d+):(\d+)", name):
         return Pbo(int(pbo[1]), int(pbo[2]), n)
-    raise unknown_name("problem", name, [*CLASSES, "pbo:F:INSTANCE"])
+    raise unknown_name("problem", name, [*CLASSES, "mastermind:K", "pbo:F:INSTANCE"])

@@ -1,13 +1,12 @@
 """Coin weighing, block after block. Solved bits lengthen the ruler, which allows longer blocks."""
 
-import itertools
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from rankbox.algorithms._weighing.ruler import NotOneMax, Rung
-from rankbox.algorithms._weighing.scale import Scale
+from rankbox.algorithms._weighing.ruler import NotOneMax
+from rankbox.algorithms._weighing.scale import BlockScale
 from rankbox.algorithms._weighing.unbiased import UnbiasedScale
 from rankbox.algorithms._weighing.unrestricted import UnrestrictedScale
 from rankbox.decoding.detecting import DetectingMatrix, Subset
@@ -16,8 +15,6 @@ from rankbox.model import Handle, Steps
 
 # From this length on, a detecting matrix needs fewer queries than a shortlist.
 _MATRIX_FROM = 170
-# A batch of rows holds at most this many bits, which bounds the memory.
-_BATCH_BITS = 2**23
 
 
 def weigh_from(
@@ -45,7 +42,7 @@ def weigh_unbiased(
         return None
 
 
-def _solve(scale: Scale, rng: "np.random.Generator") -> Steps[Handle]:
+def _solve(scale: BlockScale, rng: "np.random.Generator") -> Steps[Handle]:
     while unsolved := scale.n - scale.wrong - scale.right:
         size = _block_size(min(unsolved, scale.capacity), scale)
         weighings = yield from scale.open_block(size)
@@ -54,12 +51,12 @@ def _solve(scale: Scale, rng: "np.random.Generator") -> Steps[Handle]:
         elif size <= scale.listed_capacity:
             wrong = yield from _by_shortlist(scale, Shortlist(size, weighings), rng)
         else:
-            wrong = yield from _by_matrix(scale, size)
+            wrong = yield from scale.weigh_each(DetectingMatrix(size))
         yield from scale.close_block(wrong)
     return (yield from scale.solution())
 
 
-def _block_size(most: int, scale: Scale) -> int:
+def _block_size(most: int, scale: BlockScale) -> int:
     """`most`, if the ruler is long enough for it, and otherwise a block that lengthens it."""
     reach = min(scale.wrong, scale.right)
     if most < _MATRIX_FROM:
@@ -71,7 +68,9 @@ def _block_size(most: int, scale: Scale) -> int:
     return most if shortfall <= 0 else _block_size(int(2.2 * shortfall) + 8, scale)
 
 
-def _by_shortlist(scale: Scale, patterns: Shortlist, rng: "np.random.Generator") -> Steps[Subset]:
+def _by_shortlist(
+    scale: BlockScale, patterns: Shortlist, rng: "np.random.Generator"
+) -> Steps[Subset]:
     while len(patterns) > 1:
         subset = patterns.best_subset(rng)
         [weight] = yield from scale.weigh([subset])
@@ -79,17 +78,3 @@ def _by_shortlist(scale: Scale, patterns: Shortlist, rng: "np.random.Generator")
     if not patterns:
         raise NotOneMax
     return patterns.only_pattern()
-
-
-def _by_matrix(scale: Scale, size: int) -> Steps[Subset]:
-    matrix = DetectingMatrix(size)
-    sizes = matrix.weigh(np.ones(size, np.bool_)).tolist()
-    rows = scale.flip_rows(matrix)
-    rungs: list[Rung] = []
-    while batch := list(itertools.islice(rows, max(4, _BATCH_BITS // scale.n))):
-        handles = yield batch
-        rungs += map(scale.place, handles, sizes[len(rungs) : len(rungs) + len(batch)])
-    wrong = matrix.decode(np.array((yield from scale.read(rungs, sizes, matrix.row))))
-    if wrong is None:
-        raise NotOneMax
-    return wrong

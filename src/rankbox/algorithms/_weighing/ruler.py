@@ -1,8 +1,8 @@
 """The ruler turns ranks into levels: how many more right bits a point has than the base.
 
 It keeps one rung for each distinct rank, with the least and the greatest level that the rung can
-have. Neighbouring rungs bound each other, and parity is known, so most levels follow for free.
-For the rest it asks for marks: points of a known level, made from bits that are already solved.
+have. Neighbouring rungs bound each other, and with bits parity is known, so most levels follow for
+free. For the rest it asks for marks: points of a known level, made from positions that are solved.
 """
 
 import bisect
@@ -16,7 +16,7 @@ from rankbox.model.queries import Query
 
 
 class NotOneMax(Exception):
-    """No OneMax function gives the ranks that were seen."""
+    """No OneMax function, on bits or on more colours, gives the ranks that were seen."""
 
 
 def looks_like_onemax(base: Handle, flips: Sequence[Handle]) -> bool:
@@ -29,11 +29,12 @@ def looks_like_onemax(base: Handle, flips: Sequence[Handle]) -> bool:
 
 @dataclass(slots=True, eq=False)
 class Rung:
-    """A rank whose level is one of low, low + 2, ..., high."""
+    """A rank whose level is one of low, low + step, ..., high."""
 
     handle: Handle
     low: int
     high: int
+    step: int
 
     @property
     def is_known(self) -> bool:
@@ -41,24 +42,30 @@ class Rung:
 
     def narrow(self, low: int, high: int) -> None:
         if low > self.low:
-            self.low = low + (low - self.low) % 2
+            self.low = low + (low - self.low) % self.step
         if high < self.high:
-            self.high = high - (high - self.high) % 2
+            self.high = high - (high - self.high) % self.step
         if self.low > self.high:
             raise NotOneMax
 
 
 class Ruler:
-    def __init__(self, base: Handle) -> None:
-        self._rungs = [Rung(base.without_point(), 0, 0)]
+    def __init__(self, base: Handle, step: int = 2) -> None:
+        """`step` is 2 where every change gains or loses a level, and 1 where it may do neither."""
+        self._step = step
+        self._rungs = [Rung(base.without_point(), 0, 0, step)]
+
+    @property
+    def top(self) -> Handle:
+        return self._rungs[-1].handle
 
     def place(self, handle: Handle, low: int, high: int) -> Rung:
-        """The rung of a handle whose level is one of low, low + 2, ..., high."""
+        """The rung of a handle whose level is one of low, low + step, ..., high."""
         index = bisect.bisect_left(self._rungs, handle, key=attrgetter("handle"))
         if index == len(self._rungs) or handle < self._rungs[index].handle:
-            self._rungs.insert(index, Rung(handle.without_point(), low, high))
+            self._rungs.insert(index, Rung(handle.without_point(), low, high, self._step))
         rung = self._rungs[index]
-        if (rung.low - low) % 2:
+        if (rung.low - low) % self._step:
             raise NotOneMax
         rung.narrow(low, high)
         return rung
@@ -98,6 +105,6 @@ class Ruler:
 
 def _likely_level(rung: Rung, stretch: int, lowest: int, highest: int) -> int:
     """The middle of the rung's range; or, where one end is out of reach, near the other end."""
-    half = (rung.high - rung.low) // 4 * 2
-    near = min(half, 2 + stretch // 8 * 2)
+    half = (rung.high - rung.low) // (2 * rung.step) * rung.step
+    near = min(half, (1 + stretch // 8) * rung.step)
     return rung.low + near if rung.low + rung.high > lowest + highest else rung.high - near

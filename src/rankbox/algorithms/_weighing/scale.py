@@ -1,47 +1,37 @@
 """A scale weighs subsets of one block of positions: it counts the base's wrong bits in them.
 
 Flipping a subset M of the base changes OneMax by 2w − |M|, where w is that count. So the level
-of the flipped point, read off the ruler, gives w.
+of the flipped point, read off the ruler, gives w. With more colours a change may also do nothing.
+The level is then w − |M|, where a position weighs 0, 1 or 2 as it loses, does nothing or gains.
 """
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rankbox.algorithms._weighing.ruler import Ruler, Rung
+from rankbox.algorithms._weighing.ruler import NotOneMax, Ruler, Rung
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.model import Handle, Steps
 from rankbox.model.queries import Query
 
+# A batch of rows holds at most this many positions, which bounds the memory.
+_BATCH_POSITIONS = 2**23
+
 
 class Scale(ABC):
-    """What coin weighing does in every model. A subclass makes the points in its own."""
+    """What coin weighing always does. A subclass makes the points."""
 
-    capacity: int
-    """The longest block."""
-    listed_capacity: int
-    """The longest block that a shortlist can take."""
-
-    def __init__(self, base: Handle, n: int) -> None:
-        self.n = n
+    def __init__(self, base: Handle, n: int, step: int = 2) -> None:
+        self.n, self.step = n, step
         self.wrong = self.right = 0
-        """How many of the base's bits are known to be so."""
-        self._ruler = Ruler(base)
+        """How many of the base's positions are known to be so."""
+        self._ruler = Ruler(base, step)
         self._zero = 0
         """The level of the empty subset."""
-
-    @abstractmethod
-    def open_block(self, size: int) -> Steps[list[tuple[Subset, int]]]:
-        """Take `size` unsolved positions, and return the weighings that doing so gave."""
-
-    @abstractmethod
-    def close_block(self, wrong: Subset) -> Steps[None]:
-        """Note the block's wrong bits."""
-
-    @abstractmethod
-    def solution(self) -> Steps[Handle]:
-        """The base with all wrong bits flipped."""
 
     @abstractmethod
     def _flip(self, subset: Subset) -> Query:
@@ -50,6 +40,11 @@ class Scale(ABC):
     @abstractmethod
     def _mark(self, level: int) -> Query:
         """The base with `level` wrong bits flipped, or with `-level` right ones."""
+
+    @property
+    def best(self) -> Handle:
+        """Ties with the best point that was placed."""
+        return self._ruler.top
 
     def flip_rows(self, matrix: DetectingMatrix) -> Iterator[Query]:
         return (self._flip(matrix.row(index)) for index in range(matrix.rows))
@@ -64,6 +59,19 @@ class Scale(ABC):
         rungs = list(map(self.place, handles, sizes))
         return (yield from self.read(rungs, sizes, subsets.__getitem__))
 
+    def weigh_each(self, matrix: DetectingMatrix) -> Steps[NDArray[Any]]:
+        """The weight of each position in the block, from the matrix's few rows."""
+        sizes = matrix.weigh(np.ones(matrix.columns, np.bool_)).tolist()
+        rows = self.flip_rows(matrix)
+        rungs: list[Rung] = []
+        while batch := list(itertools.islice(rows, max(4, _BATCH_POSITIONS // self.n))):
+            handles = yield batch
+            rungs += map(self.place, handles, sizes[len(rungs) : len(rungs) + len(batch)])
+        weights = matrix.decode(np.array((yield from self.read(rungs, sizes, matrix.row))))
+        if weights is None:
+            raise NotOneMax
+        return weights
+
     def read(
         self, rungs: Sequence[Rung], sizes: Sequence[int], subset_at: Callable[[int], Subset]
     ) -> Steps[list[int]]:
@@ -72,11 +80,33 @@ class Scale(ABC):
         for index, rung in enumerate(rungs):
             if not rung.is_known:
                 weight = sum((yield from self.weigh(_halves(subset_at(index)))))
-                level = self._zero + 2 * weight - sizes[index]
+                level = self._zero + self.step * weight - sizes[index]
                 rung.narrow(level, level)
         return [
-            (rung.low - self._zero + size) // 2 for rung, size in zip(rungs, sizes, strict=True)
+            (rung.low - self._zero + size) // self.step
+            for rung, size in zip(rungs, sizes, strict=True)
         ]
+
+
+class BlockScale(Scale):
+    """A scale for bits, which takes the positions block by block. There is one for each model."""
+
+    capacity: int
+    """The longest block."""
+    listed_capacity: int
+    """The longest block that a shortlist can take."""
+
+    @abstractmethod
+    def open_block(self, size: int) -> Steps[list[tuple[Subset, int]]]:
+        """Take `size` unsolved positions, and return the weighings that doing so gave."""
+
+    @abstractmethod
+    def close_block(self, wrong: Subset) -> Steps[None]:
+        """Note the block's wrong bits."""
+
+    @abstractmethod
+    def solution(self) -> Steps[Handle]:
+        """The base with all wrong bits flipped."""
 
     def _count(self, wrong: Subset) -> None:
         found = int(np.count_nonzero(wrong))

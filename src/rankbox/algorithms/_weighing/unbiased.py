@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.algorithms._weighing.scale import Scale
+from rankbox.algorithms._weighing.scale import BlockScale
 from rankbox.decoding import shortlist
 from rankbox.decoding.detecting import Subset
 from rankbox.model import Classes, Handle, Steps, operator, xor
@@ -48,7 +48,7 @@ def mark(classes: Classes, rng: "np.random.Generator", level: int) -> ArrayLike:
     return abs(level) * (wrong if level > 0 else finished & ~wrong)
 
 
-class UnbiasedScale(Scale):
+class UnbiasedScale(BlockScale):
     def __init__(self, base: Handle, n: int, arity: float) -> None:
         super().__init__(base, n)
         # The patterns in which all addresses agree are taken by the positions outside the block.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from rankbox.algorithms._weighing.ruler import NotOneMax
-from rankbox.algorithms._weighing.scale import Scale
+from rankbox.algorithms._weighing.scale import BlockScale
 from rankbox.decoding import shortlist
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.model import Handle, Steps
@@ -13,7 +13,7 @@ from rankbox.model.bits import Point, mask, pack
 from rankbox.model.queries import Packed, Query
 
 
-class UnrestrictedScale(Scale):
+class UnrestrictedScale(BlockScale):
     listed_capacity = shortlist.MAX_SIZE
 
     def __init__(self, base: Handle) -> None:

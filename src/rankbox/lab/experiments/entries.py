@@ -22,7 +22,10 @@ _PACKAGE = Path(__file__).parents[2]
 
 
 def is_users(entry: str) -> bool:
-    return ":" in entry and not entry.startswith("pbo:")
+    """A user's own module may be called mastermind, but no name in it is a number."""
+    module, colon, name = entry.partition(":")
+    is_game = module == "mastermind" and not name.partition("+")[0].isidentifier()
+    return bool(colon) and module != "pbo" and not is_game
 
 
 @functools.cache

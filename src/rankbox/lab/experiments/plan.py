@@ -14,6 +14,8 @@ from rankbox.lab.experiments.entries import is_users, load_algorithm, load_probl
 from rankbox.lab.experiments.spec import Spec, blame
 from rankbox.model import Model
 from rankbox.model.rules import Arity
+from rankbox.problems.names import shape_named
+from rankbox.study.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ def plan(spec: Spec, folders: Sequence[str]) -> Plan:
         cell = Cell(*parts)
         try:
             check_size(cell.problem, cell.n)
-            models[cell] = chosen[cell.algorithm].model_for(cell.n, cell.arity)
+            shape = shape_named(cell.problem, cell.n)
+            models[cell] = Settings.checked(shape, chosen[cell.algorithm], arity=cell.arity).model
         except ValueError as error:
             skipped[cell] = str(error)
     if not models:

@@ -15,7 +15,9 @@ from rankbox.lab.experiments.entries import Objective, describe, load_algorithm,
 from rankbox.lab.experiments.plan import Cell
 from rankbox.model.bits import Point
 from rankbox.model.scores import Score, as_score
-from rankbox.problems.base import on_points
+from rankbox.model.shape import Shape
+from rankbox.problems.base import on_points, space_of
+from rankbox.problems.names import shape_named
 from rankbox.problems.pbo import Pbo
 from rankbox.storage import exact
 from rankbox.storage.keys import to_key
@@ -60,9 +62,12 @@ def perform(cell: Cell, seed: int, budget: int) -> Outcome:
     np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
     log = None
     try:
-        log = _Log(make(cell.n, seed), cell.n)
+        problem, shape = make(cell.n, seed), shape_named(cell.problem, cell.n)
+        if shape.is_bits and isinstance(space_of(problem, cell.n), Shape):
+            raise ValueError('a problem of your own takes bits; for colours write "mastermind:K"')
+        log = _Log(problem, cell.n)
         settings = Settings.checked(
-            cell.n, algorithm, budget=budget, target=log.optimum, seed=seed, arity=cell.arity
+            shape, algorithm, budget=budget, target=log.optimum, seed=seed, arity=cell.arity
         )
         oracle = settings.oracle()
         oracle.run(log.evaluate)

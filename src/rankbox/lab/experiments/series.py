@@ -8,6 +8,7 @@ from rankbox.model.oracle import Oracle
 from rankbox.model.randomness import settled_seed
 from rankbox.model.rules import Arity
 from rankbox.problems.base import on_points
+from rankbox.problems.names import shape_named
 from rankbox.study.settings import AnyAlgorithm, Settings
 
 
@@ -33,11 +34,13 @@ class Series:
         budget: int | None = None,
     ) -> None:
         seed = settled_seed(seed)
-        self.settings = Settings.checked(n, algorithm, budget=budget, seed=seed, arity=arity)
+        shape = shape_named(problem, n)
+        self.settings = Settings.checked(shape, algorithm, budget=budget, seed=seed, arity=arity)
         self.optimum_known = problems.make(problem, n, seed).optimum is not None
         if budget is None and self.optimum_known:
             # Ample for the slowest textbook case, LeadingOnes, yet a stuck run still ends.
-            self.settings = dataclasses.replace(self.settings, budget=10_000 + 5 * n * n)
+            changes = n * (int(shape.sizes[0]) - 1)
+            self.settings = dataclasses.replace(self.settings, budget=10_000 + 5 * n * changes)
         self.runs: list[Run] = []
         self._problem = problem
         self._oracle: Oracle | None = None

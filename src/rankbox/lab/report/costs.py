@@ -14,7 +14,7 @@ from matplotlib.transforms import ScaledTranslation
 from rankbox.lab.report import plots
 from rankbox.lab.report.table import Row
 from rankbox.model import Model
-from rankbox.problems.names import CLASSES
+from rankbox.problems.names import is_class
 from rankbox.theory.bounds import Bound, bounds, tightest
 
 _Entry: TypeAlias = tuple[Artist, str]
@@ -137,7 +137,7 @@ def _orders(rows: Sequence[Row]) -> str:
 
 def _models(rows: Sequence[Row]) -> Iterator[Model]:
     """For each feedback, the model that contains all of the rows' own. None without a class."""
-    if rows[0].cell.problem in CLASSES:
+    if is_class(rows[0].cell.problem):
         for feedback in sorted({row.model.feedback for row in rows}):
             yield Model(feedback, rows[0].cell.arity)
 
