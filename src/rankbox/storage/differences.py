@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.decimals import described
 
 About = dict[str, Any]
 
@@ -14,14 +15,12 @@ def mismatch(stored: About, wanted: About) -> str | None:
     """The end of a sentence that begins with the study's name, or None if the run fits."""
     if stored.get("answers") != wanted["answers"]:
         return f"holds {stored.get('answers')}, and this run would add {wanted['answers']}"
-    if "space" in stored and "space" in wanted:
-        if found := list(_changes(stored["space"], wanted["space"])):
-            more = f"; and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
-            return f"was made for another space: {'; '.join(found[:_MOST_NAMED])}{more}"
-    elif "space" in stored or "space" in wanted:
+    if _form(stored) != _form(wanted):
         return f"was made for {_kind(stored)}, not for {_kind(wanted)}"
     if stored.get("switches") != wanted.get("switches"):
         return f"was made for other switches{_switch_change(stored, wanted)}"
+    if "space" in stored and (found := list(_changes(stored, wanted))):
+        return f"was made for another space: {_first_few(found, '; ')}"
     if stored.get("n") != wanted["n"]:
         return f"was made for n = {stored.get('n')}, not n = {wanted['n']}"
     if stored.get("direction") != wanted["direction"]:
@@ -29,35 +28,67 @@ def mismatch(stored: About, wanted: About) -> str | None:
     return None
 
 
+def _form(about: About) -> str:
+    return "switches" if "switches" in about else "named choices" if "space" in about else "bits"
+
+
 def _kind(about: About) -> str:
-    if "space" in about:
-        return f"named choices ({', '.join(about['names'][:_MOST_NAMED])})"
-    return f"{about['n']} on/off switches" if "switches" in about else f"n = {about['n']} bits"
+    if _form(about) == "bits":
+        return f"n = {about['n']} bits"
+    return f"{_form(about)} ({_first_few(about['names'], ', ')})"
 
 
-def _changes(stored: list[About], wanted: list[About]) -> Iterator[str]:
-    old, new = ({c["name"]: NamedChoice.described(c) for c in space} for space in (stored, wanted))
+def _first_few(texts: list[str], separator: str) -> str:
+    more = [f"and {len(texts) - _MOST_NAMED:,} more"] if len(texts) > _MOST_NAMED else []
+    return separator.join(texts[:_MOST_NAMED] + more)
+
+
+def _changes(stored: About, wanted: About) -> Iterator[str]:
+    old, new = ({c["name"]: described(c) for c in about["space"]} for about in (stored, wanted))
     yield from (f"{name} is gone" for name in old if name not in new)
     yield from (f"{name} is new" for name in new if name not in old)
     for name in (name for name in new if name in old):
-        if not _same_values(old[name], new[name]):
-            yield f"{name} took {old[name].summary()} and now takes {new[name].summary()}"
+        yield from _value_changes(old[name], new[name])
+        # Only a file has args, so a study may move between a file and Python.
+        if "args" in stored and "args" in wanted:
+            was, now = (about["args"].get(name) for about in (stored, wanted))
+            if was != now:
+                yield f"{name} had {_arg(was)} and now has {_arg(now)}"
     if old.keys() == new.keys() and list(old) != list(new):
-        yield f"the choices were in the order {', '.join(old)}"
+        yield f"the choices were in the order {_first_few(list(old), ', ')}"
 
 
-def _same_values(old: NamedChoice, new: NamedChoice) -> bool:
-    if isinstance(old.values, range) and isinstance(new.values, range):
-        return old.values == new.values
-    # By their text, since 1 equals True.
-    is_as_long = len(old.values) == len(new.values)
-    return is_as_long and list(map(repr, old.values)) == list(map(repr, new.values))
+def _arg(arg: str | None) -> str:
+    return "no arg" if arg is None else f"the arg {arg!r}"
+
+
+def _value_changes(old: NamedChoice, new: NamedChoice) -> Iterator[str]:
+    lists = [choice.values for choice in (old, new) if isinstance(choice.values, list)]
+    if not lists:
+        is_same = old.values == new.values
+    else:
+        # By their text, since 1 equals True. A range is spelled out only as far as the list goes.
+        was, now = (list(map(repr, c.values[: len(lists[0]) + 1])) for c in (old, new))
+        is_same = was == now
+    if is_same:
+        return
+    if len(lists) < 2 or old.summary() != new.summary():
+        yield f"{old.name} took {old.summary()} and now takes {new.summary()}"
+        return
+    changes = _gone_and_new(*(list(map(repr, values)) for values in lists))
+    yield from (f"in {old.name}, {change}" for change in changes or ["the order is another"])
 
 
 def _switch_change(stored: About, wanted: About) -> str:
-    old, new = (
-        [" | ".join(filter(None, s)) for s in a.get("switches", [])] for a in (stored, wanted)
-    )
+    old, new = ([_line(texts) for texts in about["switches"]] for about in (stored, wanted))
+    found = _gone_and_new(old, new)
+    return f": {_first_few(found, '; ')}" if found else ", or for the same in another order"
+
+
+def _line(texts: list[str]) -> str:
+    return texts[0] if texts[1:] == [""] else " | ".join(texts).strip()
+
+
+def _gone_and_new(old: list[str], new: list[str]) -> list[str]:
     gone, added = sorted(set(old) - set(new)), sorted(set(new) - set(old))
-    found = [f"{text} is gone" for text in gone] + [f"{text} is new" for text in added]
-    return f": {'; '.join(found[:_MOST_NAMED])}" if found else ", or for the same in another order"
+    return [f"{text} is gone" for text in gone] + [f"{text} is new" for text in added]

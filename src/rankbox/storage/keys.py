@@ -12,6 +12,8 @@ def to_key(codes: Codes, shape: Shape) -> bytes:
 
 def from_key(key: bytes, shape: Shape) -> Codes:
     if shape.is_bits:
+        if len(key) != (shape.n + 7) // 8:
+            raise ValueError(f"a stored point must be {shape.n} bits, but has {len(key)} bytes")
         return np.unpackbits(np.frombuffer(key, np.uint8), count=shape.n)
     return shape.checked(np.frombuffer(key, _width(shape)).astype(np.int64), "a stored point")
 

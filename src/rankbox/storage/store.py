@@ -5,13 +5,9 @@ A study is one SQLite file of observations. It holds no algorithm's state.
 
 import contextlib
 import json
-import os
-import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from rankbox.model.checks import FilePath
@@ -20,14 +16,17 @@ from rankbox.model.shape import Shape
 from rankbox.spaces.decimals import described
 from rankbox.spaces.space import ArraySpace, NamedSpace, Space
 from rankbox.storage import exact
-from rankbox.storage.header import read_header
+from rankbox.storage.database import Format, pragma
 from rankbox.storage.keys import from_key
 
-FORMAT = 2
-_APPLICATION_ID = b"RBOX"
+
+class StudyError(ValueError):
+    """A study file cannot be used. It was left as it was."""
+
+
+FORMAT = Format("study", b"RBOX", 2, "a rankbox study", StudyError)
 SCHEMA = f"""
-PRAGMA application_id = {int.from_bytes(_APPLICATION_ID)};
-PRAGMA user_version = {FORMAT};
+{FORMAT.pragmas}
 CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE observations (
     id INTEGER PRIMARY KEY, trial INTEGER NOT NULL, point BLOB NOT NULL, score TEXT NOT NULL,
@@ -45,12 +44,6 @@ MIGRATIONS = {
 }
 """What takes a file from each older format to the next."""
 SEARCH = "search"
-BUSY_SECONDS = 60
-"""How long a reader and the writer wait for each other."""
-
-
-class StudyError(ValueError):
-    """A study file cannot be used. It was left as it was."""
 
 
 class Observation(NamedTuple):
@@ -121,35 +114,17 @@ def read_study(path: FilePath) -> StoredStudy:
 def read_rows(path: FilePath) -> Contents:
     """The same, as the file holds it."""
     with as_study_error(path):
-        check_header(path)
-        if contents := read_contents(Path(path).resolve()):
+        if contents := read_contents(path):
             return contents
     raise StudyError(f"{path} is not a rankbox study: it is empty")
 
 
-def check_header(path: FilePath) -> None:
-    """Refuse a foreign or newer file."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise StudyError(f"{path} is not a rankbox study: it is a folder or a device")
-    if not (header := read_header(path)):
-        return
-    if not header.is_sqlite or header.application_id != _APPLICATION_ID:
-        raise StudyError(f"{path} is not a rankbox study")
-    if reason := header.too_new("study", FORMAT):
-        raise StudyError(f"{path} {reason}")
-
-
-def read_contents(path: Path) -> Contents | None:
+def read_contents(path: FilePath) -> Contents | None:
     """All rows, or None if nothing was ever written."""
-    try:
-        return _read_rows(f"{path.as_uri()}?mode=ro")
-    except sqlite3.OperationalError as error:
-        if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
-            raise
-    # A writer was killed during a write. Undoing that changes the file, so do it on a copy.
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copyfile(f"{path}-journal", Path(folder, "copy-journal"))
-        return _read_rows(shutil.copyfile(path, Path(folder, "copy")).as_uri())
+    with FORMAT.reading(path) as database:
+        database.execute("BEGIN")
+        tables = fetch(database) if pragma(database, "page_count") else None
+    return None if tables is None else decoded(*tables)
 
 
 @contextlib.contextmanager
@@ -163,27 +138,34 @@ def as_study_error(path: FilePath) -> Iterator[None]:
         raise StudyError(f"cannot use the study {path}: {error.strerror}") from error
     except sqlite3.OperationalError as error:
         raise StudyError(f"cannot use the study {path}: {error}") from error
-    except (sqlite3.Error, ValueError, LookupError, TypeError, ArithmeticError) as error:
+    except (
+        sqlite3.Error,
+        ValueError,
+        LookupError,
+        TypeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         raise StudyError(f"the study {path} is damaged: {error}") from error
 
 
-def contents_of(database: sqlite3.Connection) -> Contents:
-    rows = database.execute
-    about = rows("SELECT key, value FROM about").fetchall()
-    more = f"'{SEARCH}', NULL" if rows("PRAGMA user_version").fetchone() == (1,) else "phase, note"
-    observations = rows(f"SELECT trial, point, score, {more} FROM observations ORDER BY id")
+def fetch(database: sqlite3.Connection) -> list[list[Any]]:
+    """The rows of each table. They are decoded later, so that the file is held only briefly."""
+    more = f"'{SEARCH}', NULL" if pragma(database, "user_version") == 1 else "phase, note"
+    queries = [
+        "SELECT key, value FROM about",
+        f"SELECT trial, point, score, {more} FROM observations ORDER BY id",
+        "SELECT a, b, sign FROM comparisons ORDER BY id",
+    ]
+    return [database.execute(query).fetchall() for query in queries]
+
+
+def decoded(about: list[Any], observations: list[Any], comparisons: list[Any]) -> Contents:
     return Contents(
         {key: json.loads(value) for key, value in about},
         [
             Observation(trial, point, exact.decode(score), phase, note and json.loads(note))
             for trial, point, score, phase, note in observations
         ],
-        rows("SELECT a, b, sign FROM comparisons ORDER BY id").fetchall(),
+        comparisons,
     )
-
-
-def _read_rows(uri: str) -> Contents | None:
-    with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS)) as database:
-        database.execute("BEGIN")
-        is_empty = database.execute("PRAGMA page_count").fetchone() == (0,)
-        return None if is_empty else contents_of(database)

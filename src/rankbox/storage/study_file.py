@@ -13,9 +13,11 @@ from typing import Any
 from rankbox.model.checks import FilePath
 from rankbox.model.randomness import settled_seed
 from rankbox.storage import exact, store
+from rankbox.storage.database import pragma
 from rankbox.storage.differences import mismatch
 from rankbox.storage.lock import writer_lock
 from rankbox.storage.store import Contents, Observation, StudyError
+from rankbox.storage.writer import Writer
 
 _FAILED = exact.encode(None)
 
@@ -41,19 +43,16 @@ class StudyFile:
             self.about = self.earlier | {k: v for k, v in about.items() if v is not None}
             self.about["seed"] = self.seed = settled_seed(self.about.get("seed"))
             self._written = self.earlier
-            self._database = sqlite3.connect(
-                location or ":memory:", timeout=store.BUSY_SECONDS, check_same_thread=False
-            )
-            resources.callback(self._database.close)
+            self._writer = resources.enter_context(contextlib.closing(Writer(location)))
             if not stored:
-                self._database.executescript(f"BEGIN; {store.SCHEMA}")
-                self._commit()
+                with self._with_about(self._writer.creating(store.SCHEMA)):
+                    pass
             # A study that is dropped without `close` lets go of its lock too.
             self.close = weakref.finalize(self, resources.pop_all().close)
 
     def contents(self) -> Contents:
         with self._lock, self._errors():
-            return store.contents_of(self._database)
+            return store.decoded(*store.fetch(self._writer.database))
 
     def add_observation(self, row: Observation, replaces_failures: bool = False) -> None:
         """With `replaces_failures`, the same point's failed trials go in the same write."""
@@ -85,14 +84,14 @@ class StudyFile:
 
     def _claim(self, location: Path, resources: contextlib.ExitStack) -> Contents | None:
         if location.exists():
-            store.check_header(self.path or location)
+            store.FORMAT.refuse_foreign(self.path or location)
         try:
             resources.enter_context(writer_lock(location))
         except BlockingIOError:
             raise StudyError(
                 f"{self.path} is in use by another writer; let that run end, or close its Study"
             ) from None
-        return store.read_contents(location) if location.exists() else None
+        return store.read_contents(self.path or location) if location.exists() else None
 
     def _errors(self) -> contextlib.AbstractContextManager[None]:
         return store.as_study_error(self.path or "in memory")
@@ -100,19 +99,27 @@ class StudyFile:
     @contextlib.contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction. The first also migrates an older file, so a look changes nothing."""
-        with self._lock, self._errors(), self._database as database:
-            database.execute("BEGIN IMMEDIATE")
-            [version] = database.execute("PRAGMA user_version").fetchone()
-            for older in range(version, store.FORMAT):
+        with self._lock, self._errors(), self._with_about(self._writer.transaction()) as database:
+            for older in range(pragma(database, "user_version"), store.FORMAT.version):
                 for statement in (*store.MIGRATIONS[older], f"PRAGMA user_version = {older + 1}"):
                     database.execute(statement)
             yield database
-            self._commit()
 
-    def _commit(self) -> None:
-        if changed := self.about != self._written:
-            rows = [(key, json.dumps(value)) for key, value in self.about.items()]
-            self._database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
-        self._database.commit()
-        if changed:
-            self._written = dict(self.about)
+    @contextlib.contextmanager
+    def _with_about(
+        self, transaction: contextlib.AbstractContextManager[sqlite3.Connection]
+    ) -> Iterator[sqlite3.Connection]:
+        """The transaction also stores the entries of `about` that have changed."""
+        about, written = dict(self.about), self._written
+        with transaction as database:
+            yield database
+            changed = (
+                key for key in about if key not in written or _differ(written[key], about[key])
+            )
+            rows = [(key, json.dumps(about[key])) for key in changed]
+            database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
+        self._written = about
+
+
+def _differ(old: Any, new: Any) -> bool:
+    return old is not new and old != new

@@ -14,7 +14,8 @@ from rankbox.lab.experiments import backends
 from rankbox.lab.experiments.backends import ATTEMPTS, Backend, Task
 from rankbox.lab.experiments.cluster import on_dask
 from rankbox.lab.experiments.plan import Plan, plan
-from rankbox.lab.experiments.results import ExperimentError, Results, writing
+from rankbox.lab.experiments.recording import Recording, writing
+from rankbox.lab.experiments.results import ExperimentError, Results
 from rankbox.lab.experiments.runs import Outcome
 from rankbox.lab.experiments.spec import read_spec
 from rankbox.lab.experiments.workers import WorkerLost, Workers
@@ -80,8 +81,7 @@ def run_experiment(
         for note in _remarks(results, planned, changed):
             notify(note)
         if retry_failed:
-            for cell in planned.models:
-                results.forget_failures(cell)
+            results.forget_failures()
         if dask is None:
             backend = backends.local(processes, checked, workers)
         else:
@@ -108,7 +108,9 @@ def _remarks(results: Results, planned: Plan, changed: list[str]) -> Iterator[st
 class _Driver:
     """Holds only the runs that are under way, so its memory does not grow with their number."""
 
-    def __init__(self, results: Results, backend: Backend, notify: Callable[[str], object]) -> None:
+    def __init__(
+        self, results: Recording, backend: Backend, notify: Callable[[str], object]
+    ) -> None:
         self._results, self._backend, self._notify = results, backend, notify
         self._total = len(results.models) * results.runs
         self._finished = self._reused = sum(map(results.count, results.models))
@@ -130,6 +132,7 @@ class _Driver:
             if time.monotonic() - committed >= _COMMIT_SECONDS:
                 self._results.commit()
                 committed = time.monotonic()
+        self._results.commit()
 
     def describe(self) -> str:
         return f"{self._finished:,} of {self._total:,} runs, {self._slots} at a time"

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 from rankbox.model import checks
 from rankbox.model.rules import Arity
 from rankbox.spaces.text import read_text
+from rankbox.spaces.toml import Document
 
 _Item = TypeVar("_Item")
 
@@ -36,10 +36,7 @@ class Spec:
 
 def read_spec(path: Path) -> Spec:
     """The file's spec, or a ValueError. Names of problems and algorithms are checked by `plan`."""
-    try:
-        given = tomllib.loads(read_text(path, _MAX_BYTES))
-    except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"{path} is not valid TOML: {error}") from None
+    given = Document(read_text(path, _MAX_BYTES), path).root
     for key, value in given.items():
         if key not in _EXAMPLES | _DEFAULTS:
             error_text = checks.unknown_name("key", key, _EXAMPLES | _DEFAULTS)

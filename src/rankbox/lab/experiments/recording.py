@@ -1,0 +1,97 @@
+"""Adds runs to an experiment's results file, as its one writer."""
+
+import contextlib
+import dataclasses
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from rankbox.lab.experiments import results
+from rankbox.lab.experiments.plan import Cell, Plan
+from rankbox.lab.experiments.results import ExperimentError, Results, cell_key, read_about
+from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.spec import Spec
+from rankbox.storage.lock import writer_lock
+from rankbox.storage.writer import Writer
+
+
+class Recording(Results):
+    def __init__(self, writer: Writer) -> None:
+        super().__init__(lambda: writer.database)
+        self._writer = writer
+        self._added: list[tuple[Any, ...]] = []
+
+    def add(self, cell: Cell, run: int, outcome: Outcome) -> None:
+        """A run is one row, so it is in the file whole or not at all. `commit` puts it there."""
+        stored = vars(outcome) | {"trace": zlib.compress(outcome.trace, 1)}
+        self._added.append((*cell_key(cell), run, cell.seed(self.seed, run), *stored.values()))
+
+    def commit(self) -> None:
+        if self._added:
+            # Ctrl-C may come just after the rows are written, and then they come again.
+            statement = f"REPLACE INTO runs VALUES ({', '.join('?' * len(self._added[0]))})"
+            with self._writer.transaction() as database:
+                database.executemany(statement, self._added)
+            self._added.clear()
+
+    def forget_failures(self) -> None:
+        cells = [(*cell_key(cell), self.runs) for cell in self.models]
+        with self._writer.transaction() as database:
+            database.executemany(f"DELETE {results.RUNS_OF_CELL} AND status = 'failed'", cells)
+
+
+@contextlib.contextmanager
+def writing(folder: Path, spec: Spec, plan: Plan) -> Iterator[tuple[Recording, list[str]]]:
+    """The folder's results, made over to this spec, and the user's files that have changed."""
+    path = folder / results.FILE_NAME
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file, and results need a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    with results.as_experiment_error(path), contextlib.ExitStack() as resources:
+        try:
+            resources.enter_context(writer_lock(path))
+        except BlockingIOError:
+            raise ExperimentError(f"another experiment is writing to {folder}") from None
+        except OSError as error:
+            raise ExperimentError(f"cannot use {path}: {error.strerror}") from error
+        stored, has_runs = _stored(path)
+        about = _about(spec, plan, stored)
+        for key in ("seed", "budget"):
+            if has_runs and stored[key] != about[key]:
+                raise ValueError(
+                    f"{folder} holds runs with {key} = {stored[key]}, and {spec.path} has "
+                    f"{key} = {about[key]}; put the key back, or write to another folder"
+                )
+        writer = resources.enter_context(contextlib.closing(Writer(path.resolve())))
+        with writer.transaction() if stored else writer.creating(results.SCHEMA) as database:
+            rows = [(key, json.dumps(value)) for key, value in about.items()]
+            database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
+        recording = Recording(writer)
+        resources.callback(recording.commit)
+        earlier = stored["sources"] if has_runs else {}
+        yield recording, [file for file in earlier if earlier[file] != about["sources"][file]]
+
+
+def _stored(path: Path) -> tuple[dict[str, Any], bool]:
+    """The file's description, and whether it holds a run."""
+    if not path.exists():
+        return {}, False
+    with results.FORMAT.reading(path) as database:
+        about = read_about(database)
+        return about, bool(about and database.execute("SELECT 1 FROM runs LIMIT 1").fetchall())
+
+
+def _about(spec: Spec, plan: Plan, stored: dict[str, Any]) -> dict[str, Any]:
+    digests = {path: hashlib.sha256(text).hexdigest() for path, text in plan.sources.items()}
+    return {
+        "name": spec.path.stem,
+        "seed": spec.seed,
+        "budget": spec.budget,
+        "runs": spec.runs,
+        "models": [[dataclasses.astuple(part) for part in pair] for pair in plan.models.items()],
+        "skipped": [[dataclasses.astuple(cell), why] for cell, why in plan.skipped.items()],
+        "sources": stored.get("sources", {}) | digests,
+    }
