@@ -14,6 +14,7 @@ from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
+from rankbox.model.shape import Shape
 from rankbox.spaces.space import Allowed
 from rankbox.storage.keys import to_key
 from rankbox.storage.store import SEARCH, Observation
@@ -186,7 +187,7 @@ class Study(OwnedStudy):
 
     def __init__(
         self,
-        n: int | Mapping[str, Any],
+        n: int | Mapping[str, Any] | Shape,
         path: FilePath | None = None,
         algorithm: AnyAlgorithm = "auto",
         seed: int | None = None,

@@ -10,7 +10,8 @@ from rankbox.model.checks import FilePath, whole_number
 from rankbox.model.oracle import Result
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
-from rankbox.problems.base import on_points
+from rankbox.model.shape import Shape
+from rankbox.problems.base import on_points, space_of
 from rankbox.spaces.space import Allowed, ArraySpace, Space
 from rankbox.study.progress import progress_line, reporting_interrupt, standing
 from rankbox.study.settings import MAX_WORKERS, AnyAlgorithm, Settings
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 def maximize(
     f: Callable[[Any], Any],
-    n: int | Mapping[str, Any],
+    n: int | Mapping[str, Any] | Shape,
     algorithm: AnyAlgorithm = "auto",
     budget: int | None = None,
     target: Score = None,
@@ -83,7 +84,7 @@ def maximize(
 
 def minimize(
     f: Callable[[Any], Any],
-    n: int | Mapping[str, Any],
+    n: int | Mapping[str, Any] | Shape,
     algorithm: AnyAlgorithm = "auto",
     budget: int | None = None,
     target: Score = None,
@@ -110,13 +111,14 @@ def minimize(
 
 def _optimize(
     f: Callable[[Any], Any],
+    n: int | Mapping[str, Any] | Shape,
     workers: int | None,
     study: FilePath | None,
     progress: bool,
     executor: "Executor | None",
     **search: Any,
 ) -> Result:
-    settings = Settings.checked(**search)
+    settings = Settings.checked(space_of(f, n), **search)
     if not callable(f):
         raise TypeError(f"f must be a function of a setting, not {f!r}")
     evaluate = _on_points(f, settings.space)
