@@ -68,10 +68,12 @@ def is_one_plain_file(path):
 
 @contextlib.contextmanager
 def cursor_here(path):
-    with contextlib.closing(sqlite3.connect(path)) as viewer:
-        with contextlib.closing(viewer.execute("SELECT * FROM about")) as cursor:
-            cursor.fetchone()
-            yield
+    with (
+        contextlib.closing(sqlite3.connect(path)) as viewer,
+        contextlib.closing(viewer.execute("SELECT * FROM about")) as cursor,
+    ):
+        cursor.fetchone()
+        yield
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""`rankbox export`: an experiment's results in another tool's format."""
+"""`rankbox export`: a study's trials, or an experiment's results, for another tool."""
 
 from pathlib import Path
 
@@ -6,18 +6,44 @@ import click
 
 from rankbox.cli._common import failed_job, wrong_use
 
+_PATH = click.Path(path_type=Path)
+
 
 @click.command("export")
-@click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
+@click.argument("source", metavar="STUDY|DIR", type=click.Path(exists=True, path_type=Path))
 @click.option(
-    "--ioh", "out", type=click.Path(path_type=Path), required=True, metavar="OUT",
-    help="The folder for IOHprofiler's log files.",
+    "--csv", type=_PATH, metavar="FILE",
+    help="The file for a study's trials.  [default: standard output]",
 )  # fmt: skip
-def command(folder: Path, out: Path) -> None:
-    """Write an experiment's results in IOHprofiler's format.
+@click.option(
+    "--ioh", type=_PATH, metavar="OUT", help="The folder for an experiment's IOHprofiler logs."
+)
+def command(source: Path, csv: Path | None, ioh: Path | None) -> None:
+    """Write a study's trials as CSV, or an experiment's results in IOHprofiler's format.
 
-    Whatever that format cannot hold exactly is named on standard error.
+    The CSV has a column for each choice, and is safe to open in a spreadsheet. Whatever
+    IOHprofiler's format cannot hold exactly is named on standard error.
+
+    \b
+      rankbox export run.db > trials.csv
+      rankbox export results --ioh logs
     """
+    from rankbox.lab.experiments.results import is_results_file
+
+    is_experiment = source.is_dir() or is_results_file(source)
+    if is_experiment and (csv or not ioh):
+        raise click.UsageError(
+            "an experiment is exported with --ioh OUT; for its table, see rankbox report --csv"
+        )
+    if ioh and not is_experiment:
+        raise click.UsageError("--ioh takes an experiment's folder; a study is exported as CSV")
+    if ioh:
+        _export_experiment(source if source.is_dir() else source.parent, ioh)
+    else:
+        _export_study(source, csv)
+
+
+def _export_experiment(folder: Path, out: Path) -> None:
     from rankbox.lab import ExperimentError, export_ioh
 
     with failed_job(ExperimentError), wrong_use():
@@ -25,3 +51,16 @@ def command(folder: Path, out: Path) -> None:
     for remark in remarks:
         click.echo(remark, err=True)
     click.echo(f"Wrote {out}")
+
+
+def _export_study(study: Path, file: Path | None) -> None:
+    from rankbox.lab.spreadsheet import check_spares
+    from rankbox.lab.trials_csv import trials_csv
+
+    with failed_job(), wrong_use():
+        data = trials_csv(study)
+        if file:
+            check_spares(file, study)
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(data)
+    click.echo(f"Wrote {file}\n" if file else data, nl=False)

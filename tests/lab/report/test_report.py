@@ -17,7 +17,7 @@ import rankbox
 from rankbox.lab import records, run_experiment, write_report
 from rankbox.lab.experiments import results
 from rankbox.lab.report import costs, experiment, plots, progress, table
-from rankbox.lab.report.parts import as_csv
+from rankbox.lab.spreadsheet import as_csv
 
 ODD = "=own:<img src=x onerror=alert(1)>$x^$"
 OWN = """

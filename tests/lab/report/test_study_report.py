@@ -89,7 +89,7 @@ def findings(points, scores, noisy=False):
     heights = np.array(scores, float)
     merits = np.nan_to_num(heights, nan=-99)
     found = effects.from_scores(np.array(points, np.uint8), heights, merits, 1, noisy)
-    return sorted(found, key=lambda effect: effect.switch)
+    return sorted(found, key=lambda effect: effect.position)
 
 
 def test_each_kind_of_finding():

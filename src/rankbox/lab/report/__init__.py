@@ -5,8 +5,8 @@ from pathlib import Path
 from rankbox.lab.experiments import results
 from rankbox.lab.report import experiment, study
 from rankbox.lab.report.parts import Outputs
+from rankbox.lab.study_view import StudyView
 from rankbox.model.checks import FilePath
-from rankbox.storage.store import read_study
 
 
 def write_report(
@@ -38,5 +38,5 @@ def write_report(
         with results.reading(path) as found:
             experiment.write(found, outputs)
     else:
-        study.write(read_study(path), path.name, outputs)
+        study.write(StudyView(path), path.name, outputs)
     return outputs.page

@@ -9,15 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
-Floats = NDArray[np.float64]
+from rankbox.lab.report.fit import Floats, fit
+
 Settings = NDArray[np.uint8]
 Counts = NDArray[np.int64]
-
-_MOST_FITTED = 2000
-_ROWS_AT_ONCE = 2048
-_ROUNDING = 1e-9
 
 ON, OFF, MIXED = "better on", "better off", "depends on others"
 FAILS_ON, FAILS_OFF = "failed whenever on", "failed whenever off"
@@ -26,12 +22,12 @@ NO_EFFECT, UNCLEAR, UNTRIED = "no effect seen", "cannot tell", "never varied"
 
 @dataclass(frozen=True)
 class Effect:
-    switch: int
+    position: int
     finding: str
     size: float | None
     """The fitted change from off to on, or None if the fit cannot single this switch out."""
     margin: float | None
-    """Half the width of its interval. The intervals of all switches hold together, at 95%."""
+    """Under noise, half the width of its interval. All intervals hold together, at 95%."""
     pairs: tuple[int, int, int]
     """Among the pairs that differ in this switch alone: on won, it was a tie, off won."""
 
@@ -50,7 +46,7 @@ def from_scores(
     worked = ~np.isnan(heights)
     ones, working_ones = settings.sum(axis=0), settings[worked].sum(axis=0)
     varied = (ones > 0) & (ones < len(settings))
-    sizes, margins = _fit(settings[worked].view(np.int8), heights[worked], has_offset=True)
+    sizes, margins = fit(settings[worked].view(np.int8), heights[worked], has_offset=True)
     effects = _effects(varied, _pairs(settings, merits, worked), sizes, margins, sign, noisy)
     if worked.any():
         for finding, count in ((FAILS_ON, 0), (FAILS_OFF, worked.sum())):
@@ -59,7 +55,7 @@ def from_scores(
     return sorted(effects, key=_importance)
 
 
-def from_comparisons(a: Settings, b: Settings, signs: Floats) -> list[Effect]:
+def from_comparisons(a: Settings, b: Settings, signs: Floats, noisy: bool) -> list[Effect]:
     """A sign is 1 where a won, 0 for a tie and -1 where b won."""
     changes = a.view(np.int8) - b.view(np.int8)
     pairs = np.zeros((a.shape[1], 3), np.int64)
@@ -67,8 +63,8 @@ def from_comparisons(a: Settings, b: Settings, signs: Floats) -> list[Effect]:
         switch = changes[row].nonzero()[0][0]
         pairs[switch, int(1 - signs[row] * changes[row, switch])] += 1
     varied = np.count_nonzero(changes, axis=0) > 0
-    sizes, margins = _fit(changes, signs, has_offset=False)
-    return sorted(_effects(varied, pairs, sizes, margins, 1, False), key=_importance)
+    sizes, margins = fit(changes, signs, has_offset=False)
+    return sorted(_effects(varied, pairs, sizes, margins, 1, noisy), key=_importance)
 
 
 def _effects(
@@ -86,13 +82,23 @@ def _effects(
             finding = UNTRIED
         elif not noisy and (on or tie or off):
             finding = MIXED if on and off else ON if on else OFF if off else NO_EFFECT
-        elif math.isnan(size) or math.isnan(margin):
-            finding = UNCLEAR
         else:
-            finding = NO_EFFECT if abs(size) <= margin else ON if sign * size > 0 else OFF
-        size, margin = (None if math.isnan(value) else value for value in (size, margin))
-        effects.append(Effect(switch, finding, size, margin, (on, tie, off)))
+            finding = doubt(size, margin, noisy) or (ON if sign * size > 0 else OFF)
+        margin = known(margin) if noisy else None
+        effects.append(Effect(switch, finding, known(size), margin, (on, tie, off)))
     return effects
+
+
+def doubt(size: float, margin: float, noisy: bool) -> str | None:
+    """The finding on a fitted effect that does not stand out, or None if it does."""
+    if abs(size) > margin:
+        return None
+    # With exact scores, what the fit misses is no noise: it is other effects, which may be its own.
+    return NO_EFFECT if not math.isnan(margin) and (noisy or size == 0) else UNCLEAR
+
+
+def known(value: float) -> float | None:
+    return None if math.isnan(value) else value
 
 
 def _importance(effect: Effect) -> tuple[bool, bool, float]:
@@ -119,33 +125,3 @@ def _pairs(settings: Settings, merits: Floats, worked: NDArray[np.bool_]) -> Cou
         wins = np.sign(means[on] - means[off])[is_pair]
         pairs[switch] = np.bincount(1 - wins.astype(int), minlength=3)
     return pairs
-
-
-def _fit(design: NDArray[np.int8], y: Floats, has_offset: bool) -> tuple[Floats, Floats]:
-    """Each column's coefficient and margin, or NaN where the data do not settle it."""
-    sizes, margins = np.full((2, design.shape[1]), np.nan)
-    used = np.flatnonzero((design != (design[:1] if has_offset else 0)).any(axis=0))
-    if not 0 < len(used) <= _MOST_FITTED:
-        return sizes, margins
-    centre = design[:, used].mean(axis=0) if has_offset else 0.0
-    y = y - y.mean() if has_offset else y
-    blocks = [slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(y), _ROWS_AT_ONCE)]
-    gram, moments = np.zeros((len(used), len(used))), np.zeros(len(used))
-    for block in blocks:
-        x = design[block, used] - centre
-        gram += x.T @ x
-        moments += x.T @ y[block]
-    spreads, directions = np.linalg.eigh(gram)
-    is_seen = spreads > 1e-11 * spreads[-1]
-    spreads, directions = spreads[is_seen], directions[:, is_seen]
-    fitted = directions @ (directions.T @ moments / spreads)
-    fitted[abs(fitted) < _ROUNDING * abs(y).max()] = 0
-    # Switches that only ever moved together share a direction that the data never explored.
-    is_settled = (directions**2).sum(axis=1) > 1 - 1e-6
-    sizes[used[is_settled]] = fitted[is_settled]
-    if freedom := len(y) - len(spreads) - has_offset:
-        misses = np.concatenate([y[b] - (design[b, used] - centre) @ fitted for b in blocks])
-        misses[abs(misses) < _ROUNDING * abs(y).max()] = 0
-        errors = np.sqrt(misses @ misses / freedom * (directions**2 @ (1 / spreads)))
-        margins[used[is_settled]] = stdtrit(freedom, 1 - 0.025 / len(used)) * errors[is_settled]
-    return sizes, margins

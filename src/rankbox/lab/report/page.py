@@ -29,6 +29,13 @@ def number(value: float | None) -> str:
     return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
 
 
+def effect(value: float, signed: bool, digits: int = 4) -> str:
+    """A change to so many digits, with an exponent only where it is very large or small."""
+    rounded = float(f"{value:.{digits}g}")
+    form = ",.0f" if 10**digits <= abs(rounded) < 1e12 else f",.{digits}g"
+    return format(rounded, f"{'+' if signed and value else ''}{form}").replace("-", "−")
+
+
 @functools.cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -38,6 +45,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = number
+    environment.filters |= {"number": number, "effect": effect}
     environment.globals["version"] = importlib.metadata.version("rankbox")
     return environment

@@ -1,8 +1,6 @@
 """What both kinds of report are made of: figures, a table as CSV, and the files for them."""
 
 import base64
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +8,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from rankbox.lab.report import page
+from rankbox.lab.spreadsheet import as_csv, check_spares
 
 LARGEST_PLOTTED = 1e100
 """Past this, matplotlib's own arithmetic may overflow."""
@@ -33,10 +32,7 @@ class Outputs:
 
     def check_spares(self, source: Path) -> None:
         for file in filter(None, (self.page, self.csv)):
-            if file.is_dir():
-                raise ValueError(f"{file} is a folder; name a file to write")
-            if file.exists() and source.exists() and file.samefile(source):
-                raise ValueError(f"{file} is what the report is on; name another file to write")
+            check_spares(file, source)
 
     def save(self, figure: Figure) -> None:
         if self.svg:
@@ -48,20 +44,6 @@ class Outputs:
             _with_folder(self.csv).write_bytes(data)
         embedded = base64.b64encode(data).decode() if len(data) <= _LARGEST_EMBEDDED_CSV else None
         page.write(_with_folder(self.page), template, csv=embedded, **values)
-
-
-def as_csv(table: Iterable[Sequence[object]]) -> bytes:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_inert, row) for row in table)
-    text = buffer.getvalue()
-    # Spreadsheets need the byte-order mark to see UTF-8, and plain ASCII is better off without.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
-
-
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would take for a formula gets the apostrophe that marks it text."""
-    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if is_formula else cell
 
 
 def _with_folder(file: Path) -> Path:

@@ -1,0 +1,136 @@
+"""What a study's answers say: its counts, its best setting, and which choices mattered."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse.linalg import lsqr
+
+from rankbox.lab.experiments.runs import as_float, as_text
+from rankbox.lab.report import choices, effects, plots, study_plots
+from rankbox.lab.report.choices import Choice
+from rankbox.lab.report.effects import Effect
+from rankbox.lab.report.fit import Floats
+from rankbox.lab.report.parts import LARGEST_PLOTTED, Figure
+from rankbox.lab.study_view import StudyView
+from rankbox.model.scores import Score
+from rankbox.model.shape import Codes
+
+
+@dataclass(frozen=True)
+class Reading:
+    tiles: dict[str, str]
+    best: Codes | None = None
+    kind: str = "best"
+    """What makes `best` so, as in "the recommended setting"."""
+    findings: Sequence[Effect] | Sequence[Choice] = ()
+    """The most important first. They are `Choice`s if the study's choices are named."""
+    unit: str = "score"
+    """What an effect is a change in."""
+    progress: Figure | None = None
+    merits: Floats = field(default_factory=lambda: np.zeros(0))
+    """For each trial, a number that is larger for a better score, and least for a failure."""
+
+
+def read(study: StudyView) -> Reading:
+    if len(study.signs):
+        return _read_comparisons(study)
+    return _read_scores(study) if study.rows else Reading({"answers": "0"})
+
+
+def score_text(score: Score) -> str:
+    return f"{score:.6g}" if isinstance(score, float) else plots.label(as_text(score), 24)
+
+
+def median(trials: Sequence[int], merits: Floats) -> int:
+    """The trial with the middle score, or the worse of two."""
+    return sorted(trials, key=merits.__getitem__)[(len(trials) - 1) // 2]
+
+
+def _read_scores(study: StudyView) -> Reading:
+    scores, sign = [row.score for row in study.rows], study.sign
+    ranks = _ranks(scores)
+    heights, unit = np.array([as_float(score) for score in scores]), "score"
+    worked = ~np.isnan(ranks)
+    is_faithful = len(set(heights[worked])) == len(set(ranks[worked]))
+    if not (is_faithful and (abs(heights[worked]) < LARGEST_PLOTTED).all()):
+        heights, unit = ranks, "rank of the score"
+    merits = np.nan_to_num(sign * ranks, nan=-len(scores) - 1)
+
+    tiles = {"evaluations": f"{len(scores):,}", "failed": f"{np.count_nonzero(~worked):,}"}
+    best, kind = _best_scored(study, merits)
+    if best is not None and (own := (study.points == best).all(axis=1) & worked).any():
+        label = f"{'median ' if study.is_noisy else ''}score of the {kind} setting"
+        score = scores[median(np.flatnonzero(own).tolist(), merits)]
+        tiles["best score" if kind == "best" else label] = score_text(score)
+    findings = (
+        choices.from_scores(study, heights, merits)
+        if study.named
+        else effects.from_scores(study.points, heights, merits, sign, study.is_noisy)
+    )
+    progress = study_plots.score_progress(study, heights, unit)
+    return Reading(tiles, best, kind, findings, unit, progress, merits)
+
+
+def _best_scored(study: StudyView, merits: Floats) -> tuple[Codes | None, str]:
+    if study.recommended is not None:
+        return study.recommended, "recommended"
+    counts = Counter(row.point for row in study.rows if row.score is not None)
+    if not counts or not study.is_noisy:
+        return study.points[merits.argmax()] if counts else None, "best"
+    # The best single score is partly luck. A noisy run measures its favourite most.
+    standings = [(counts[row.point], merit) for row, merit in zip(study.rows, merits, strict=True)]
+    return study.points[standings.index(max(standings))], "most measured"
+
+
+def _ranks(scores: Sequence[Score]) -> Floats:
+    """1 for the lowest score, with ties sharing a rank, and NaN for a failure. It needs only <."""
+    ranks, rank, below = np.full(len(scores), np.nan), 0, None
+    for index in sorted((i for i, s in enumerate(scores) if s is not None), key=scores.__getitem__):
+        rank += below is None or below < scores[index]
+        ranks[index], below = rank, scores[index]
+    return ranks
+
+
+def _read_comparisons(study: StudyView) -> Reading:
+    a, b, signs = study.a, study.b, study.signs
+    winners, losers = (np.where(signs[:, None] >= 0, *sides) for sides in ((a, b), (b, a)))
+    if not study.is_noisy and (knockout := _knockout(study)):
+        (best, improvements), kind = knockout, "best"
+        progress = study_plots.knockout_progress(improvements)
+    else:
+        won, lost = _preferences(study, winners, losers)
+        best, kind = winners[won.argmax()], "most liked"
+        progress = study_plots.preference_progress(won, lost, signs == 0)
+    if study.recommended is not None:
+        best, kind = study.recommended, "recommended"
+    tiles = {"comparisons": f"{len(signs):,}", "ties": f"{np.count_nonzero(signs == 0):,}"}
+    findings = (
+        choices.from_comparisons(study)
+        if study.named
+        else effects.from_comparisons(a, b, signs, study.is_noisy)
+    )
+    return Reading(tiles, best, kind, findings, "preference", progress)
+
+
+def _knockout(study: StudyView) -> tuple[Codes, list[int]] | None:
+    """If each pair's first was the best so far: the last best, and the count of its changes."""
+    best, improvements = study.a[0], [0]
+    for a, b, sign in zip(study.a, study.b, study.signs.tolist(), strict=True):
+        if (a != best).any():
+            return None
+        best = b if sign < 0 else a
+        improvements.append(improvements[-1] + (sign < 0))
+    return best, improvements
+
+
+def _preferences(study: StudyView, winners: Codes, losers: Codes) -> tuple[Floats, Floats]:
+    """How well each side is liked, by a ridge fit, which needs no least number of answers."""
+    sides = np.concatenate([winners, losers])
+    if study.named:
+        sides = choices.design(choices.split(study, sides, np.ones(len(sides), bool)), sides)
+    won, lost = np.split(sides.astype(float), 2)
+    weights = lsqr(won - lost, abs(study.signs), damp=1)[0]
+    start = (won if study.signs[0] >= 0 else lost)[0] @ weights
+    return won @ weights - start, lost @ weights - start

@@ -1,0 +1,63 @@
+"""A study's trials as CSV, with a column for each choice."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from rankbox.lab.spreadsheet import as_csv
+from rankbox.lab.study_view import StudyView, cause
+from rankbox.model.checks import FilePath
+from rankbox.model.shape import Codes
+
+_OUTCOMES = {1: "won", 0: "tied", -1: "lost"}
+
+
+def trials_csv(path: FilePath) -> bytes:
+    """A row for each trial, or for each side of each comparison. Raises StudyError."""
+    return as_csv(_table(StudyView(path)))
+
+
+def _table(study: StudyView) -> Iterator[list[object]]:
+    fixed = study.fixed
+
+    def values(codes: Codes) -> list[object]:
+        varied = (study.value(position, code) for position, code in enumerate(codes.tolist()))
+        return list(map(_cell, [*varied, *fixed.values()]))
+
+    names = [*study.names, *fixed]
+    if study.is_judged:
+        yield _header(["comparison", "side"], names, ["outcome"])
+        for number, (a, b, sign) in enumerate(zip(study.a, study.b, study.signs, strict=True), 1):
+            yield [number, "a", *values(a), _OUTCOMES[sign]]
+            yield [number, "b", *values(b), _OUTCOMES[-sign]]
+    else:
+        yield _header(["trial", "phase"], names, ["score", "failure"])
+        for row, codes in zip(study.rows, study.points, strict=True):
+            ending = (
+                [None, cause(row) or "failed"] if row.score is None else [_cell(row.score), None]
+            )
+            yield [row.trial, row.phase, *values(codes), *ending]
+
+
+def _header(before: list[str], names: list[str], after: list[str]) -> list[object]:
+    """No two alike. Our own columns keep their names, so that scripts can rely on them."""
+    counts = dict.fromkeys([*before, *after], 1)
+    distinct = []
+    for name in names:
+        own = name
+        while own in counts:
+            counts[name] += 1
+            own = f"{name} ({counts[name]})"
+        counts[own] = 1
+        distinct.append(own)
+    return [*before, *distinct, *after]
+
+
+def _cell(value: Any) -> object:
+    """A number stays one, with all its digits. All else is text, and is marked so if need be."""
+    if type(value) is int:
+        return Decimal(value)  # An int does not print any number of digits.
+    if isinstance(value, float | Decimal) and abs(value) != math.inf:
+        return value
+    return str(value)
