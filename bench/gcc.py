@@ -1,38 +1,41 @@
 """Object size after tuning gcc's switches: `auto` beside a full single-flip sweep."""
 
+import json
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from bench._tables import ROOT, Table
-from rankbox.spaces.switches import Switch, read_switches
-from rankbox.tuning.command import Command
-from rankbox.tuning.tuning import Tuning
 
 EXAMPLE = ROOT / "examples" / "gcc"
 SEED = 1
+NO_TABLES = "-fno-asynchronous-unwind-tables"
 
 
-def installed_switches() -> list[Switch]:
+def tuned(source: Path, switches: list[str], algorithm: str, budget: int) -> dict:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "switches.txt")
-        path.write_bytes(subprocess.check_output(["sh", EXAMPLE / "switches.sh"]))
-        return read_switches(path)
+        Path(folder, "switches.txt").write_text("\n".join(switches))
+        options = f"--minimize --json --seed {SEED} --algorithm {algorithm} --budget {budget}"
+        tune = [sys.executable, "-m", "rankbox", "tune", "switches.txt", *options.split()]
+        command = ["sh", EXAMPLE / "size.sh", source, "{}"]
+        return json.loads(subprocess.check_output([*tune, "--", *command], cwd=folder))
 
 
-def tuned(source: Path, switches: list[Switch], algorithm: str, seed: int) -> tuple[int, int]:
-    """The size with every switch off, and the best size within the budget of one sweep."""
-    command = Command(["sh", str(EXAMPLE / "size.sh"), str(source), "{}"], switches)
-    tuning = Tuning(command, "minimize", algorithm=algorithm, budget=len(switches) + 1, seed=seed)
-    tuning.run(workers=1)
-    return tuning.typical_score(tuning.all_off), tuning.study.result.value
+def size(source: Path, *flags: str) -> int:
+    return int(subprocess.check_output(["sh", EXAMPLE / "size.sh", source, *flags]))
 
 
 def tables() -> list[Table]:
-    switches = installed_switches()
+    switches = subprocess.check_output(["sh", EXAMPLE / "switches.sh"], text=True).split()
+    budget = (len(switches) + 1) * 5 // 4  # A sweep, and the fifth that goes to trimming.
     rows = []
     for source in sorted(EXAMPLE.glob("*.c")):
-        runs = [tuned(source, switches, algorithm, SEED) for algorithm in ("sweep", "auto")]
-        sizes = [f"{best:,} (−{1 - best / start:.1%})" for start, best in runs]
-        rows.append([f"`{source.name}`", str(len(switches) + 1), f"{runs[0][0]:,}", *sizes])
-    return [Table("gcc", ["file", "trials", "`-Os`", "`sweep`", "`auto`"], rows)]
+        start = size(source)
+        runs = [tuned(source, switches, algorithm, budget) for algorithm in ("sweep", "auto")]
+        sizes = [*(run["value"] for run in runs), size(source, NO_TABLES)]
+        sweep, auto, no_tables = (f"{best:,} (−{1 - best / start:.1%})" for best in sizes)
+        auto += f", {len(runs[1]['args'])} flags"
+        rows.append([f"`{source.name}`", str(budget), f"{start:,}", sweep, auto, no_tables])
+    header = ["file", "trials", "`-Os`", "`sweep`", "`auto`", "no unwind tables, and nothing else"]
+    return [Table("gcc", header, rows)]

@@ -14,7 +14,6 @@ from click.testing import CliRunner
 
 from rankbox.cli import main
 from rankbox.storage.store import read_study
-from rankbox.tuning.last_number import last_number
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "gcc"
 # Logs its arguments, and scores 100 plus those that are numbers.
@@ -49,33 +48,6 @@ def eventually(holds):
 def has_ended(pid):
     state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True)
     return state.stdout.strip()[:1] in ("", "Z")
-
-
-@pytest.mark.parametrize(
-    ("output", "number"),
-    [
-        ("run 3 of 4\ntook 12.50ms\n\ndone.", Decimal("12.50")),
-        ("loss=-1e-400.", Decimal("-1e-400")),
-        ("0.10000000000000000001", Decimal("0.10000000000000000001")),
-        (f"{2**100 + 1}", 2**100 + 1),
-        ("size: 1,234,567 bytes", 1234567),
-        ("3,14,15", 15),
-        ("\x1b[32m42\x1b[0m", 42),
-        ("17 on x86_64, see info", 17),
-        ("step-5", 5),
-        ("wait...7", 7),
-        ("at 0x1F", 31),
-        pytest.param("8\n" + "no number here\n" * 1000, 8, id="long"),
-    ],
-)
-def test_the_last_number_is_read_exactly(output, number):
-    assert last_number(output) == number
-
-
-@pytest.mark.parametrize("output", ["", "done", "epoch 3: loss NaN", "1 -inf", "1e" + "9" * 30])
-def test_what_is_no_score(output):
-    with pytest.raises(ValueError, match="printed"):
-        last_number(output)
 
 
 @pytest.mark.parametrize("workers", [1, 4])

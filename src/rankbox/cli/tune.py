@@ -1,13 +1,13 @@
-"""`rankbox tune`: find the switches with which a command scores best."""
+"""`rankbox tune`: find the setting with which a command scores best."""
 
 import contextlib
-import json
+import functools
 import math
+import re
 import shlex
 import signal
 import threading
 from collections.abc import Iterator
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,152 +15,186 @@ import click
 from rankbox.cli._common import failed_job, json_option, seed_option, wrong_use
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.study.settings import MAX_WORKERS
+from rankbox.tuning.reading import Reader
+from rankbox.tuning.units import Number, UnitError
 
 if TYPE_CHECKING:
-    from rankbox.tuning.command import Command
+    from rankbox.tuning.conclusion import Conclusion
     from rankbox.tuning.tuning import Tuning
+
+_COUNT, _FEW = click.IntRange(min=1), click.IntRange(1, MAX_WORKERS)
+
+
+def _say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def _seconds(ctx: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise click.BadParameter(f"must be a positive number of seconds, not {value:g}")
+    return value
+
+
+def _pattern(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:
+    try:
+        return None if text is None else re.compile(text, re.MULTILINE)
+    except (re.error, RecursionError, OverflowError) as error:
+        raise click.BadParameter(f"{text!r} is no regular expression: {error}") from None
+
+
+def _number(ctx: click.Context, option: click.Parameter, text: str | None) -> Number | None:
+    if text is None:
+        return None
+    with contextlib.suppress(ValueError):
+        float(text)
+        return Reader().read(text).number
+    raise click.BadParameter(f"must be a plain number, in the first trial's unit, not {text!r}")
 
 
 @click.command("tune")
-@click.argument("switches")
-@click.argument("template", metavar="-- COMMAND ARG... {} ARG...", nargs=-1)
+@click.argument("space")
+@click.argument("words", metavar="-- COMMAND ARG... {} ARG...", nargs=-1)
 @click.option("--minimize", is_flag=True, help="A lower score is better.")
 @click.option("--maximize", is_flag=True, help="A higher score is better.")
 @click.option(
     "--budget",
-    type=click.IntRange(min=1),
-    help="The most trials, with those already in the study.  [default: 100, and 4 a switch]",
+    type=_COUNT,
+    help="The most trials, with those already in the study.  [default: 100, and 4 a choice]",
 )
-@click.option("--timeout", type=float, metavar="SECONDS", help="A longer trial counts as failed.")
-@click.option("--workers", type=click.IntRange(1, MAX_WORKERS), default=1, help="Trials at once.")
+@click.option("--target", metavar="SCORE", callback=_number, help="Search until this is reached.")
+@click.option("--seconds", type=float, metavar="S", callback=_seconds, help="End after about S.")
+@click.option("--patience", type=_COUNT, metavar="T", help="Search until T trials gain nothing.")
+@click.option(
+    "--timeout", type=float, metavar="SECONDS", callback=_seconds, help="A longer trial fails."
+)
 @click.option("--time", "timed", is_flag=True, help="Score the wall time. Implies --noisy.")
 @click.option("--noisy", is_flag=True, help="The same setting may score differently each time.")
+@click.option("--score", metavar="REGEX", callback=_pattern, help="Where the score stands.")
+@click.option("--decimal-comma", is_flag=True, help="Read 1,5 as one and a half.")
+@click.option(
+    "--workers", type=_FEW, help="Trials at once.  [default: 1, or the cluster's threads]"
+)
+@click.option("--batch", type=_FEW, metavar="B", help="Propose B trials before hearing of them.")
+@click.option("--dask", metavar="ADDRESS", help="Run the command on this cluster's workers.")
 @click.option("--study", metavar="FILE", help="Keep every trial here, and resume from it.")
+@click.option("--retry-failed", is_flag=True, help="Try the study's failed settings again.")
 @click.option("--algorithm", default="auto", show_default=True, help="See: rankbox list.")
 @seed_option
 @json_option
 def command(
-    switches: str,
-    template: tuple[str, ...],
+    space: str,
+    words: tuple[str, ...],
     minimize: bool,
     maximize: bool,
     timeout: float | None,
-    workers: int,
     timed: bool,
+    score: re.Pattern[str] | None,
+    decimal_comma: bool,
+    workers: int | None,
+    dask: str | None,
     study: str | None,
     as_json: bool,
     **search: Any,
 ) -> None:
-    """Find the switches with which a command scores best.
+    """Find the setting with which a command scores best.
 
-    SWITCHES is a file with one switch a line, as ON or ON | OFF, or a table with the columns on,
-    off and name. {} stands for the chosen ones. The score is the last number that the command
-    prints on standard output.
+    SPACE is a file with one choice a line, as ON, ON | OFF or A | B | C, a table with the columns
+    on, off and name, or a .toml file of named choices. {name} stands for that choice's value, and
+    {} for the arguments of all others. The score is the last number that the command prints on
+    standard output.
 
     \b
       rankbox tune flags.txt --minimize --study run.db -- ./build-and-measure {}
     """
-    from rankbox.spaces.switches import read_switches
+    from rankbox.spaces.files import read_space
     from rankbox.storage.store import StudyError
     from rankbox.study.progress import progress_line
+    from rankbox.tuning.cluster import crew_on_dask
     from rankbox.tuning.command import Command
+    from rankbox.tuning.rounds import Crew, Outage
+    from rankbox.tuning.template import Template
     from rankbox.tuning.tuning import Tuning
 
     if minimize == maximize:
         raise click.UsageError("give either --minimize or --maximize")
-    if not template:
+    if not words:
         raise click.UsageError("give the command after --, with {} where the switches go")
-    if timeout is not None and not 0 < timeout < math.inf:
-        raise click.UsageError(f"--timeout must be a positive number of seconds, not {timeout:g}")
-    with wrong_use():
-        tuned = Command(template, read_switches(switches), timeout, timed)
-        tuning = Tuning(tuned, "minimize" if minimize else "maximize", path=study, **search)
-    if tuning.earlier_command not in (None, list(template)):
-        click.echo(
-            f"Warning: {study} holds the scores of another command, and they will be reused:\n"
-            f"  {shlex.join(tuning.earlier_command)}",
-            err=True,
-        )
+    if timed and (score or decimal_comma):
+        raise click.UsageError("--time reads no output, so it takes no --score or --decimal-comma")
+    trial = Command(None if timed else Reader(score, decimal_comma), timeout)
+    cancel = threading.Event()
+    crew = Crew(functools.partial(trial.answer, cancel=cancel), workers or 1, None, cancel, _say)
     with (
-        failed_job(AllEvaluationsFailed, StudyError, UnicodeError),
-        _cancelled_by_signals(tuning.cancel),
-        progress_line(tuning.study.__str__),
+        failed_job(AllEvaluationsFailed, Outage, StudyError, UnitError),
+        contextlib.ExitStack() as resources,
     ):
-        tuning.run(workers)
-    with contextlib.suppress(AllEvaluationsFailed):  # An early Ctrl-C leaves nothing to report.
-        report = _report(tuning, tuned)
-        click.echo(_as_json(report) if as_json else _as_text(report, " s" if timed else ""))
+        with wrong_use():
+            template = Template(words, read_space(space))
+            direction = "minimize" if minimize else "maximize"
+            tuning = Tuning(template, direction, timed=timed, path=study, **search)
+            resources.callback(tuning.ledger.close)
+            if dask is not None:
+                on_dask = crew_on_dask(dask, trial, workers, tuning.ledger.batch, cancel, _say)
+                crew = resources.enter_context(on_dask)
+        _warn(tuning, trial.reader)
+        with _cancelled_by_signals(cancel), progress_line(tuning.__str__):
+            found = tuning.run(crew)
+    _report(tuning, found, as_json)
+
+
+def _warn(tuning: "Tuning", reader: Reader | None) -> None:
+    ledger, template = tuning.ledger, tuning.template
+    for warning in (*template.space.warnings, *template.warnings):
+        _say(f"Warning: {warning}.")
+    if ledger.changes(tuning.baseline):
+        start = shlex.join(template.line(ledger.setting(tuning.baseline)))
+        _say(f"The rules refuse the defaults, so gains are measured against:\n  {start}")
+    if ledger.rows and (earlier := ledger.earlier.get("command", template.words)) != template.words:
+        _say(
+            f"Warning: {ledger.path} holds the scores of another command, and they will be reused:"
+            f"\n  {shlex.join(earlier)}"
+        )
+    ledger.about["read with"] = now = reader.options() if reader else []
+    if ledger.rows and (earlier := ledger.earlier.get("read with", [])) != now:
+        _say(
+            f"Warning: the scores in {ledger.path} were read with "
+            f"{shlex.join(earlier) or 'neither --score nor --decimal-comma'}, and they will be "
+            "reused; name another study file to start afresh."
+        )
+
+
+def _report(tuning: "Tuning", found: "Conclusion | None", as_json: bool) -> None:
+    from rankbox.tuning import blame, process, summary
+    from rankbox.tuning.conclusion import INTERRUPTED
+
+    study = tuning.ledger.path
+    if found:
+        report = (summary.as_json if as_json else summary.as_text)(found, tuning.template)
+        click.echo(process.system_bytes(report))
+        for remark in found.remarks if as_json else ():
+            _say(remark)
+    if failures := "\n".join(blame.failures(tuning.ledger)):
+        _say(f"\nTrials that failed:\n{failures}")
     if tuning.first_failure:
-        click.echo(f"\nThe first trial that failed:\n{tuning.first_failure}", err=True)
-    if not tuning.study.done:
+        _say(f"\nThe first trial that failed:\n{tuning.first_failure}")
+    if failures and study:
+        _say("\nOnce their cause is gone, as with a longer --timeout, give --retry-failed.")
+    if not found or found.stop == INTERRUPTED:
         how = (
             f"Every finished trial is in {study}. Run the same command again to go on."
             if study
             else "With --study FILE, a run keeps its trials and the same command resumes it."
         )
-        click.echo(f"\nInterrupted. {how}", err=True)
+        _say(f"\nInterrupted. {how}")
         raise SystemExit(130)
 
 
 @contextlib.contextmanager
 def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
     """Trials run in process groups of their own, which these signals would leave running."""
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
+    others = (getattr(signal, name, None) for name in ("SIGHUP", "SIGQUIT"))
+    heeded = [number for number in others if number and signal.getsignal(number) != signal.SIG_IGN]
     with contextlib.ExitStack() as restore:
-        for number in numbers:
+        for number in (signal.SIGINT, signal.SIGTERM, *heeded):
             restore.callback(signal.signal, number, signal.signal(number, lambda *_: cancel.set()))
         yield
-
-
-def _report(tuning: "Tuning", tuned: "Command") -> dict[str, Any]:
-    from rankbox.spaces.switches import chosen_arguments
-
-    result = tuning.study.result
-    return {
-        "args": chosen_arguments(tuned.switches, result.x),
-        "value": tuning.typical_score(result.x),
-        "queries": result.queries,
-        "all_off": tuning.typical_score(tuning.all_off),
-        "on": [switch.label for switch, bit in zip(tuned.switches, result.x, strict=True) if bit],
-        "command": tuned.line(result.x),
-        "failed": tuning.failed,
-        "stop": result.stop or "interrupted",
-        "seed": result.seed,
-    }
-
-
-def _as_json(report: dict[str, Any]) -> str:
-    # The json module would round a Decimal, whose own text is a valid JSON number.
-    members = (
-        f'  "{key}": {value if isinstance(value, Decimal) else json.dumps(value)}'
-        for key, value in report.items()
-    )
-    return "{\n" + ",\n".join(members) + "\n}"
-
-
-def _as_text(report: dict[str, Any], unit: str) -> str:
-    start, best = report["all_off"], report["value"]
-    ending = {"budget": "the budget is spent", "exhausted": "every setting was tried"}
-    lines = [
-        f"trials   {report['queries']:,} ({report['failed']:,} failed); "
-        f"{ending.get(report['stop'], report['stop'])}; seed {report['seed']}",
-        f"all off  {'failed' if start is None else f'{start}{unit}'}",
-        f"{'best' if report['stop'] != 'interrupted' else 'best yet':9}{best}{unit}",
-    ]
-    if start is not None:
-        lines.append(f"gain     {_gain(start, best, unit)}")
-    return "\n".join([*lines, "", shlex.join(report["command"])])
-
-
-def _gain(start: int | Decimal, best: int | Decimal, unit: str) -> str:
-    if best == start:
-        return "none"
-    side = "lower" if best < start else "higher"
-    try:
-        difference = max(best, start) - min(best, start)
-        share = f" ({difference / abs(Decimal(start)):.1%})" if start else ""
-    except ArithmeticError:  # An exponent beyond Decimal's arithmetic.
-        return side
-    return f"{difference}{unit} {side}{share}"

@@ -5,25 +5,51 @@ import uuid
 import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
-from rankbox.study.ask_tell import AskTell, Trial
+from rankbox.study.ask_tell import AskTell
 
 # A signal may land on any thread, and its handler runs only once the main thread wakes.
 _WAKE_SECONDS = 0.1
+
+_Trial = TypeVar("_Trial", bound="_HasSetting")
+
+
+class _HasSetting(Protocol):
+    @property
+    def x(self) -> Any: ...
 
 
 def evaluate_all(
     study: AskTell, f: Callable[[Any], Any], workers: int, executor: Executor | None = None
 ) -> None:
-    """One worker is the calling thread. More are threads, or else the executor's."""
+    """Until the study is done."""
+
+    def warn() -> None:
+        if workers > (study.settings.batch or 1):
+            warnings.warn(idle_workers(workers, study), RuntimeWarning, stacklevel=6)
+
+    evaluate(study.ask, study.tell, f, workers, executor, warn)
+
+
+def evaluate(
+    ask: Callable[[], _Trial | None],
+    tell: Callable[[_Trial, Any], None],
+    f: Callable[[Any], Any],
+    workers: int,
+    executor: Executor | None = None,
+    on_first_idle: Callable[[], None] | None = None,
+) -> None:
+    """Until `ask` has no trial and none is running. Only the calling thread asks and tells.
+
+    One worker is that thread too. More are threads, or else the executor's.
+    """
     if workers == 1 and executor is None:
-        while trial := study.ask():
-            study.tell(trial, f(trial.x))
+        while trial := ask():
+            tell(trial, f(trial.x))
         return
-    running: dict[Future[Any], Trial] = {}
+    running: dict[Future[Any], _Trial] = {}
     errors: list[Exception] = []
-    may_starve = workers > (study.settings.batch or 1)
     with contextlib.ExitStack() as cleanup:
         if executor is None:
             executor = ThreadPoolExecutor(workers, "rankbox")
@@ -32,19 +58,19 @@ def evaluate_all(
         while True:
             is_new_round = not running
             # After an error nothing starts, but what is running still ends and is stored.
-            while not errors and len(running) < workers and (trial := study.ask()):
+            while not errors and len(running) < workers and (trial := ask()):
                 try:
                     running[executor.submit(_call, f, trial.x, uuid.uuid4().hex)] = trial
                 except Exception as error:
                     errors.append(error)
             if not running:
                 break
-            if may_starve and is_new_round and len(running) < workers and not errors:
-                may_starve = False
-                warnings.warn(idle_workers(workers, study), RuntimeWarning, stacklevel=4)
+            if on_first_idle and is_new_round and len(running) < workers and not errors:
+                on_first_idle()
+                on_first_idle = None
             for finished in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
                 try:
-                    study.tell(running.pop(finished), finished.result())
+                    tell(running.pop(finished), finished.result())
                 except Exception as error:
                     errors.append(error)
     if errors:

@@ -1,59 +1,69 @@
-"""A command line with a place for the switches, as a function of their bits."""
+"""One trial: runs a command line, and answers with its score or with why it has none."""
 
-import shlex
+import os
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field
 from decimal import Decimal
 
-import numpy as np
-
-from rankbox.model.bits import Bits
-from rankbox.spaces.switches import Switch, chosen_arguments
 from rankbox.tuning import process
-from rankbox.tuning.last_number import last_number
+from rankbox.tuning.reading import Reader, Reading
 
-_PLACE = "{}"
+# SIGHUP, SIGINT and SIGTERM, as the system and as a shell report them.
+_STOPPED_FROM_OUTSIDE = {status for number in (1, 2, 15) for status in (-number, 128 + number)}
+_ATTEMPTS = 3
+_LONGEST_HOLD = 0.5
 
 
-class TrialFailed(Exception):
-    """The command gave no score. The message says why, with the command's own error output."""
+class Interrupted(Exception):
+    """The run is being ended, so the trial has no answer."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    """As in "exited with status 1"."""
+    complaint: str = ""
+    """The command's own last words."""
 
 
 @dataclass(frozen=True)
 class Command:
-    template: Sequence[str]
-    switches: list[Switch]
+    """How to run and score a line. It can be sent to another machine."""
+
+    reader: Reader | None = field(default_factory=Reader)
+    """With None, the score is the wall time in seconds."""
     timeout: float | None = None
-    timed: bool = False
-    """The score is the wall time in seconds, and not the last number printed."""
+    folder: str | None = None
+    """Where to run, if that folder exists."""
 
-    def __post_init__(self) -> None:
-        if not any(_PLACE in argument for argument in self.template[1:]):
-            raise ValueError(f"the command needs {_PLACE} where the switches go, after its name")
-        for state in (0, 1):  # An unclosed quote is found before the first trial.
-            self.line(np.full(len(self.switches), state, np.uint8))
-
-    def line(self, x: Bits) -> list[str]:
-        chosen = chosen_arguments(self.switches, x)
-        if _PLACE not in self.template:  # As in: make CFLAGS={}
-            return [argument.replace(_PLACE, shlex.join(chosen)) for argument in self.template]
-        parts = (chosen if argument == _PLACE else [argument] for argument in self.template)
-        return [argument for part in parts for argument in part]
-
-    def score(self, x: Bits, cancel: threading.Event) -> int | Decimal:
-        line = self.line(x)
+    def answer(self, line: list[str], cancel: threading.Event) -> Reading | Failure:
+        """Raises Interrupted once `cancel` is set, and OSError if the program cannot start."""
+        for _ in range(_ATTEMPTS):
+            outcome = self._run(line, cancel)
+            is_mistimed = outcome.was_paused and not self.reader
+            if not is_mistimed and outcome.own_status not in _STOPPED_FROM_OUTSIDE:
+                break
+        if outcome.failure:
+            return Failure(outcome.failure, outcome.complaint)
+        if not self.reader:
+            return Reading(Decimal(f"{outcome.seconds:.6f}"), "s")
         try:
-            outcome = process.run(line, self.timeout, cancel)
+            return self.reader.read(outcome.output.decode(errors="replace"))
+        except ValueError as error:
+            return Failure(str(error), outcome.complaint)
+
+    def _run(self, line: list[str], cancel: threading.Event) -> process.Outcome:
+        if cancel.is_set():
+            raise Interrupted
+        folder = self.folder if self.folder and os.path.isdir(self.folder) else None
+        try:
+            outcome = process.run(line, self.timeout, cancel, folder=folder)
         except OSError as error:
             raise OSError(f"cannot run {line[0]}: {error.strerror}") from error
-        failure = outcome.failure
-        if not failure and self.timed:
-            return Decimal(f"{outcome.seconds:.6f}")
-        if not failure:
-            try:
-                return last_number(outcome.output.decode(errors="replace"))
-            except ValueError as error:
-                failure = str(error)
-        said = f":\n{outcome.complaint}" if outcome.complaint else "."
-        raise TrialFailed(f"  {shlex.join(line)}\n{failure}{said}")
+        if outcome.own_status is not None:
+            # A scheduler may signal the trial a moment before us, and the trial may exit with 0.
+            time.sleep(min(_LONGEST_HOLD, outcome.seconds / 20))
+        if cancel.is_set():
+            raise Interrupted
+        return outcome

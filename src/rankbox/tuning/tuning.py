@@ -1,104 +1,169 @@
-"""Tunes a command's switches from the all-off setting: the work behind `rankbox tune`."""
+"""The work behind `rankbox tune`: search from the defaults, trim the winner, give the verdict."""
 
 import contextlib
-import functools
-import statistics
-import threading
-from collections import defaultdict
+import math
+import time
+from typing import Any
 
-import numpy as np
-
-from rankbox.model.bits import Bits
+from rankbox.model.allowed import NoAllowedSetting, find_allowed
 from rankbox.model.checks import FilePath
 from rankbox.model.oracle import AllEvaluationsFailed
-from rankbox.model.scores import Score
-from rankbox.spaces.switches import description
-from rankbox.storage.study_file import StudyFile
+from rankbox.model.randomness import stream
+from rankbox.model.shape import Codes
+from rankbox.spaces.file_space import FileSpace
 from rankbox.study.ask_tell import AskTell
 from rankbox.study.settings import Settings
-from rankbox.study.workers import evaluate_all
-from rankbox.tuning.command import Command, TrialFailed
+from rankbox.tuning import verdict
+from rankbox.tuning.command import Interrupted
+from rankbox.tuning.conclusion import Conclusion, so_far, under_noise, without_noise
+from rankbox.tuning.ledger import TRIM, VERDICT, Ledger
+from rankbox.tuning.noisy_trim import put_back_as_rules_allow, trimmed
+from rankbox.tuning.plan import SEARCH_SHARE, Plan
+from rankbox.tuning.rounds import Crew, Rounds
+from rankbox.tuning.scoring import shown_unit
+from rankbox.tuning.summary import verdict_of
+from rankbox.tuning.template import Template
+from rankbox.tuning.trim import trim_and_search
 
-PATIENCE = 10
+BROKEN_AFTER = 10
 """If this many trials fail before any succeeds, the command itself is taken to be broken."""
 
-
-class _Interrupted(Exception):
-    """We ended the trial ourselves, so it has no answer."""
+_UNLIMITED = 10**9
 
 
 class Tuning:
+    """Opens the study. `search` takes the keywords of `Study`."""
+
     def __init__(
         self,
-        command: Command,
+        template: Template,
         direction: str,
         *,
-        algorithm: str = "auto",
-        budget: int | None = None,
+        timed: bool = False,
         noisy: bool = False,
-        seed: int | None = None,
+        budget: int | None = None,
+        seconds: float | None = None,
         path: FilePath | None = None,
+        **search: Any,
     ) -> None:
-        n = len(command.switches)
-        self.all_off = np.zeros(n, np.uint8)
+        self.template, space = template, template.space
+        self._budget = budget or (_UNLIMITED if seconds else 100 + 4 * space.shape.n)
+        self._seconds = seconds or math.inf
+        start = _baseline(space)
         settings = Settings.checked(
-            n, algorithm, direction=direction, budget=budget or 100 + 4 * n, seed=seed,
-            x0=self.all_off, noisy=noisy or command.timed,
+            space, direction=direction, budget=self._budget, noisy=noisy or timed,
+            x0=space.setting(start), first=space.first, **search,
         )  # fmt: skip
-        self._command = command
-        about = description(command.switches) | {
-            "answers": "a command's times" if command.timed else "a command's numbers",
-            "command": list(command.template),
+        about = settings.about() | {
+            "answers": "a command's times" if timed else "a command's numbers",
+            "command": template.words,
+            "unit": "s" if timed else None,
         }
-        self._open_file = functools.partial(StudyFile, path, settings.about() | about)
-        self._file = file = self._open_file()
-        self.earlier_command = file.earlier.get("command")
-        self.cancel = threading.Event()
-        """Set it to end the run, and the commands that are running."""
-        self.failed = 0
+        self.ledger = ledger = Ledger(path, about, space)
+        self.baseline = ledger.key(start)
+        self.study = AskTell(settings, ledger)
         self.first_failure = ""
-        self._scores: defaultdict[bytes, list[Score]] = defaultdict(list)
-        self._lock = threading.Lock()
-        for row in file.contents().observations:
-            self._note(row.point, row.score)
-        self.study = AskTell(settings, file)
+        self._retried = 0
+        if settings.retry_failed:
+            # The search already opens with their settings. Their share of the budget is free again.
+            self._retried = len({row.point for row in ledger.rows if row.score is None})
+        if self._retried:
+            ledger.about["plan"] = None
+            ledger.remove_failures()
 
-    def run(self, workers: int) -> None:
-        """Evaluate until the end, or until `cancel` is set. Raises AllEvaluationsFailed."""
-        with contextlib.closing(self._file), contextlib.suppress(_Interrupted):
-            evaluate_all(self.study, self._evaluate, workers)
-        if not self._scores and not self.cancel.is_set():
-            # These failures say nothing of the switches, so the mended command starts afresh.
-            if file := self._open_file():
-                file.remove_failures()
-                file.close()
-            cause = f" The first:\n{self.first_failure}" if self.first_failure else " Try again."
-            raise AllEvaluationsFailed(f"all {self.failed} trials failed.{cause}")
+    def __str__(self) -> str:
+        rows = self.ledger.rows
+        most = "" if self._budget == _UNLIMITED else f" of {self._budget:,}"
+        doing = {TRIM: ", trimming the line", VERDICT: ", for the verdict"}
+        best = self.ledger.typical_score(self._favourite())
+        standing = "no score yet" if best is None else f"best {best}{shown_unit(self.ledger)}"
+        return (
+            f"{len(rows):,}{most} trials, {standing}{doing.get(rows[-1].phase, '') if rows else ''}"
+        )
 
-    def typical_score(self, x: Bits) -> Score:
-        """The median of the setting's scores, or None if it has none."""
-        scores = self._scores.get(np.packbits(x).tobytes())
-        return statistics.median_low(scores) if scores else None
+    def run(self, crew: Crew) -> Conclusion | None:
+        """Go on to the end, or until the crew is cancelled. None if that leaves no score.
 
-    def _goes_on(self) -> bool:
-        return not self.cancel.is_set() and (bool(self._scores) or self.failed < PATIENCE)
+        Raises AllEvaluationsFailed, Outage and UnitError.
+        """
+        ledger, started = self.ledger, time.monotonic()
+        rounds = Rounds(ledger, self.study, self.template, crew, self._budget)
+        plan = Plan.resumed(ledger, self._budget, self._retried, self.study.done).saved(ledger)
+        with contextlib.closing(ledger):
+            try:
+                rounds.resume()
+                self._find_a_score(rounds)
+                rounds.closing_time = started + self._seconds * SEARCH_SHARE[ledger.is_noisy]
+                while rounds.search(plan.search_end - len(ledger.rows)):
+                    ledger.about["trimmed from"] = None
+                    plan = plan.saved(ledger, winner=None, candidate=None)
+                if ledger.is_noisy:
+                    conclusion = self._end_noisy(rounds, plan)
+                else:
+                    rounds.closing_time = started + self._seconds
+                    conclusion = self._end_exact(rounds)
+            except Interrupted:
+                return so_far(ledger, self._favourite(), self.baseline)
+            finally:
+                self.first_failure = rounds.first_failure
+            ledger.about |= {"recommended": conclusion.key.hex(), "verdict": verdict_of(conclusion)}
+            ledger.save_about()
+            return conclusion
 
-    def _evaluate(self, x: Bits) -> Score:
-        if not self._goes_on():
-            raise _Interrupted
+    def _find_a_score(self, rounds: Rounds) -> None:
+        """The first trial runs alone: it sets the unit, and warms what the others need."""
+        ledger = self.ledger
+        while ledger.best(ledger.by_key) is None:
+            failed = sum(row.score is None for row in ledger.rows)
+            if not rounds.search(BROKEN_AFTER - failed if ledger.rows else 1):
+                # These failures say nothing of the choices, so the mended command starts afresh.
+                ledger.about |= {"plan": None, "ended without a score": False}
+                ledger.remove_failures()
+                first = rounds.first_failure
+                cause = f" The first:\n{first}" if first else " Try again."
+                raise AllEvaluationsFailed(f"all {failed} trials failed.{cause}")
+
+    def _end_exact(self, rounds: Rounds) -> Conclusion:
+        trim_and_search(self.ledger, rounds)
+        rounds.check()
+        return without_noise(self.ledger, self.baseline, self._stop(rounds))
+
+    def _end_noisy(self, rounds: Rounds, plan: Plan) -> Conclusion:
+        ledger, baseline = self.ledger, self.baseline
+        if len(ledger.rows) < plan.search_end:
+            plan = plan.cut_short(ledger, self._stop(rounds))
+        rounds.closing_time = math.inf
+        winner = plan.winner or verdict.challenger(ledger, self._favourite(), baseline).hex()
+        plan = plan.saved(ledger, winner=winner)
+        short = plan.candidate or trimmed(ledger, rounds, plan, bytes.fromhex(winner)).hex()
+        plan.saved(ledger, candidate=short)
+        verdict.hold_trials(ledger, rounds, plan.end, bytes.fromhex(short), baseline)
+        rounds.check()
+        return under_noise(ledger, bytes.fromhex(short), baseline, plan)
+
+    def _stop(self, rounds: Rounds) -> str:
+        stop = self.study.result.stop
+        return stop or ("seconds" if rounds.left else "budget")
+
+    def _favourite(self) -> bytes:
+        """The search's own choice, or the baseline while it has none."""
         try:
-            score = self._command.score(x, self.cancel)
-        except TrialFailed as failure:
-            if self.cancel.is_set():
-                raise _Interrupted from None
-            score = None
-            self.first_failure = self.first_failure or str(failure)
-        self._note(np.packbits(x).tobytes(), score)
-        return score
+            return self.ledger.key(self.ledger.space.codes(self.study.result.x, "the best"))
+        except AllEvaluationsFailed:
+            return self.baseline
 
-    def _note(self, point: bytes, score: Score) -> None:
-        with self._lock:
-            if score is None:
-                self.failed += 1
-            else:
-                self._scores[point].append(score)
+
+def _baseline(space: FileSpace) -> Codes:
+    """The defaults. If the rules refuse them: the first of `first`, or else a setting near them."""
+    shape = space.shape
+    if shape.allows(space.defaults):
+        return space.defaults
+    if space.first:
+        return space.codes(space.first[0], "first")
+    try:
+        # Not by the run's seed, so that all runs of a file measure against the same setting.
+        found = find_allowed(shape, space.defaults, stream(0, "start"))
+    except NoAllowedSetting as error:
+        cause = str(error).partition(";")[0]
+        raise ValueError(f"{cause}; check the rules, or give a setting under [[first]]") from None
+    return put_back_as_rules_allow(space, found, range(shape.n))

@@ -1,0 +1,147 @@
+"""Is the answer of `tune` true? Made-up commands whose truth is known, and a real one."""
+
+import contextlib
+import json
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from bench._tables import ROOT, Table
+from rankbox.spaces.files import read_space
+from rankbox.tuning.conclusion import Conclusion
+from rankbox.tuning.reading import Reading
+from rankbox.tuning.rounds import Crew
+from rankbox.tuning.template import Template
+from rankbox.tuning.tuning import Tuning
+
+RUNS = 100
+REAL_RUNS = 5
+
+Objective = Callable[[set[int]], float]
+"""Gets the numbers of the flags that are on."""
+
+
+def tuned(objective: Objective, n: int, **options) -> Conclusion:
+    """All of `tune` but the process: a function answers each command line."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "flags.txt").write_text("".join(f"{i}\n" for i in range(n)))
+        template = Template(["run", "{}"], read_space(Path(folder, "flags.txt")))
+
+    def answer(line: list[str]) -> Reading:
+        return Reading(Decimal(f"{objective(set(map(int, line[1:]))):.4f}"))
+
+    return Tuning(template, "minimize", **options).run(Crew(answer))
+
+
+def unsteady(rng: np.random.Generator, is_bursty: bool) -> Objective:
+    """Ignores its flags. Its first three runs are slow, and it drifts by 0.1% a run."""
+    runs, slope, load = iter(range(10**9)), rng.choice([-0.1, 0.1]), 0.0
+
+    def objective(on: set[int]) -> float:
+        nonlocal load
+        run = next(runs)
+        load = 0.8 * load + (rng.exponential(30) if is_bursty and rng.random() < 0.1 else 0)
+        return 100 + 50 * (run < 3) + slope * run + load + rng.normal(0, 2)
+
+    return objective
+
+
+def false_claims(budget: int, is_bursty: bool) -> list[str]:
+    rngs = (np.random.default_rng([1, budget, is_bursty, seed]) for seed in range(RUNS))
+    claims = sum(
+        tuned(unsteady(rng, is_bursty), 20, noisy=True, budget=budget, seed=seed).is_gain
+        for seed, rng in enumerate(rngs)
+    )
+    kind = "bursts of load as well" if is_bursty else "noise of 2%, a slow start and drift"
+    return [f"20 flags that do nothing; {kind}", str(budget), f"{claims} claim a gain"]
+
+
+def one_good_flag(budget: int) -> list[str]:
+    exact = held = 0
+    for seed in range(RUNS):
+        rng = np.random.default_rng([2, budget, seed])
+        good = int(rng.integers(12))
+
+        def objective(on: set[int], rng: np.random.Generator = rng, good: int = good) -> float:
+            return 100 - 10 * (good in on) + rng.normal(0, 2)
+
+        found = tuned(objective, 12, noisy=True, budget=budget, seed=seed)
+        exact += found.ledger.changes(found.key) == [good]
+        held += bool(found.interval) and found.interval[0] <= 10 <= found.interval[1]
+    outcome = f"{exact} print exactly that flag, and {held} intervals hold its gain"
+    return ["1 of 12 flags gains 10%; noise of 2%", str(budget), outcome]
+
+
+def a_pair(budget: int) -> list[str]:
+    exact = 0
+    for seed in range(RUNS):
+        pair = set(np.random.default_rng([3, seed]).choice(50, 2, replace=False).tolist())
+        found = tuned(lambda on, pair=pair: 100 - 10 * (pair <= on), 50, budget=budget, seed=seed)
+        exact += set(found.ledger.changes(found.key)) == pair
+    case = "2 of 50 flags gain, and only together; no noise"
+    return [case, str(budget), f"{exact} print exactly those 2"]
+
+
+@contextlib.contextmanager
+def busy_machine():
+    """Two processes that each spin and rest for random spells."""
+    spin = (
+        "import random, time\n"
+        "while True:\n"
+        "    end = time.time() + random.random() / 2\n"
+        "    while time.time() < end: pass\n"
+        "    time.sleep(random.random() / 4)"
+    )
+    with contextlib.ExitStack() as processes:
+        for _ in range(2):
+            spinner = processes.enter_context(subprocess.Popen([sys.executable, "-c", spin]))
+            processes.callback(spinner.kill)
+        yield
+
+
+def seconds(line: list[str]) -> float:
+    started = time.perf_counter()
+    subprocess.run(line, check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def real_program(seed: int) -> list[str]:
+    """gzip's level matters, and its other flags hardly do. The check shares no code with `tune`."""
+    with tempfile.TemporaryDirectory() as folder:
+        flags, text = Path(folder, "flags.txt"), Path(folder, "text")
+        flags.write_text("-1 | -6\n--no-name\n--quiet\n--force\n--keep\n--synchronous\n")
+        text.write_bytes(b"".join(file.read_bytes() for file in sorted(ROOT.glob("src/**/*.py"))))
+        options = ["--minimize", "--time", "--json", "--budget", "150", "--seed", str(seed)]
+        tune = [sys.executable, "-m", "rankbox", "tune", flags, *options]
+        report = json.loads(subprocess.check_output([*tune, "--", "gzip", "-c", "{}", text]))
+        lines, order = [["gzip", "-c", "-6", text], report["command"]], random.Random(seed)
+        gains = []
+        for _ in range(60):
+            times = {side: seconds(lines[side]) for side in order.sample(range(2), 2)}
+            gains.append(times[0] - times[1])
+    low, high = (f"{1000 * end:.1f}" for end in report["interval"])
+    claim = f"`{' '.join(report['args'])}`" if report["verdict"] == "gain" else "no clear gain"
+    return [str(seed), claim, f"{low} to {high}", f"{1000 * statistics.median(gains):.1f}"]
+
+
+def tables() -> list[Table]:
+    made_up = [
+        *(false_claims(budget, is_bursty=False) for budget in (25, 180)),
+        false_claims(100, is_bursty=True),
+        *map(one_good_flag, (50, 150)),
+        *map(a_pair, (100, 300)),
+    ]
+    with busy_machine():
+        real = list(map(real_program, range(1, REAL_RUNS + 1)))
+    return [
+        Table("verdict", ["the command", "trials", f"of {RUNS} runs"], made_up),
+        Table("verdict-real", ["seed", "recommended", "claimed gain, ms", "afterwards, ms"], real),
+    ]

@@ -1,0 +1,80 @@
+"""Which choices go with failures."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankbox.model.shape import Codes
+from rankbox.storage.store import Observation
+from rankbox.tuning.ledger import Ledger
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+_BY_CHANCE = 0.05
+"""That any choice is named for failures that have nothing to do with it."""
+_MOST_CAUSES, _MOST_NAMED = 8, 4
+
+
+def cause(row: Observation) -> str:
+    return str((row.note or {}).get("cause", "gave no score"))
+
+
+def prime_suspect(ledger: Ledger, key: bytes) -> int | None:
+    """The position of the change that goes most with failures, of those that may go back."""
+    changed = [i for i in ledger.changes(key) if ledger.allows(ledger.put_back(key, [i]))]
+    if not changed:
+        return None
+    has_it = ledger.table(ledger.rows)[:, changed] == ledger.codes(key)[changed]
+    failed = np.array([row.score is None for row in ledger.rows])
+    return changed[int(_chances(has_it.T, failed).argmin())]
+
+
+def failures(ledger: Ledger) -> Iterator[str]:
+    """A line for each cause, the commonest first, and below it the choices that go with it."""
+    causes = Counter(cause(row) for row in ledger.rows if row.score is None)
+    for name, count in sorted(causes.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CAUSES]:
+        yield f"{count:6,} {name}"
+        rows = [row for row in ledger.rows if row.score is not None or cause(row) == name]
+        yield from (f"{'':9}{line}" for line in _companions(ledger, rows))
+
+
+def _companions(ledger: Ledger, rows: list[Observation]) -> Iterator[str]:
+    """Each explains the most of what those before it leave unexplained."""
+    failed = np.array([row.score is None for row in rows])
+    traits = list(_traits(ledger, ledger.table(rows)))
+    masks = np.array([mask for _, mask in traits])
+    is_open = np.ones(len(rows), bool)
+    for _ in range(_MOST_NAMED):
+        if not traits or not failed[is_open].any():
+            return
+        chances = _chances(masks[:, is_open], failed[is_open])
+        text, mask = traits[int(chances.argmin())]
+        # A flag that was tried once, alone, has no statistics against it, and needs none.
+        is_plain = failed[mask].all() and np.isclose(chances, chances.min(), atol=0).sum() == 1
+        if not is_plain and chances.min() > _BY_CHANCE / len(traits):
+            return
+        yield f"with {text}: {failed[mask].sum():,} of {mask.sum():,} trials"
+        is_open &= ~mask
+
+
+def _traits(ledger: Ledger, table: Codes) -> Iterator[tuple[str, Mask]]:
+    """What a trial may have: a value of a choice, or of an ordered one any beyond some value."""
+    for position, (choice, column) in enumerate(zip(ledger.space.varied, table.T, strict=True)):
+        codes = np.unique(column).tolist()
+        for code in codes if len(codes) > 1 else ():
+            text = ledger.phrase(position, code)
+            yield text, column == code
+            if choice.ordered and codes[0] < code < codes[-1]:
+                yield f"{text} or more", column >= code
+                yield f"{text} or less", column <= code
+
+
+def _chances(masks: Mask, failed: Mask) -> NDArray[np.float64]:
+    """For each mask, that it covers so many failures by chance: Fisher's exact test."""
+    from scipy import stats
+
+    hits = (masks & failed).sum(axis=1)
+    return np.asarray(stats.hypergeom.sf(hits - 1, len(failed), failed.sum(), masks.sum(axis=1)))

@@ -1,0 +1,70 @@
+"""What noisy trials say of each change in a setting, by stepwise linear regression."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankbox.storage.store import SEARCH, Observation
+from rankbox.tuning.ledger import Ledger
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_ENTERS_AT = 2.5
+"""The t statistic from which a choice is part of the model, and no longer of the noise."""
+_MOST_TERMS = 60
+_NOTHING = 1e-9
+
+
+class Effects(NamedTuple):
+    """For each change, in the order of their positions. Positive is better than the default."""
+
+    size: Floats
+    strength: Floats
+    """The size in standard errors."""
+
+
+def normal_scores(ledger: Ledger, rows: Sequence[Observation]) -> Floats:
+    """The rows' ranks, spread as a normal sample is."""
+    from scipy import stats
+
+    merits = [ledger.merit(row.score) for row in rows]
+    places = {merit: place for place, merit in enumerate(sorted(set(merits)))}
+    return stats.norm.ppf(stats.rankdata([places[merit] for merit in merits]) / (len(rows) + 1))
+
+
+def effects(ledger: Ledger, rows: Sequence[Observation], outcomes: Floats, key: bytes) -> Effects:
+    """The rows are in the order of time, so that a steady drift is allowed for."""
+    table, changed = ledger.table(rows), ledger.changes(key)
+    is_own = table[:, changed] == ledger.codes(key)[changed]
+    is_other = table != ledger.space.defaults
+    is_other[:, changed] &= ~is_own
+    terms = np.hstack([is_own, is_other[:, is_other.any(axis=0)]]).astype(float)
+    is_search = [row.phase == SEARCH for row in rows]
+    time = np.column_stack([np.ones(len(rows)), np.linspace(0, 1, len(rows)), is_search])
+
+    def given(chosen: list[int]) -> Effects:
+        return _each_added(np.hstack([time, terms[:, chosen]]), terms, outcomes)
+
+    chosen: list[int] = []
+    fit = given(chosen)
+    while len(chosen) < min(len(rows) // 4, _MOST_TERMS) and abs(fit.strength).max() > _ENTERS_AT:
+        chosen.append(int(abs(fit.strength).argmax()))
+        fit = given(chosen)
+    for term in (term for term in chosen if term < len(changed)):
+        without = given([other for other in chosen if other != term])
+        fit.size[term], fit.strength[term] = without.size[term], without.strength[term]
+    return Effects(fit.size[: len(changed)], fit.strength[: len(changed)])
+
+
+def _each_added(model: Floats, terms: Floats, outcomes: Floats) -> Effects:
+    """The effect of each term if it alone joined the model (Frisch, Waugh and Lovell)."""
+    both = np.column_stack([terms, outcomes])
+    unexplained = both - model @ np.linalg.lstsq(model, both, rcond=None)[0]
+    terms, rest = unexplained[:, :-1], unexplained[:, -1]
+    spread = (terms**2).sum(axis=0)
+    size = np.where(spread > _NOTHING, rest @ terms / np.maximum(spread, _NOTHING), 0)
+    noise = np.maximum(rest @ rest - size**2 * spread, _NOTHING)
+    freedom = max(0, len(outcomes) - model.shape[1] - 1)
+    return Effects(size, size * np.sqrt(spread * freedom / noise))

@@ -1,0 +1,84 @@
+"""How a budget is shared between the search, the trimming and the verdict."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Self
+
+from rankbox.tuning.interval import LEAST_PAIRS
+from rankbox.tuning.ledger import Ledger
+
+SEARCH_SHARE = {False: 0.8, True: 0.6}
+"""At least, of the trials or of the time: without noise, and with it."""
+
+_GOOD_PAIRS, _MOST_PAIRS = 7, 50
+_LEAST_DUEL, _MOST_DUEL = 4, 15
+_LEAST_FOR_A_VERDICT, _ENOUGH_FOR_A_VERDICT = 2 * LEAST_PAIRS + 2, 50
+_LEAST_FOR_A_SEARCH = 20
+"""When a noisy study goes on with fewer trials than this, they all go to its verdict."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each stage ends when the study has so many trials. The study keeps the plan."""
+
+    budget: int
+    is_noisy: bool
+    start: int
+    search_end: int
+    trim_end: int
+    end: int
+    stop: str = "budget"
+    """Why the search ends."""
+    winner: str | None = None
+    """Under noise, the key of the search's choice, in hex."""
+    candidate: str | None = None
+    """The same for what trimming has left of it."""
+
+    @classmethod
+    def resumed(cls, ledger: Ledger, budget: int, retried: int, is_search_done: bool) -> Self:
+        """The stored plan where it still holds, so that a kill changes nothing. Else a new one."""
+        spent, n, is_noisy = len(ledger.rows), ledger.space.shape.n, ledger.is_noisy
+        left, end = max(0, budget - spent), max(budget, spent)
+        trim, verdict = _sizes(left, n)
+        if not is_noisy:
+            trim, verdict = min(left // 5, 2 * n + 10, max(0, left - retried)), 0
+        new = cls(budget, is_noisy, spent, end - verdict - trim, end - verdict, end)
+        old = cls(**ledger.about["plan"]) if ledger.about.get("plan") else new
+        chosen = (bytes.fromhex(key) for key in (old.winner, old.candidate) if key)
+        if old.is_noisy != is_noisy or not all(map(ledger.allows, chosen)):
+            return new
+        if old.candidate and left < _LEAST_FOR_A_SEARCH:
+            return old if budget == old.budget else dataclasses.replace(old, budget=budget, end=end)
+        may_go_on = spent >= old.end - 1 if old.stop == "seconds" else not is_search_done
+        return new if budget != old.budget or (old.stop != "budget" and may_go_on) else old
+
+    def saved(self, ledger: Ledger, **changes: Any) -> Self:
+        """With these changes. It goes into the study with the next answer."""
+        plan = dataclasses.replace(self, **changes)
+        ledger.about["plan"] = dict(vars(plan))
+        return plan
+
+    def cut_short(self, ledger: Ledger, stop: str) -> Self:
+        """For a noisy search that has ended early. The other stages shrink with it."""
+        spent = len(ledger.rows)
+        whole = round((spent - self.start) / SEARCH_SHARE[True])
+        least = _LEAST_FOR_A_VERDICT if stop == "seconds" else _ENOUGH_FOR_A_VERDICT
+        trim, verdict = _sizes(min(max(whole, least), self.end - self.start), ledger.space.shape.n)
+        end = min(spent + trim + verdict, self.end)
+        return dataclasses.replace(
+            self, search_end=spent, trim_end=max(spent, end - verdict), end=end, stop=stop
+        )
+
+    @property
+    def duel_pairs(self) -> int:
+        """Of the trimming's last trials, which set the short line against the whole."""
+        pairs = min((self.trim_end - self.search_end + 4) // 6, _MOST_DUEL)
+        return pairs if pairs >= _LEAST_DUEL else 0
+
+
+def _sizes(trials: int, n: int) -> tuple[int, int]:
+    """Of so many noisy trials, those for trimming and those for the verdict. Both go in pairs."""
+    if trials < _LEAST_FOR_A_VERDICT:
+        return 0, 0
+    pairs = max(LEAST_PAIRS, min(trials // 6, _GOOD_PAIRS), min(trials // 10, _MOST_PAIRS))
+    return 2 * min(trials // 10 if trials >= 20 else 0, 10 + 2 * n), 2 * pairs

@@ -1,0 +1,170 @@
+"""Reads a score from what a command printed: the last number or time, exactly, with its unit."""
+
+import decimal
+import itertools
+import re
+from collections import deque
+from dataclasses import dataclass
+from decimal import Decimal
+
+from rankbox.tuning import units
+from rankbox.tuning.units import Number
+
+MAX_DIGITS = 4000
+
+_SHOWN = 100
+_MOVE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*+[A-Hadef`u]|\x1b[8DEM]|\r\n?")
+_ESCAPE = re.compile(
+    r"(?:\x1b\[|\x9b)[0-?]*+[ -/]*+[@-~]|\x1b[]PX^_][^\x07\x1b\n]*+\x07?|\x1b[ -/]*+[0-~]"
+)
+_TIME_WORD = r"(?:[nuµμm]?s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?)"
+_PART = re.compile(rf"([0-9][0-9.,]*+) ?({_TIME_WORD})(?![^\W\d])")
+_WORD = r"[^\W\d_]{1,20}+"
+_UNIT = re.compile(rf"[ \xa0\u202f]?((?:[kKMGT] )?{_WORD}(?:/{_WORD})?(?![-./]?\w)|%|/s\b)")
+_SPLIT = {
+    r"[0-9][0-9.:]*,[0-9]+(?:[eE][-+]?[0-9]+)?": "for a decimal comma, give --decimal-comma",
+    r"[0-9][0-9.]* ?\w* *(?:±|\+/?-|/) *[0-9][0-9.]*|[0-9]{1,3}(?: [0-9]{3}){2,}": (
+        "if that is the wrong number, pick the right one with --score REGEX"
+    ),
+}
+"""What a number may be the end of, and what settles it."""
+
+
+def _token(point: str, comma: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"""
+        (?<![^\W_]) (?<![\w.]_) (?<![0-9]\.)    # not the tail of a name like x86_64, or of 1.2.3
+        (?P<sign> [-+]? ) (?:
+            (?P<span> (?: [0-9]{{1,9}} [ ]? {_TIME_WORD} ,? [ ]? (?:and[ ])? ){{1,4}}
+                      [0-9]{{1,9}} (?:[.,][0-9]{{1,20}})? [ ]? {_TIME_WORD} \b )
+          | (?P<clock> (?: [0-9]{{1,4}}- (?=[0-9]{{2}}:[0-9]{{2}}:) )? [0-9]{{1,9}}
+                       (?: :[0-5][0-9] ){{1,2}} (?![0-9]) (?: {point}[0-9]{{1,20}} )? )
+          | (?i: 0x[0-9a-f]+ | (?: nan | inf(?:inity)? ) \b )
+          | (?: [1-9][0-9]{{0,2}} (?: [{comma}_'’\xa0\u202f\u2009] [0-9]{{3}} ){{1,9}} (?![0-9])
+                (?: {point}[0-9]+ )?
+              | [0-9]+ (?: {point}[0-9]+ (?:_[0-9]{{3}})* | \. )?
+              | (?<!\.) \.[0-9]+
+            ) (?: [eE][-+]?[0-9]+ | [dD][-+][0-9]+ | [dD][0-9]{{1,3}}\b )?
+        )
+        """,
+        re.VERBOSE,
+    )
+
+
+_TOKENS = {False: _token(r"\.", ","), True: _token("[.,]", ". ")}
+
+
+@dataclass(frozen=True)
+class Reading:
+    number: Number
+    unit: str = ""
+    """The word after the number, which may be no unit at all."""
+    line: str = ""
+    """Where it stood."""
+    doubt: tuple[str, str] | None = None
+    """What the number may be only the end of, and how to settle that."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    pattern: re.Pattern[str] | None = None
+    """The score is within its last match: in the group `score`, the first group, or the whole."""
+    decimal_comma: bool = False
+
+    def options(self) -> list[str]:
+        """As the command line gives them."""
+        picked = ["--score", self.pattern.pattern] if self.pattern else []
+        return picked + ["--decimal-comma"] * self.decimal_comma
+
+    def read(self, output: str) -> Reading:
+        """ValueError says why there is no score."""
+        text = _ESCAPE.sub("", _MOVE.sub("\n", output)).replace("\N{MINUS SIGN}", "-")
+        if self.pattern:
+            start, end = _picked(self.pattern, text)
+            if found := self._last_token(text[start:end]):
+                return self._reading(found, text, start)
+            raise ValueError("printed no number where --score matches")
+        end = len(text)
+        while end > 0:
+            # From the end, some lines at a time, since a build's log may be long.
+            start = max(0, text.rfind("\n", 0, max(0, end - 4096)))
+            if found := self._last_token(text[start:end]):
+                return self._reading(found, text, start)
+            end = start
+        raise ValueError("printed no number")
+
+    def _last_token(self, text: str) -> re.Match[str] | None:
+        return next(iter(deque(_TOKENS[self.decimal_comma].finditer(text), 1)), None)
+
+    def _reading(self, found: re.Match[str], text: str, offset: int) -> Reading:
+        start, end = offset + found.start(), offset + found.end()
+        if len(found[0]) > MAX_DIGITS:
+            raise ValueError(f"printed a number of more than {MAX_DIGITS:,} digits")
+        if found["span"] or found["clock"]:
+            number, unit = _span(found["span"]) if found["span"] else _clock(found["clock"])
+            number = -number if found["sign"] == "-" else number
+        else:
+            after = _UNIT.match(text, end)
+            number, unit = self._plain(found[0]), after[1] if after else ""
+        before = text[max(0, start - _SHOWN) : start].rpartition("\n")[2]
+        rest = text[end : end + _SHOWN].partition("\n")[0]
+        line = "".join(c if c.isprintable() else " " for c in before + found[0][:_SHOWN] + rest)
+        doubt = None
+        if not found["span"] and "," not in found[0]:
+            doubt = _doubt(before, found[0][:_SHOWN], bool(self.pattern))
+        return Reading(number, unit, line.strip(), doubt)
+
+    def _plain(self, text: str) -> Number:
+        if "x" in text.lower():
+            return int(text, 16)
+        if self.decimal_comma:
+            is_grouped = re.match(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eEdD])", text)
+            text = (text.replace(".", "") if is_grouped else text).replace(",", ".")
+        text = re.sub(r"[^-+.0-9a-z]", "", text.lower()).replace("d", "e")
+        if text.lstrip("+-").isdigit():
+            return int(text)
+        try:
+            number = Decimal(text)
+        except decimal.InvalidOperation:
+            raise ValueError("printed a number whose exponent is out of range") from None
+        if not number.is_finite():
+            raise ValueError(f"printed {text}")
+        if abs(number.adjusted()) > decimal.MAX_EMAX // 4:  # Room for squares and quotients.
+            raise ValueError("printed a number whose exponent is out of range")
+        return number
+
+
+def _picked(pattern: re.Pattern[str], text: str) -> tuple[int, int]:
+    for match in deque(pattern.finditer(text), 1):
+        if "score" in pattern.groupindex:
+            return match.span("score")
+        groups = (group for group in range(1, pattern.groups + 1) if match[group] is not None)
+        return match.span(next(groups, 0))
+    raise ValueError("printed nothing that --score matches")
+
+
+def _span(text: str) -> tuple[Number, str]:
+    """Seconds, for a time such as 1m2.5s. In "5 ms, 7 ms" the last stands alone."""
+    parts = [(_small(digits), word) for digits, word in _PART.findall(text)]
+    sizes = [units.seconds_in(word) or 0 for _, word in parts]
+    steps = zip(itertools.pairwise(sizes), parts[1:], strict=True)
+    if all(number * size.numerator < big * size.denominator for (big, size), (number, _) in steps):
+        return sum(units.converted(number, word, "s") for number, word in parts), "s"
+    return parts[-1]
+
+
+def _clock(text: str) -> tuple[Number, str]:
+    parts = reversed(list(map(_small, re.split("[-:]", text))))
+    lengths = zip(parts, (1, 60, 3600, 86400), strict=False)
+    return sum(part * seconds for part, seconds in lengths), units.CLOCK
+
+
+def _small(digits: str) -> Number:
+    return int(digits) if digits.isdigit() else Decimal(digits.replace(",", "."))
+
+
+def _doubt(before: str, token: str, is_picked: bool) -> tuple[str, str] | None:
+    for whole, advice in itertools.islice(_SPLIT.items(), 1 if is_picked else None):
+        if found := re.search(rf"(?<![\w.,:])(?:{whole})\Z", before + token):
+            return found[0], advice
+    return None
