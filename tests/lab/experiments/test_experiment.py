@@ -1,6 +1,9 @@
 import contextlib
 import json
 import sqlite3
+import subprocess
+import sys
+import threading
 
 import pandas as pd
 import pytest
@@ -167,3 +170,38 @@ def test_a_folder_that_does_not_fit_is_refused_untouched(tmp_path, write_spec, c
     file.write_text("my notes")
     assert "not the results file" in refusal("experiment", spec, "--out", out)
     assert "holds no results.db" in refusal("report", tmp_path)
+
+
+POLLS = """
+import os, sys, time
+from rankbox.lab import records
+print(flush=True)
+while not os.path.exists(sys.argv[2]):
+    records(sys.argv[1])
+    time.sleep(0.002)
+"""
+
+
+def test_readers_here_and_elsewhere_do_not_disturb_an_experiment(tmp_path, write_spec):
+    out, done, counts = tmp_path / "out", tmp_path / "done", []
+    run_experiment(write_spec(tmp_path), out, workers=1)
+
+    def poll():
+        while not done.exists():
+            counts.append(len(records(out)))
+
+    (poller := threading.Thread(target=poll)).start()
+    command = [sys.executable, "-c", POLLS, out, done]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as other:
+        try:
+            other.stdout.readline()
+            with contextlib.closing(sqlite3.connect(out / "results.db")) as viewer:
+                cursor = viewer.execute("SELECT * FROM about")
+                assert run_experiment(write_spec(tmp_path, runs=50), out, workers=1).solved == 50
+                cursor.close()
+            assert run_experiment(write_spec(tmp_path, runs=200), out, workers=1).reused == 50
+            assert poller.is_alive()
+        finally:
+            done.touch()
+            poller.join()
+    assert (other.returncode, counts, len(records(out))) == (0, sorted(counts), 200)

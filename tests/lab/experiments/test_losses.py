@@ -82,6 +82,7 @@ def dask(tmp_path, start, wait_for):
     wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
     address = json.loads(file.read_text())["address"]
     words = ("dask", "worker", address, *private, "--nthreads=2", "--no-nanny")
+    options["env"]["PYTHONHASHSEED"] = "6640"  # As Dask's nanny would set it.
     return scheduler, address, lambda: start(*words, **options)
 
 
@@ -110,6 +111,33 @@ def test_a_killed_experiment_resumes_to_the_same_results(
     (tmp_path / "hold").unlink()
     assert run_experiment(tmp_path / "spec.toml", out, workers=1).reused == 6
     assert records(out) == undisturbed
+
+
+STARTS_A_CHILD = """
+import subprocess
+def f(x):
+    script = "trap 'touch tidied; exit' TERM; echo $$ > a.tmp; mv a.tmp child; sleep 300 & wait"
+    subprocess.run(["sh", "-c", script], start_new_session={apart})
+"""
+
+
+@pytest.mark.parametrize(
+    ("how", "apart"), [(signal.SIGINT, False), (signal.SIGINT, True), (signal.SIGKILL, False)]
+)
+def test_an_objectives_subprocess_ends_with_the_experiment(
+    tmp_path, write_spec, start, wait_for, how, apart
+):
+    modules = {"starts": STARTS_A_CHILD.format(apart=apart)}
+    spec = write_spec(tmp_path, modules, problems=["starts:f"], runs=1)
+    driver = start("rankbox", "experiment", spec, "--out", "out", cwd=tmp_path)
+    wait_for((tmp_path / "child").exists)
+    child = psutil.Process(int((tmp_path / "child").read_text()))
+    [grandchild] = wait_for(lambda: [p for p in child.children() if p.cmdline()[:1] == ["sleep"]])
+    driver.send_signal(how)
+    driver.wait(60)
+    wait_for(lambda: is_gone(child) and is_gone(grandchild))
+    assert (tmp_path / "tidied").exists() == (how == signal.SIGINT)
+    assert not records(tmp_path / "out")
 
 
 def test_losing_a_local_worker_loses_no_run(tmp_path, held, undisturbed):
@@ -143,6 +171,13 @@ def test_a_dask_cluster(tmp_path, dask, held, undisturbed, write_spec, wait_for)
     assert failed["error"] == "its worker died 3 times (exit code 7)"
     assert fine in undisturbed
     assert not psutil.Process(second.pid).children()
+
+    # Sets have the same order there as here.
+    hashes = {"hashes": "def f(x):\n    return hash('text')"}
+    spec = write_spec(tmp_path, hashes, problems=["hashes:f"], runs=1, budget=1)
+    run_experiment(spec, tmp_path / "there", dask=address)
+    run_experiment(spec, tmp_path / "here", workers=1)
+    assert records(tmp_path / "there") == records(tmp_path / "here")
 
     # Without a scheduler the command ends with a message.
     (tmp_path / "out" / "results.db").unlink()

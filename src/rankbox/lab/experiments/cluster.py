@@ -20,7 +20,7 @@ from rankbox.lab.experiments.backends import Backend, Task, work
 from rankbox.lab.experiments.results import ExperimentError
 from rankbox.lab.experiments.runs import Outcome
 from rankbox.lab.experiments.spec import Spec
-from rankbox.lab.experiments.workers import Workers
+from rankbox.lab.experiments.workers import Workers, own_hash_seed
 
 _CONNECT_SECONDS = 10
 _LARGEST_BATCH = 64
@@ -37,6 +37,8 @@ class _Job:
     spec: Spec
     folders: Sequence[str]
     sources: dict[str, bytes]
+    hash_seed: str
+    """The driver's. Dask's nanny gives its workers another."""
 
 
 @contextlib.contextmanager
@@ -53,7 +55,8 @@ def on_dask(
         raise ExperimentError(f"no Dask scheduler answers at {address}") from error
     except (ValueError, RuntimeError) as error:
         raise ValueError(f"{address!r} is no address such as tcp://HOST:8786: {error}") from error
-    job = _Job(uuid.uuid4().hex, importlib.metadata.version("rankbox"), spec, folders, sources)
+    version = importlib.metadata.version("rankbox")
+    job = _Job(uuid.uuid4().hex, version, spec, folders, sources, own_hash_seed())
 
     def through_scheduler(call: Callable[..., _T], *arguments: object, **options: object) -> _T:
         """The scheduler can vanish during any call, and Dask has many errors for that."""
@@ -121,7 +124,7 @@ def _join(job: _Job) -> None:
     # Where the driver's files are here too, they come first: their data may lie beside them.
     shared = all(_holds(job.folders, path, text) for path, text in job.sources.items())
     folders = [*job.folders, copies.name] if shared else [copies.name, *job.folders]
-    _joined[job.token] = Workers(folders), copies
+    _joined[job.token] = Workers(folders, job.hash_seed), copies
 
 
 def _holds(folders: Sequence[str], path: str, text: bytes) -> bool:

@@ -18,7 +18,7 @@ from rankbox.lab.experiments.recording import Recording, writing
 from rankbox.lab.experiments.results import ExperimentError, Results
 from rankbox.lab.experiments.runs import Outcome
 from rankbox.lab.experiments.spec import read_spec
-from rankbox.lab.experiments.workers import WorkerLost, Workers
+from rankbox.lab.experiments.workers import WorkerLost, Workers, own_hash_seed
 from rankbox.model import checks
 from rankbox.model.checks import FilePath
 from rankbox.study.progress import progress_line
@@ -72,7 +72,7 @@ def run_experiment(
     checked = read_spec(Path(spec))
     folders = [str(Path(spec).absolute().parent), str(Path.cwd())]
     with contextlib.ExitStack() as resources:
-        processes = resources.enter_context(contextlib.closing(Workers(folders)))
+        processes = resources.enter_context(contextlib.closing(Workers(folders, own_hash_seed())))
         try:
             planned = processes.call(plan, checked, folders)
         except WorkerLost as how:

@@ -12,12 +12,19 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, BinaryIO, TypeVar
+
+from rankbox.tuning import family
 
 _Value = TypeVar("_Value")
 
-# One core to a process, and the same order of sets in each.
-_SETTINGS = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+_ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def own_hash_seed() -> str:
+    """Every process of an experiment takes the driver's, so that sets have one order in all."""
+    return os.environ.get("PYTHONHASHSEED") or "0"
 
 
 class WorkerLost(Exception):
@@ -27,11 +34,13 @@ class WorkerLost(Exception):
 class Workers:
     """Processes that import from `folders` first. There are as many as calls were ever at once."""
 
-    def __init__(self, folders: Sequence[str]) -> None:
+    def __init__(self, folders: Sequence[str], hash_seed: str) -> None:
         self._folders = folders
+        self._hash_seed = hash_seed
         self._idle: list[subprocess.Popen[bytes]] = []
         self._busy: set[subprocess.Popen[bytes]] = set()
         self._closed = False
+        self._ending = threading.Lock()
         self._lock = threading.Lock()
 
     def call(self, function: Callable[..., _Value], *arguments: object) -> _Value:
@@ -51,10 +60,13 @@ class Workers:
         except BaseException as fault:
             with self._lock:
                 self._busy.remove(process)
-            if not isinstance(fault, OSError | EOFError | pickle.UnpicklingError):
-                _end(process)
+            is_lost = isinstance(fault, OSError | EOFError | pickle.UnpicklingError)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(5 if is_lost else 0)
+            with self._ending:  # Let `close` give the process's children their time.
+                code = _end(process)
+            if not is_lost:
                 raise
-            code = _end(process, patience=5)
             raise WorkerLost(f"exit code {code}" if code >= 0 else f"signal {-code}") from None
         with self._lock:
             self._busy.remove(process)
@@ -71,30 +83,33 @@ class Workers:
                 _end(self._idle.pop())
 
     def close(self) -> None:
-        """End all processes now. Calls that are under way raise WorkerLost."""
-        with self._lock:
-            self._closed = True
-            for process in self._busy:
-                process.kill()
+        """End all processes, and those that they started. Calls under way raise WorkerLost."""
+        with self._ending:
+            with self._lock:
+                self._closed = True
+                busy = list(self._busy)
+            with ThreadPoolExecutor(len(busy) or 1) as threads:
+                threads.map(family.end, busy)
         self.end_idle()
 
     def _start(self) -> subprocess.Popen[bytes]:
+        path = os.pathsep.join(filter(None, sys.path))
         return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, *self._folders],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_SETTINGS | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=_ONE_CORE | os.environ | {"PYTHONPATH": path, "PYTHONHASHSEED": self._hash_seed},
             start_new_session=True,  # Ctrl-C is for the driver, which then ends its workers.
         )
 
 
-def _end(process: subprocess.Popen[bytes], patience: float = 0) -> int:
+def _end(process: subprocess.Popen[bytes]) -> int:
     # Leaving the block closes the pipes, which may be broken, and waits.
     with contextlib.suppress(OSError), process:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(patience)
         process.kill()
-    return process.wait()
+    process.wait()
+    family.end(process)
+    return process.returncode
 
 
 def _serve(folders: list[str]) -> None:
@@ -122,11 +137,13 @@ def _serve(folders: list[str]) -> None:
 
 
 def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
-    """Pass calls on. When the driver is gone, end the process even in the middle of one."""
+    """Pass calls on. When the driver is gone, end the process group even in the middle of one."""
     try:
         while True:
             calls.put(pickle.load(requests))
     finally:
+        if sys.platform != "win32":
+            os.killpg(os.getpid(), signal.SIGKILL)
         os._exit(1)
 
 
