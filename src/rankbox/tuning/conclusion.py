@@ -12,7 +12,7 @@ from rankbox.tuning.blame import cause
 from rankbox.tuning.effects import effects
 from rankbox.tuning.interval import LEAST_PAIRS, estimate
 from rankbox.tuning.ledger import Ledger
-from rankbox.tuning.noisy_trim import evidence
+from rankbox.tuning.noisy_trim import evidence, has_too_few_trials
 from rankbox.tuning.plan import Plan
 from rankbox.tuning.units import Number
 
@@ -93,7 +93,7 @@ def under_noise(ledger: Ledger, short: bytes, baseline: bytes, plan: Plan) -> Co
         found = replace(found, worths=list(_worths(found, plan)))
     elif not ledger.has_failed(baseline):
         found = replace(found, key=baseline, value=start)
-    return replace(found, remarks=list(_remarks(found)))
+    return replace(found, remarks=list(_remarks(found, plan)))
 
 
 def _worths(found: Conclusion, plan: Plan) -> Iterator[tuple[str, Decimal]]:
@@ -112,7 +112,7 @@ def _worths(found: Conclusion, plan: Plan) -> Iterator[tuple[str, Decimal]]:
             yield phrase, Decimal(f"{size[i] * scale:.2g}")
 
 
-def _remarks(found: Conclusion) -> Iterator[str]:
+def _remarks(found: Conclusion, plan: Plan) -> Iterator[str]:
     ledger = found.ledger
 
     def record(key: bytes) -> str:
@@ -125,6 +125,8 @@ def _remarks(found: Conclusion) -> Iterator[str]:
         codes, own = ledger.codes(flaky), ledger.codes(found.key)
         named = ", ".join(ledger.phrase(i, codes[i]) for i in np.flatnonzero(codes != own)[:8])
         yield f"A setting with {named} scored better, but is not recommended. It {record(flaky)}."
+    if found.is_gain and has_too_few_trials(plan, changes := len(ledger.changes(found.key))):
+        yield f"The trials were too few to tell which of the line's {changes} changes are idle."
     if found.baseline_value is not None and ledger.has_failed(found.baseline):
         yield f"The setting that the run started from {record(found.baseline)}."
     if found.key != found.baseline and ledger.has_failed(found.key):

@@ -23,6 +23,8 @@ _SURE = 4.5
 """In standard errors: no trial is spent on putting such a change back."""
 _IDLE_KEPT = 0.02
 """The chance of keeping any idle change, and again that of a duel lost by bad luck."""
+_FEWEST, _PLENTY = 2, 12
+"""Trials for each change."""
 _ROUND = 8
 _MOST_ROWS = 1000
 
@@ -30,7 +32,7 @@ _MOST_ROWS = 1000
 def trimmed(ledger: Ledger, rounds: Rounds, plan: Plan, winner: bytes) -> bytes:
     """Makes the trials that the plan still has for it."""
     changed = np.array(ledger.changes(winner), int)
-    if len(changed) < 2:
+    if len(changed) < 2 or has_too_few_trials(plan, len(changed)):
         return winner
     duel_start = plan.trim_end - 2 * plan.duel_pairs
 
@@ -48,16 +50,22 @@ def trimmed(ledger: Ledger, rounds: Rounds, plan: Plan, winner: bytes) -> bytes:
         halves = [half for _ in range(0, room, 2) for half in _halves(doubtful, rng)]
         rounds.measure(TRIM, list(map(without, halves[:room])))
     strength = strengths()
-    # With no duel to catch a loss, less is dropped.
-    bars = [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed))] * bool(plan.duel_pairs) + [1.0, 0.0]
-    bar = next((bar for bar in bars if strength.max() >= bar), -np.inf)
-    short = without(changed[strength < bar])
-    if short == winner:
-        return winner
-    if (room := plan.trim_end - len(ledger.rows)) > 0:
+    # Ever longer lines. The shortest is tried only if a duel can catch what it loses.
+    bars = [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed)), 1.0] * bool(plan.duel_pairs) + [0.0]
+    lines = [without(changed[strength < bar]) for bar in bars if strength.max() >= bar]
+    short, *longer = dict.fromkeys([*lines, winner])
+    if longer and (room := plan.trim_end - len(ledger.rows)) > 0:
         pairs = in_random_order(ledger, (short, winner), len(ledger.rows), (room + 1) // 2)
         rounds.measure(TRIM, pairs[:room])
-    return winner if _loses(ledger, ledger.rows[duel_start : plan.trim_end], short) else short
+    # A lost gain is worse than an idle choice, so on thin evidence a weak sign of loss will do.
+    level = _IDLE_KEPT if plan.trim_end >= _PLENTY * len(changed) else 5 * _IDLE_KEPT
+    chance = _chance_of_no_loss(ledger, ledger.rows[duel_start : plan.trim_end], short)
+    return longer[0] if longer and chance < level else short
+
+
+def has_too_few_trials(plan: Plan, changes: int) -> bool:
+    """To tell which of so many changes help. Trimming would then lose much of the gain."""
+    return plan.trim_end < _FEWEST * changes
 
 
 def evidence(ledger: Ledger, start: int, end: int) -> list[Observation]:
@@ -90,13 +98,13 @@ def put_back_as_rules_allow(space: FileSpace, codes: Codes, positions: Iterable[
     return codes
 
 
-def _loses(ledger: Ledger, duel: list[Observation], short: bytes) -> bool:
+def _chance_of_no_loss(ledger: Ledger, duel: list[Observation], short: bytes) -> float:
     from scipy import stats
 
     duel = [row for row in duel if row.phase == TRIM]
     is_short = np.array([row.point == short for row in duel])
     if is_short.all() or not is_short.any():
-        return False
+        return 1
     ranks = normal_scores(ledger, duel)
     test = stats.mannwhitneyu(ranks[is_short], ranks[~is_short], alternative="less")
-    return bool(test.pvalue < _IDLE_KEPT)
+    return float(test.pvalue)

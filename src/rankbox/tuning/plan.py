@@ -72,8 +72,8 @@ class Plan:
     @property
     def duel_pairs(self) -> int:
         """Of the trimming's last trials, which set the short line against the whole."""
-        pairs = min((self.trim_end - self.search_end + 4) // 6, _MOST_DUEL)
-        return pairs if pairs >= _LEAST_DUEL else 0
+        trials = self.trim_end - self.search_end
+        return min(max(_LEAST_DUEL, trials // 6), _MOST_DUEL) if trials >= 2 * _LEAST_DUEL else 0
 
 
 def _sizes(trials: int, n: int) -> tuple[int, int]:
