@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rankbox import algorithms, contract, lab, model, problems, theory
+    from rankbox import optuna as optuna
     from rankbox.judging.choose import Choice, choose
     from rankbox.lab.audit import Verdict, audit
     from rankbox.model import ModelViolation, algorithm
@@ -56,7 +57,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    # `optuna` needs an extra, so `import *` and `help` must not come upon it.
+    if name not in __all__ and name != "optuna":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name not in _HOMES:
         return importlib.import_module(f"{__name__}.{name}")

@@ -1,0 +1,203 @@
+"""The sampler in real Optuna studies."""
+
+import itertools
+import math
+import pickle
+import statistics
+import subprocess
+import sys
+import threading
+
+import optuna
+import pytest
+from optuna.trial import TrialState, create_trial
+
+import rankbox
+from rankbox.optuna.trials import merit
+
+
+def new_study(seed=1, **settings):
+    return optuna.create_study(sampler=rankbox.optuna.Sampler(seed), **settings)
+
+
+def run(objective, trials, seed=1, **settings):
+    study = new_study(seed, **settings)
+    study.optimize(objective, trials, catch=(ArithmeticError,))
+    return study
+
+
+def settings_of(study):
+    return [tuple(sorted(trial.params.items())) for trial in study.trials]
+
+
+def bowl(trial):
+    rate = trial.suggest_float("rate", 1e-5, 1, log=True)
+    depth = trial.suggest_int("depth", 1, 30)
+    kind = trial.suggest_categorical("kind", ["a", "b", "c"])
+    return (math.log10(rate) + 3) ** 2 + (depth - 20) ** 2 / 50 + (kind != "b")
+
+
+def twelve(trial):
+    return trial.suggest_int("a", 0, 3) + trial.suggest_categorical("b", [0, 0.5, 0.25])
+
+
+def switches(trial):
+    return sum(2**i * trial.suggest_int(f"s{i}", 0, 1) for i in range(10))
+
+
+def test_it_beats_random_search_on_mixed_parameters():
+    ours = [run(bowl, 50, seed).best_value for seed in range(3)]
+    random = optuna.create_study(sampler=optuna.samplers.RandomSampler(1))
+    random.optimize(bowl, 500)
+    as_good_as_one_in_fifty = sorted(trial.value for trial in random.trials)[10]
+    assert statistics.median(ours) < as_good_as_one_in_fifty
+
+
+def test_only_the_order_of_the_values_counts_and_a_seed_repeats():
+    plain = settings_of(run(bowl, 25))
+    assert settings_of(run(lambda t: math.exp(bowl(t)), 25)) == plain
+    assert settings_of(run(lambda t: -bowl(t), 25, direction="maximize")) == plain
+    assert settings_of(run(bowl, 25, seed=2)) != plain
+
+
+def test_a_small_space_is_tried_whole_before_anything_repeats():
+    study = run(twelve, 16)
+    assert len(set(settings_of(study)[:12])) == 12
+    assert {trial.state for trial in study.trials} == {TrialState.COMPLETE}
+
+
+def test_a_parameter_that_is_not_in_use_causes_no_repeat():
+    def branches(trial):
+        if trial.suggest_categorical("model", ["tree", "line"]) == "tree":
+            return trial.suggest_int("depth", 1, 9, log=True)
+        return trial.suggest_int("degree", 0, 5) + trial.suggest_int("bias", 0, 1)
+
+    for seed in range(3):
+        assert len(set(settings_of(run(branches, 19, seed)))) == 19
+
+
+def test_a_parameter_that_the_objective_gains_is_searched():
+    study = run(lambda t: t.suggest_int("a", 0, 1), 2)
+    study.optimize(lambda t: t.suggest_int("a", 0, 1) - t.suggest_int("b", 1, 10), 20)
+    assert len(set(settings_of(study))) == 22
+
+
+def test_a_range_may_depend_on_another_parameter_or_move():
+    study = run(lambda t: -t.suggest_int("y", 0, t.suggest_int("x", 0, 50)), 30)
+    assert all(trial.params["y"] <= trial.params["x"] for trial in study.trials)
+    study.optimize(lambda t: abs(t.suggest_int("y", 100, 119) - 107), 35)
+    assert 0 in [trial.value for trial in study.trials[30:]]
+
+
+@pytest.mark.parametrize("fault", [ZeroDivisionError, optuna.TrialPruned])
+def test_it_keeps_away_from_settings_that_fail(fault):
+    def fragile(trial):
+        value = bowl(trial)
+        if trial.params["kind"] != "b":
+            raise fault
+        return value
+
+    late = [trial for seed in range(3) for trial in run(fragile, 40, seed).trials[10:]]
+    assert statistics.fmean(trial.state == TrialState.COMPLETE for trial in late) > 0.5
+
+
+def test_the_order_of_merit():
+    def pruned(**values):
+        steps = {int(step[1:]): value for step, value in values.items()}
+        return create_trial(state=TrialState.PRUNED, intermediate_values=steps)
+
+    worst_first = [
+        pruned(s1=math.nan), pruned(s1=5), pruned(s0=9, s1=0), pruned(s2=9),
+        create_trial(value=math.inf), create_trial(value=7), create_trial(value=-1),
+    ]  # fmt: skip
+    assert all(merit(a, False) < merit(b, False) for a, b in itertools.pairwise(worst_first))
+    assert merit(pruned(), False) is merit(create_trial(state=TrialState.FAIL), False) is None
+
+
+@pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason="needs Optuna 5")
+def test_constraints_are_kept():
+    def limited(trial):
+        x = trial.suggest_int("x", 0, 1000)
+        trial.set_constraint("limit", x - 300)
+        return x
+
+    assert 280 <= run(limited, 40, direction="maximize").best_value <= 300
+
+
+def test_it_goes_on_from_an_enqueued_trial_that_lies_off_the_grid():
+    def needle(trial):
+        return sum((trial.suggest_float(f"x{i}", 0, 1) - 0.9) ** 2 for i in range(12))
+
+    study = new_study()
+    study.enqueue_trial({f"x{i}": 0.7 + math.pi / 1000 for i in range(12)})
+    study.enqueue_trial({"x0": 0.1})
+    study.optimize(needle, 40)
+    assert study.trials[1].params["x0"] == 0.1
+    assert study.best_value < study.trials[0].value
+
+
+def test_hyperband_hides_no_trial_from_it():
+    def reporting(trial):
+        trial.report(value := twelve(trial), 1)
+        if trial.should_prune():
+            raise optuna.TrialPruned
+        return value
+
+    study = run(reporting, 12, pruner=optuna.pruners.HyperbandPruner(1, 27), study_name="s")
+    assert len(set(settings_of(study))) == 12
+
+
+def test_threads_never_get_the_same_setting():
+    study, together = run(switches, 1), threading.Barrier(4)
+    study.optimize(lambda t: (together.wait(60), switches(t), together.wait(60))[1], 60, n_jobs=4)
+    assert len(set(settings_of(study))) == 61
+    assert study.best_value < 8
+
+
+def test_trials_may_be_asked_together_and_told_in_any_order():
+    study = run(twelve, 1)
+    asked = [study.ask() for _ in range(11)]
+    for trial, value in reversed([(trial, twelve(trial)) for trial in asked]):
+        study.tell(trial, value)
+    assert len(set(settings_of(study))) == 12
+
+
+def test_another_process_goes_on_where_this_one_stopped(tmp_path):
+    storage = f"sqlite:///{tmp_path / 'study.db'}"
+    study = run(twelve, 5, storage=storage)
+    script = f"""
+import optuna, rankbox
+study = optuna.load_study(study_name=None, storage={storage!r}, sampler=rankbox.optuna.Sampler(1))
+study.optimize(lambda t: t.suggest_int("a", 0, 3) + t.suggest_categorical("b", [0, 0.5, 0.25]), 4)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+    study.optimize(twelve, 3)
+    assert len(set(settings_of(study))) == 12
+
+
+def test_a_study_can_be_pickled_and_a_sampler_can_serve_another():
+    study = pickle.loads(pickle.dumps(run(twelve, 6)))
+    study.optimize(twelve, 6)
+    other = optuna.create_study(sampler=study.sampler)
+    other.optimize(twelve, 12)
+    assert len(set(settings_of(study))) == len(set(settings_of(other))) == 12
+
+
+def test_mistakes_are_named():
+    with pytest.raises(ValueError, match="this study has 2; combine them"):
+        run(lambda t: (twelve(t), 0), 1, directions=["minimize", "maximize"])
+    with pytest.raises(TypeError, match="seed must be a whole number"):
+        rankbox.optuna.Sampler("1")
+
+
+def test_without_the_extra_only_the_sampler_is_missing():
+    script = """
+import sys
+sys.modules["optuna"] = None
+from rankbox import *
+import rankbox
+rankbox.optuna
+"""
+    failure = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+    assert "line 6" in failure
+    assert failure.endswith("install rankbox with its extra 'optuna'\n")
