@@ -63,7 +63,7 @@ def solves_tiny_sizes(algorithm: AnyAlgorithm) -> None:
             for arity in _arities(chosen, n, name):
                 for seed in range(6):
                     f = problems.make(name, n, seed)
-                    result = maximize(f, _space(f), chosen, 1000, f.optimum, seed, arity)
+                    result = maximize(f, n, chosen, 1000, f.optimum, seed, arity)
                     holds = result.stop == "target" or not chosen.proven_on
                     _require(holds, chosen, arity, f"missed {name} at n = {n}, seed {seed}")
 
@@ -134,11 +134,7 @@ def _run(
         asked.append(x.tobytes())
         return f(x)
 
-    return asked, maximize(logged, _space(f), algorithm, budget, seed=1, arity=arity)
-
-
-def _space(f: problems.Problem) -> Any:
-    return shape_of(f)
+    return asked, maximize(logged, shape_of(f), algorithm, budget, seed=1, arity=arity)
 
 
 def _require(holds: bool, algorithm: Algorithm, arity: Arity, failure: str) -> None:

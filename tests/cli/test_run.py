@@ -41,6 +41,12 @@ def test_the_summary_has_students_interval_and_the_proven_bound():
     assert "from 40.0 (Lemma 20 with Theorem 19) to 144.4 (Algorithm 5)" in text
 
 
+def test_mastermind_is_run_and_set_beside_its_bounds():
+    text = rankbox("run mastermind:5 -n 60 --algorithm coin-weighing --runs 3 --seed 1").stdout
+    assert "3 of 3" in text
+    assert text.endswith("(coin-weighing)\n")
+
+
 def test_unsolved_runs_and_unknown_optima_are_called_so():
     assert "0 of 2" in rankbox("run leadingones -n 99 --algorithm rls --budget 9 --runs 2").stdout
     assert "optimum is unknown" in rankbox("run pbo:18:1 -n 10 --algorithm rls").stdout
@@ -64,6 +70,8 @@ def test_iohs_counter_agrees():
         ("run onemax -n 5 --arity 1 --algorithm coin-weighing", "least that works is 2"),
         ("run onemax -n 5 --budget 0", "--budget"),
         ("run pbo:21:1 -n 5", "square"),
+        ("run mastermind:300 -n 5", "from 2 to 256"),
+        ("run mastermind:3 -n 5 --algorithm rls", "only for bits"),
         ("rn", "No such command"),
     ],
 )
@@ -82,7 +90,7 @@ def test_a_missing_extra_is_named(monkeypatch):
 
 def test_list_names_every_algorithm():
     text = rankbox("list").stdout
-    assert all(f"\n  {name} " in text for name in (*algorithms.names(), "onemax"))
+    assert all(f"\n  {name} " in text for name in (*algorithms.names(), "onemax", "mastermind:K"))
 
 
 def test_progress_shows_on_a_terminal_and_leaves_the_json_alone():

@@ -150,3 +150,19 @@ def test_mistakes_are_errors_and_not_verdicts():
         rankbox.audit(lambda f, *_: f([0.5, 1]), 2)
     with pytest.raises(ZeroDivisionError):
         rankbox.audit(lambda *_: 1 / 0, 2)
+
+
+@pytest.mark.parametrize(("temperature", "ranking_based"), [(0, True), (1, False)])
+def test_a_player_of_mastermind_is_judged(temperature, ranking_based):
+    def player(f, n, budget, seed):
+        rng = np.random.default_rng(seed)
+        x = rng.integers(12, size=n)
+        value = f(x)
+        for _ in range(budget - 1):
+            y = np.where(np.arange(n) == rng.integers(n), rng.integers(12), x)
+            if (new := f(y)) >= value + temperature * math.log(rng.random()):
+                x, value = y, new
+
+    verdict = rankbox.audit(player, 9, f=rankbox.problems.Mastermind(9, 12, seed=1))
+    assert verdict.ranking_based is ranking_based
+    assert ranking_based or len(verdict.difference.expected.split()) == 9

@@ -112,3 +112,22 @@ def test_an_export_replaces_an_earlier_one_and_nothing_else(tmp_path, write_spec
     assert (target / "rls.txt").exists()
     with pytest.raises(ValueError, match="holds other files"):
         export_ioh(out, tmp_path)
+
+
+def test_mastermind_goes_from_a_spec_to_the_report_and_the_export(tmp_path, write_spec, cli):
+    own = {"mastermind": "def Game(x):\n    return int(x.sum())\n"}
+    spec = write_spec(
+        tmp_path, own, problems=["mastermind:4", "mastermind:Game"], sizes=[20, 40], runs=1,
+        algorithms=["coin-weighing", "rls"], budget=200,
+    )  # fmt: skip
+    run_experiment(spec, tmp_path / "out", workers=1)
+    games = [row for row in records(tmp_path / "out") if row["problem"] == "mastermind:4"]
+    assert [(row["algorithm"], row["solved"]) for row in games] == [("coin-weighing", True)] * 2
+    page = rankbox.lab.write_report(tmp_path / "out").read_text("utf-8")
+    assert "4^n targets to tell apart" in page
+    assert "rls is defined only for bits" in page
+    assert export_ioh(tmp_path / "out", tmp_path / "ioh") == []
+    assert set(load(tmp_path / "ioh").overview["function_id"]) == {204, 1002}
+    [file] = (tmp_path / "ioh").rglob("*f204*.json")
+    [run] = json.loads(file.read_text("ascii"))["scenarios"][0]["runs"]
+    assert run["best"]["x"] == rankbox.problems.Mastermind(20, 4, games[0]["seed"]).target.tolist()

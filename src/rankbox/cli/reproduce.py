@@ -21,7 +21,9 @@ def command(out: Path, quick: bool, seed: int) -> None:
     from rankbox.lab.claims import Claim, reproduce
 
     def show(claim: Claim) -> None:
-        click.echo(f"{'holds' if claim.holds else 'FAILS'}  {claim.claim:<26} {claim.measured}")
+        verdict = click.style("holds", "green") if claim.holds else click.style("FAILS", "red")
+        name = click.style(f"{claim.claim}.", bold=True)
+        click.echo(f"{verdict}  {name} Claimed: {claim.predicted} Measured: {claim.measured}")
 
     with _common.failed_job():
         claims = reproduce(out, quick=quick, seed=seed, on_claim=show)

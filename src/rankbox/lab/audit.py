@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 
 from rankbox import problems
 from rankbox.model import checks
-from rankbox.model.bits import Bits, checked
+from rankbox.model.bits import Bits
 from rankbox.model.randomness import stream
 from rankbox.model.scores import Score, as_score
+from rankbox.model.shape import Shape
+from rankbox.problems.base import space_of
 
 Optimizer: TypeAlias = Callable[[Callable[[ArrayLike], Any], int, int, int], object]
 
@@ -30,7 +32,10 @@ class Difference:
     query: int
     """Its number, counted from 1."""
     expected: str | None
-    """The first run's point as a string of bits, or None if that run had ended."""
+    """The first run's point as a string of bits, or None if that run had ended.
+
+    Colours have spaces between them.
+    """
     found: str | None
     """The same for the second run."""
     error: str | None = None
@@ -74,6 +79,7 @@ def audit(
         optimizer: calls f on sequences of n bits, and draws all its randomness from the seed.
         n: the number of bits.
         f: a function that returns numbers. The default is OneMax, a linear one and LeadingOnes.
+            With a `Mastermind`, the optimizer passes n colours in place of bits.
         budget: the queries of each run; the default is 100 + 10n, up to 2,000.
         seed: the seed of every run.
     """
@@ -85,9 +91,11 @@ def audit(
     budget = min(100 + 10 * n, 2000) if budget is None else checks.whole_number(budget, "budget", 1)
     functions = {"f": f} if f else {name: _positive(name, n, seed) for name in _FUNCTIONS}
 
+    shape = space if isinstance(space := space_of(f, n), Shape) else Shape(n)
+
     compared = runs = 0
     for name, function in functions.items():
-        recording = _Recording(optimizer, n, budget, seed, function)
+        recording = _Recording(optimizer, shape, budget, seed, function)
         if not recording.points:
             return Verdict(None, f"Not judged: it never called {name} in this process.")
         if difference := recording.replay(recording.scores):
@@ -117,9 +125,9 @@ class _Recording:
     """The queries and scores of one run on f."""
 
     def __init__(
-        self, optimizer: Optimizer, n: int, budget: int, seed: int, f: Callable[[Bits], Any]
+        self, optimizer: Optimizer, shape: Shape, budget: int, seed: int, f: Callable[[Bits], Any]
     ) -> None:
-        self._optimizer, self._n, self._budget, self._seed = optimizer, n, budget, seed
+        self._optimizer, self._shape, self._budget, self._seed = optimizer, shape, budget, seed
         self.points: list[str] = []
         self.scores: list[Score] = []
 
@@ -156,10 +164,10 @@ class _Recording:
 
     def _run(self, answer: Callable[[Bits], Score]) -> None:
         def f(x: ArrayLike) -> Score:
-            return answer(checked(x, self._n, "the optimizer's query"))
+            return answer(self._shape.checked(x, "the optimizer's query"))
 
         with contextlib.suppress(_Halt):
-            self._optimizer(f, self._n, self._budget, self._seed)
+            self._optimizer(f, self._shape.n, self._budget, self._seed)
 
 
 def _rescalings(scores: list[Score], seed: int) -> Iterator[tuple[str, list[Score]]]:
@@ -199,4 +207,6 @@ def _unrepeatable(function: str, difference: Difference) -> Verdict:
 
 
 def _text(bits: Bits) -> str:
+    if bits.dtype != np.uint8:
+        return " ".join(map(str, bits.tolist()))
     return (bits + ord("0")).tobytes().decode()

@@ -57,4 +57,10 @@ def make(name: str, n: int, seed: int | None = None) -> Problem:
         return Mastermind(n, colours, seed)
     if pbo := re.fullmatch(r"pbo:(\d+):(\d+)", name):
         return Pbo(int(pbo[1]), int(pbo[2]), n)
-    raise unknown_name("problem", name, [*CLASSES, "mastermind:K", "pbo:F:INSTANCE"])
+    raise unknown_problem(name)
+
+
+def unknown_problem(name: object) -> ValueError:
+    if str(name).startswith("mastermind:"):
+        return ValueError(f"{name!r} needs the number of colours, as in 'mastermind:4'")
+    return unknown_name("problem", name, [*CLASSES, "mastermind:K", "pbo:F:INSTANCE"])

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 from rankbox import algorithms
 from rankbox.cli import main
 from rankbox.lab.claims import binary_value, contrast, onemax, report, reproduce, sampling, trials
+from rankbox.lab.claims.mastermind import mastermind
 from rankbox.lab.claims.trials import Trials
 from rankbox.model import algorithm, flip, flip_at, uniform
 
@@ -48,13 +49,15 @@ def test_a_quick_run_confirms_every_claim(tmp_path):
     assert [claim["claim"].partition(",")[0] for claim in claims] == [
         *["Theorem 6"] * 4,
         *("Lemma 7", "Lemma 8", "Corollary 9", "Lemma 10", "Lemma 11", "Lemma 12", "Lemma 13"),
-        *("Theorem 16", "Theorem 17", "Corollary 18", "Lemma 20"),
+        *("Theorem 16", "Theorem 17", "Corollary 18", "Lemma 20", "Mastermind"),
     ]
-    for claim in claims:
+    for claim, line in zip(claims, result.stdout.splitlines(), strict=False):
+        assert line == "holds  {claim}. Claimed: {predicted} Measured: {measured}".format(**claim)
+        assert ("need Θ(n)" in line) == claim["claim"].endswith(("k-ary", "n-ary"))
         assert claim["holds"] is True
         assert all(claim[key] for key in ("predicted", "measured", "rule", "caveat", "cases"))
     page = (tmp_path / "new" / "report.html").read_text("utf-8")
-    assert page.index("<svg") < page.index("15 of 15 claims hold") < page.index("constants fail")
+    assert page.index("<svg") < page.index("16 of 16 claims hold") < page.index("constants fail")
     assert "unsolved" not in page
     assert "0 of 100" in page.partition("constants fail")[2].partition("The evidence")[0]
 
@@ -70,6 +73,8 @@ def test_a_quick_run_confirms_every_claim(tmp_path):
         (binary_value.theorem_16, {"halving": dawdling("halving", lambda n: 0)}),
         (binary_value.theorem_17, {"sweep": reads_values}),
         (binary_value.corollary_18, {"complement-pair": gives_up}),
+        (mastermind, {"coin-weighing": algorithm(handles_choices=True)(gives_up.search)}),
+        (mastermind, {"coin-weighing": algorithms.get("rls")}),
     ],
 )
 def test_a_broken_algorithm_turns_its_claim_red(check, broken):
@@ -115,6 +120,7 @@ def test_a_red_claim_fails_the_command(tmp_path, monkeypatch):
     monkeypatch.setattr("rankbox.algorithms.halving.halving", gives_up)
     result = CliRunner().invoke(main, ["reproduce", "--quick", "--out", str(tmp_path)])
     assert (result.exit_code, "Theorem 16" in result.stderr) == (1, True)
+    assert result.stdout.startswith("FAILS  Theorem 16. Claimed:")
 
 
 def test_the_picture_shows_a_constant_factor_and_an_exponential_one():

@@ -4,7 +4,7 @@ import math
 
 from rankbox.algorithms._sampling.plan import printed_samples
 from rankbox.lab.claims.trials import Trials
-from rankbox.lab.claims.verdict import Case, Claim, span
+from rankbox.lab.claims.verdict import Case, Claim, at_sizes, span
 from rankbox.problems.names import STRICTLY_MONOTONE
 from rankbox.theory.bounds import rls_mean
 
@@ -21,7 +21,7 @@ def unary(trials: Trials) -> Claim:
     return Claim(
         "Theorem 6, unary",
         predicted="With one parent, OneMax takes Θ(n log n) ranked queries.",
-        measured=f"rls takes {span(ratios)} times n ln n.",
+        measured=f"{at_sizes(cases)}, rls took {span(ratios)} times n ln n queries.",
         rule="At arity 1, rls solves every run, and its mean lies within four standard errors of "
         "the coupon collector's exact mean, which is n ln n − O(n).",
         caveat="That no unary algorithm does better is Lehre and Witt's proof. No run can show it.",
@@ -41,7 +41,7 @@ def constant_arity(trials: Trials) -> Claim:
     return Claim(
         "Theorem 6, constant arity",
         predicted="With two parents, OneMax takes O(n) ranked queries.",
-        measured=f"complement-pair takes {span(per_bit, 'n')}.",
+        measured=f"{at_sizes(cases)}, complement-pair took {span(per_bit, 'n')} queries.",
         rule="At arity 2, complement-pair solves every run. Its queries per bit stay below 4, and "
         "within 15% of those at the smallest size.",
         caveat="These sizes tell n from n log n, but not from a slower growth such as n log log n.",
@@ -52,7 +52,7 @@ def constant_arity(trials: Trials) -> Claim:
 
 def k_ary(trials: Trials) -> Claim:
     n, count = trials.pick((1024, 3), (4096, 10))
-    cases, constants = [], []
+    cases, constants, floors = [], [], []
     for name, arities in (
         ("coin-weighing", (2, 4, 8, 16, 128, n)),
         ("block-decode", (8, 32, 128)),
@@ -69,23 +69,26 @@ def k_ary(trials: Trials) -> Claim:
                 holds, previous = runs.mean < min(previous, 3 * n), runs.mean
             cells = (name, k, runs.score, runs.mean, runs.mean / n, constant)
             cases.append(Case(cells, holds and runs.all_solved))
+        if name != "coin-weighing":
+            floors.append(previous / n)
     return Claim(
         "Theorem 6, k-ary",
         predicted="With k parents, OneMax takes O(n / log k) ranked queries.",
-        measured=f"At n = {n:,} and k from 2 to n, coin-weighing takes {span(constants)} times "
-        "n / log2 k.",
+        measured=f"At n = {n:,} and k from 2 to n, coin-weighing took {span(constants)} times "
+        "n / log2 k queries. The claim rests on it alone: Algorithms 10 and 12, as they run here, "
+        f"need Θ(n) at any k, and at k = {k} still took {span(floors, 'n')}.",
         rule="Every run is solved within its arity. coin-weighing averages at most 4n / log2 k, "
         "which is Lemma 7's constant at k = 2. Algorithms 10 and 12 average less than 3n, and "
         "less at each higher arity.",
-        caveat="One size cannot show that the constant holds for all n. With their polynomial-time "
-        "decoder, Algorithms 10 and 12 level off near n/2, so coin-weighing carries the bound.",
+        caveat="One size cannot show that the constant holds for all n. Algorithms 10 and 12 "
+        "level off near n/2, since their decoder runs in polynomial time. The paper's does not.",
         columns=("algorithm", "k", "solved", "mean", "mean / n", "mean / (n / log2 k)"),
         cases=cases,
     )
 
 
 def n_ary(trials: Trials) -> Claim:
-    count, cases, constants = trials.pick(5, 20), [], []
+    count, cases, constants, per_bit = trials.pick(5, 20), [], [], []
     for name, sizes in (
         ("coin-weighing", trials.pick((64, 1024, 4096), (64, 256, 1024, 4096, 16384, 65536))),
         ("sample-decode", trials.pick((100, 1000, 1001), (100, 1000, 1001, 4000))),
@@ -97,11 +100,15 @@ def n_ary(trials: Trials) -> Claim:
             if name == "coin-weighing":
                 constants.append(constant)
                 holds = holds and constant <= constants[0]
+            else:
+                per_bit.append(runs.mean / n)
             cases.append(Case((name, n, runs.score, printed, runs.mean, constant), holds))
     return Claim(
         "Theorem 6, n-ary",
         predicted="With n parents, OneMax takes O(n / log n) ranked queries: 9n / ln n + 2.",
-        measured=f"coin-weighing takes {span(constants)} times n / log2 n.",
+        measured=f"{at_sizes(cases, 1)}, coin-weighing took {span(constants)} times n / log2 n "
+        "queries. The claim rests on it alone: Algorithms 7 to 9, as they run here, need Θ(n), "
+        f"and took {span(per_bit, 'n')}.",
         rule="Every run is solved at arity n, and each mean is at most 9n / ln n + 2. The mean of "
         "coin-weighing, divided by n / log2 n, never exceeds that at the smallest size.",
         caveat="sample-decode takes about n/2 queries, so past n = 10^8 it would break this rule. "
@@ -121,8 +128,10 @@ def lemma_7(trials: Trials) -> Claim:
             cases.append(Case((problem, n, runs.score, bound, runs.mean), holds))
     return Claim(
         "Lemma 7",
-        predicted="With two parents, a strictly monotone function takes at most 4n − 5 queries.",
-        measured=f"complement-pair takes {span(shares, '%')} of that.",
+        predicted="With two parents, a strictly monotone function takes at most 4n − 5 queries "
+        "on average.",
+        measured=f"{at_sizes(cases, 1)}, complement-pair took {span(shares, '%')} of 4n − 5 "
+        "queries on average.",
         rule="At arity 2, complement-pair solves every run, and each mean is at most 4n − 5.",
         caveat="Five classes stand in for all strictly monotone functions. The bound needs n ≥ 2.",
         columns=("class", "n", "solved", "4n − 5", "mean"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rankbox import algorithms
-from rankbox.lab.claims import binary_value, contrast, onemax, sampling
+from rankbox.lab.claims import binary_value, contrast, mastermind, onemax, sampling
 from rankbox.lab.claims.printed import printed_constants
 from rankbox.lab.claims.trials import Trials
 from rankbox.lab.claims.verdict import Claim
@@ -32,6 +32,7 @@ CHECKS: tuple[Callable[[Trials], Claim], ...] = (
     binary_value.theorem_17,
     binary_value.corollary_18,
     binary_value.lemma_20,
+    mastermind.mastermind,
 )
 
 

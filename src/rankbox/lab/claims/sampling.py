@@ -10,7 +10,7 @@ from rankbox.algorithms._sampling.plan import ALPHA, printed_samples
 from rankbox.decoding.feasible import with_values
 from rankbox.decoding.labels import KAPPA, counted_labels, in_window
 from rankbox.lab.claims.trials import Trials
-from rankbox.lab.claims.verdict import Case, Claim, span
+from rankbox.lab.claims.verdict import Case, Claim, at_sizes, span
 
 BETA = math.exp(-4 * KAPPA**2) / (2 * math.sqrt(math.pi))
 INSIDE = 1 - 2 * math.exp(-2 * KAPPA**2)
@@ -28,14 +28,17 @@ def window_probabilities(n: int) -> NDArray[np.float64]:
 
 def lemma_8(trials: Trials) -> Claim:
     least = {n: window_probabilities(n).min() * math.sqrt(n) for n in (16, 101, 10**4, 10**6)}
+    cases = [Case((n, BETA, value), value >= BETA) for n, value in least.items()]
     return Claim(
         "Lemma 8",
-        predicted=f"Each value in the window has a probability of at least β / √n, β = {BETA:.2g}.",
-        measured=f"In place of β, the rarest value has {span(list(least.values()))}.",
-        rule="The least binomial probability in [n/2 ± 2√n], times √n, is at least β.",
+        predicted="A uniform point has each OneMax value in the window n/2 ± 2√n with a "
+        f"probability of at least {BETA:.2g} / √n.",
+        measured=f"{at_sizes(cases)}, the rarest of these values had a probability of "
+        f"{span(list(least.values()), ' / √n')}.",
+        rule="The least binomial probability in [n/2 ± 2√n], times √n, is at least the printed β.",
         caveat="The probabilities are computed, not sampled, and for these sizes only.",
         columns=("n", "β", "least probability × √n"),
-        cases=[Case((n, BETA, value), value >= BETA) for n, value in least.items()],
+        cases=cases,
     )
 
 
@@ -50,8 +53,9 @@ def corollary_9(trials: Trials) -> Claim:
         cases.append(Case((n, printed, empty, least), holds))
     return Claim(
         "Corollary 9",
-        predicted="For large n, the samples hit every value in the window with high probability.",
-        measured=f"At n = 10^11 they miss one with a probability of at most {empty:.2g}.",
+        predicted="For large n, 9n / ln n uniform samples hit every OneMax value in the window "
+        "n/2 ± 2√n with high probability.",
+        measured=f"At n = 10^11, their computed chance to miss a value is at most {empty:.2g}.",
         rule="One minus the expected number of empty levels is at least the printed bound at each "
         "size, and at least 0.99 at the largest.",
         caveat="Section 4.3 calls this Lemma 9. Its printed bound promises nothing at any of these "
@@ -71,9 +75,9 @@ def lemma_10(trials: Trials) -> Claim:
         cases.append(Case((n, f"{probability:.5f}", f"{shares[-1]:.1f}%"), holds))
     return Claim(
         "Lemma 10",
-        predicted=f"A sample lies in the window with a probability of at least {INSIDE:.5f}, and "
-        "nearly always about half of all samples or more do.",
-        measured=f"In the worst trial {min(shares):.1f}% did.",
+        predicted="A uniform sample's OneMax value lies in the window n/2 ± 2√n with a probability "
+        f"of at least {INSIDE:.5f}, and nearly always about half of 9n / ln n samples or more do.",
+        measured=f"{at_sizes(cases)}, the worst trial had {min(shares):.1f}% of its samples there.",
         rule="The binomial probability is at least 1 − 2e^−8, and in every trial the share of "
         "samples in the window is at least half of that.",
         caveat="Trials cannot show that failure is exponentially rare.",
@@ -91,8 +95,10 @@ def lemma_11(trials: Trials) -> Claim:
         cases.append(Case((n, count, math.sqrt(n), offset), farthest[-1] <= 1))
     return Claim(
         "Lemma 11",
-        predicted="The samples' median value lies within √n of n/2 with high probability.",
-        measured=f"It was never more than {max(farthest):.2g}√n away.",
+        predicted="The median OneMax value of 9n / ln n uniform samples lies within √n of n/2 with "
+        "high probability.",
+        measured=f"In {count * len(cases):,} trials the median was at most "
+        f"{max(farthest):.2g}√n from n/2.",
         rule="In every trial the median lies in [n/2 ± √n].",
         caveat="The printed probability is negative at these sizes, so the rule asks for more.",
         columns=("n", "trials", "√n", "greatest distance from n/2"),
@@ -111,8 +117,10 @@ def lemma_12(trials: Trials) -> Claim:
         cases.append(Case((n, count, int(right)), rates[-1] >= 99))
     return Claim(
         "Lemma 12",
-        predicted="One more query shows which rank belongs to the value ⌈n/2⌉.",
-        measured=f"Algorithms 7 and 8 found it in {span(rates, '%')} of the trials.",
+        predicted="After 9n / ln n uniform samples, one more query shows which rank belongs to the "
+        "OneMax value ⌈n/2⌉.",
+        measured=f"{at_sizes(cases)}, Algorithms 7 and 8 found that rank in {span(rates, '%')} of "
+        "the trials.",
         rule="In at least 99% of the trials, exactly the samples of value ⌈n/2⌉ get that label.",
         caveat="The lemma goes on to label the whole window. That needs Corollary 9's sizes, and "
         "fails at these: see the printed constants below.",
@@ -134,9 +142,11 @@ def lemma_13(trials: Trials) -> Claim:
         cases.append(Case(cells, min(sizes) >= 1 and means[-1] <= bound))
     return Claim(
         "Lemma 13",
-        predicted="The values in the window leave one target: E|F| ≤ 1 + 2^(−t/4).",
-        measured=f"They left {span(means)} on average.",
-        rule="With all 2^n targets tried, F is never empty, and its mean size is within the bound.",
+        predicted="The OneMax values of t samples in the window n/2 ± 2√n fit at most 1 + 2^(−t/4) "
+        "targets on average.",
+        measured=f"{at_sizes(cases)}, the mean number of targets that fit was {span(means)}.",
+        rule="With all 2^n targets tried, the set F of those that fit is never empty, and its "
+        "mean size is within the bound.",
         caveat="F can be listed only for short strings, where 9n / ln n samples are more than n.",
         columns=("n", "trials", "bound", "mean size of F"),
         cases=cases,

@@ -8,11 +8,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbox import algorithms
 from rankbox.algorithms._sampling.plan import printed_samples
 from rankbox.decoding.labels import Samples, median_index
 from rankbox.lab.experiments.series import Series
 from rankbox.model import ModelViolation
 from rankbox.model.rules import Arity
+from rankbox.problems.names import shape_named
 from rankbox.study.settings import AnyAlgorithm
 
 _Choice = TypeVar("_Choice")
@@ -54,6 +56,8 @@ class Trials:
             algorithm = self.replaced.get(algorithm, algorithm)
         budget = 1000 + 100 * n
         first_seed = int(self.rng(n).integers(2**53))
+        if not (shape_named(problem, n).is_bits or algorithms.get(algorithm).handles_choices):
+            return Runs([budget] * count, solved=0)
         series = Series(problem, n, algorithm, arity, first_seed, budget)
         try:
             runs = [series.run_next() for _ in range(count)]

@@ -36,3 +36,9 @@ def span(values: Sequence[float], unit: str = "") -> str:
     """The least and the greatest value in words."""
     low, high = (f"{value:.3g}{unit}" for value in (min(values), max(values)))
     return low if low == high else f"{low} to {high}"
+
+
+def at_sizes(cases: Sequence[Case], column: int = 0) -> str:
+    """The range of n among the cases, which have it in this column."""
+    sizes = [int(case.cells[column]) for case in cases]
+    return f"At n = {min(sizes):,} to {max(sizes):,}"
