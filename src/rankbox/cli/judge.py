@@ -1,129 +1,101 @@
 """`rankbox judge`: find the best setting by asking a person which of two is better."""
 
 import contextlib
-import sys
+import shutil
+import threading
+import webbrowser
 from typing import TYPE_CHECKING
 
 import click
 
 from rankbox.cli._common import failed_job, seed_option, wrong_use
-from rankbox.model.bits import Bits
 
 if TYPE_CHECKING:
-    from rankbox.judging.choose import Questions
-    from rankbox.spaces.switches import Switch
-
-_SIGNS = {"a": 1, "b": -1, "tie": 0}
-_WORDS = {"a": "a", "b": "b", "=": "tie"} | {
-    spelling: word for word in ("tie", "undo", "quit") for spelling in (word, word[0])
-}
+    from rankbox.judging.session import Session
 
 
 @click.command("judge")
-@click.argument("switches")
+@click.argument("path", metavar="SPACE")
+@click.argument("words", metavar="[-- COMMAND...]", nargs=-1)
 @click.option("--study", metavar="FILE", help="Keep every answer here, and resume from it.")
 @click.option(
     "--budget",
     type=click.IntRange(min=1),
-    help="The most questions in all.  [default: the switches, plus 16 or more]",
+    help="The most questions in all.  [default: the single changes, plus 16 or more]",
 )
+@click.option(
+    "--noisy/--exact",
+    default=None,
+    help="Forgive slips, or trust every answer.  "
+    "[default: the study's, or else noisy with --web or a command]",
+)
+@click.option("--web", is_flag=True, help="Ask in the browser.")
+@click.option("--port", type=click.IntRange(0, 65535), help="The page's.  [default: a free one]")
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+@click.option("--timeout", type=float, metavar="SECONDS", help="A slower preview counts as failed.")
+@click.option("--workers", type=click.IntRange(1, 64), default=1, help="Previews made at once.")
 @seed_option
-def command(switches: str, study: str | None, budget: int | None, seed: int | None) -> None:
+def command(
+    path: str,
+    words: tuple[str, ...],
+    study: str | None,
+    budget: int | None,
+    noisy: bool | None,
+    web: bool,
+    port: int | None,
+    no_browser: bool,
+    timeout: float | None,
+    workers: int,
+    seed: int | None,
+) -> None:
     """Find the best setting by saying which of two you prefer.
 
-    SWITCHES is a file with one switch a line, as ON or ON | OFF, or a table with the columns on,
-    off and name. Answer each question with a, b, tie, undo or quit.
-    """
-    from rankbox.judging.choose import Questions
-    from rankbox.spaces.switches import description, read_switches
-    from rankbox.storage.store import StudyError
+    SPACE is a file of switches, one a line as ON or ON | OFF, or a TOML file of named choices.
+    COMMAND writes a setting's preview: text, an image, SVG, HTML or audio. In it, {} stands for
+    the switches and {name} for a choice. In the terminal, answer a, b, tie, skip, undo or quit.
 
-    with wrong_use():
-        known = read_switches(switches)
-        questions = Questions(
-            len(known), budget, seed, study, [0] * len(known), **description(known)
-        )
+    \b
+        rankbox judge styles.toml --web --study styles.db -- python chart.py {}
+    """
+    from rankbox.judging import terminal
+    from rankbox.judging.session import Session, was_noisy
+    from rankbox.spaces.files import read_space
+    from rankbox.storage.store import StudyError
+    from rankbox.tuning.template import Template
+
+    if not web and (port is not None or no_browser):
+        raise click.UsageError("--port and --no-browser go with --web")
+    if noisy is None and (noisy := was_noisy(study)) is None:
+        noisy = web or bool(words)
+    with failed_job(), wrong_use():
+        space = read_space(path)
+        template = Template(words, space) if words else None
+        for warning in [*space.warnings, *(template.warnings if template else ())]:
+            click.echo(f"Warning: {warning}", err=True)
+        if words and "{" not in words[0] and not shutil.which(words[0]):
+            raise click.ClickException(f"cannot run {words[0]}: it is missing or not executable")
+        session = Session(
+            space, template, study=study, budget=budget, seed=seed, noisy=noisy,
+            timeout=timeout, workers=workers,
+        )  # fmt: skip
     interrupted = False
-    with contextlib.closing(questions), failed_job(StudyError):
+    with contextlib.closing(session), failed_job(StudyError):
         try:
-            _interview(questions, known)
+            _serve(session, port or 0, no_browser) if web else terminal.interview(session)
         except KeyboardInterrupt:
             interrupted = True
-    _conclude(questions, known, study)
+    terminal.conclude(session, with_line=web or bool(words))
     if interrupted:
         raise SystemExit(130)
 
 
-def _interview(questions: "Questions", switches: list["Switch"]) -> None:
-    click.echo("A is the best setting so far, and B differs from it as shown.")
-    most = min(questions.budget, 2 ** len(switches) - 1)  # Each question puts one setting out.
-    while pair := questions.pair():
-        click.secho(f"\nQuestion {questions.answered + 1} of at most {most}", bold=True)
-        click.echo(_difference(switches, *pair))
-        word = _read_answer()
-        if word == "quit":
-            return
-        if word != "undo":
-            questions.answer(_SIGNS[word])
-        elif questions.answered:
-            questions.undo()
-        else:
-            click.echo("There is no answer to undo.")
+def _serve(session: "Session", port: int, no_browser: bool) -> None:
+    from rankbox.judging.server import Server
 
-
-def _read_answer() -> str:
-    while True:
-        click.echo("Which is better? [a, b, tie, undo, quit] ", nl=False)
-        line = sys.stdin.buffer.readline(1000).decode("utf-8-sig", errors="replace")
-        typed = line.strip()
-        if not line or not sys.stdin.isatty():
-            click.echo(typed)
-        if not line:
-            return "quit"
-        if typed.lower() in _WORDS:
-            return _WORDS[typed.lower()]
-        click.echo("Type a or b, t for a tie, u to take the last answer back, or q to stop.")
-
-
-def _difference(switches: list["Switch"], a: Bits, b: Bits) -> str:
-    from rich.cells import cell_len
-
-    rows = [("", "A", "B")] + [
-        (switch.label, _state(switch, in_a), _state(switch, in_b))
-        for switch, in_a, in_b in zip(switches, a, b, strict=True)
-        if in_a != in_b
-    ]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "".join(
-            f"  {cell}{' ' * (width - cell_len(cell))} "
-            for cell, width in zip(row, widths, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
-    if shared := [switch.label for switch, both in zip(switches, a & b, strict=True) if both]:
-        lines.append(f"  On in both: {', '.join(shared)}")
-    return "\n".join(lines)
-
-
-def _state(switch: "Switch", is_on: bool) -> str:
-    if switch.off:
-        return switch.on if is_on else switch.off
-    return "on" if is_on else "off"
-
-
-def _conclude(questions: "Questions", switches: list["Switch"], study: str | None) -> None:
-    result = questions.result()
-    count = f"{result.comparisons:,} answer{'' if result.comparisons == 1 else 's'}"
-    click.secho(f"\nThe best setting{'' if result.stop else ' so far'}, after {count}:", bold=True)
-    for switch, is_on in zip(switches, result.x, strict=True):
-        text = switch.on if is_on else switch.off
-        detail = f" ({text})" if text and text != switch.label else ""
-        click.echo(f"  {'on ' if is_on else 'off'}  {switch.label}{detail}")
-    if result.stop == "exhausted":
-        click.echo("Every setting has been shown.")
-    elif study:
-        larger = " with a larger --budget" if result.stop else ""
-        click.echo(f"Your answers are in {study}. Run the same command{larger} to go on.")
-    elif not result.stop:
-        click.echo("With --study FILE, your answers are kept and the same command resumes.")
+    server = Server(session, port)
+    click.echo(server.address)
+    click.echo("Answer in the browser at that address. Finish there, or press Ctrl-C.", err=True)
+    if not no_browser:
+        # Some browsers do not return until they are closed.
+        threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+    server.serve()

@@ -1,0 +1,120 @@
+"""The search for fallible answers: no answer is final, and the model alone recommends.
+
+Each question sets two variations of the favourite against each other, picked for how much better
+the recommendation is expected to be afterwards. The favourite itself may never have been shown.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rankbox.algorithms.taste.moves import Rng, Scan, jumps, merged, neighbours
+from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
+from rankbox.model.shape import Codes, Shape
+from rankbox.surrogates.taste import Floats, Judge, Taste
+from rankbox.surrogates.taste_worth import build_challenger, build_pair
+
+_PERSON = Judge(blur=0.5, slips=0.05)
+_MEMORY = 1000
+_MOST_STEPS = 20
+_JUMPS = 8
+
+
+class Forgiving(PairSearch):
+    def __init__(self, shape: Shape, opening: Sequence[Codes], rng: Rng) -> None:
+        super().__init__(shape, opening, rng)
+        self._start = opening[0]
+        self._taste = Taste(shape, _PERSON, _MEMORY)
+        self._skipped: set[frozenset[bytes]] = set()
+        self._ruled_out: set[bytes] = set()
+        self._favourite: Codes | None = None
+        self._scan = Scan(shape)
+
+    @staticmethod
+    def check(shape: Shape) -> None:
+        if shape.n > MAX_MODELLED:
+            raise ValueError(
+                f"slips are forgiven for at most {MAX_MODELLED:,} choices, not {shape.n:,}; "
+                "take the answers as exact"
+            )
+
+    def question(self) -> Pair | None:
+        return next((pair for pair in self._questions() if self._may_ask(*pair)), None)
+
+    def record(self, a: Codes, b: Codes, sign: int | None) -> None:
+        self._turn += 1
+        shown = frozenset([a.tobytes(), b.tobytes()])
+        self._waiting = tuple(x for x in self._waiting if x.tobytes() not in shown)
+        if sign is None:
+            self._skipped.add(shown)
+        else:
+            self._taste = self._taste.after(a, b, sign)
+        self._favourite = None
+
+    def rule_out(self, x: Codes) -> None:
+        self._ruled_out.add(x.tobytes())
+        if self._favourite is not None and np.array_equal(x, self._favourite):
+            self._favourite = self._leader()  # The next best guess would likely fail as well.
+
+    def favourite(self) -> Codes:
+        if self._favourite is None:
+            self._favourite = self._climb(self._leader())
+        return self._favourite
+
+    def settled(self) -> Floats:
+        return settled_by(self._taste, self.favourite(), self.shape, self._rng())
+
+    @property
+    def is_exhausted(self) -> bool:
+        return not (self._skipped or self._ruled_out) and self._scan.is_complete
+
+    def _questions(self) -> Iterator[Pair]:
+        """The best question, and then others in case that one was skipped."""
+        shape, rng = self.shape, self._rng()
+        yield from ((self._leader(), y) for y in self._waiting)
+        x = self.favourite()
+        far = filter(self._allows, jumps(shape, x, np.ones(shape.n, np.bool_), rng))
+        # Rules may leave no way from one allowed setting to the next but a jump.
+        detours = itertools.islice(far, _JUMPS if shape.has_rule else 0)
+        rows = np.vstack([neighbours(shape, x, self._allows, rng), *detours])
+        # The first question shows the start itself.
+        build = functools.partial(build_pair, _PERSON) if self._turn else build_challenger
+        while len(rows):
+            pair = compose(self._taste, x, rows, self._allows, build)
+            yield pair[::-1] if np.diff(self._taste.likings(np.array(pair))) > 1e-9 else pair
+            rows = rows[: len(rows) // 2]
+        yield from ((x, y) for y in far)
+        self._scan = Scan(shape)  # What may be asked has changed with the favourite.
+        if (y := self._scan.find(functools.partial(self._may_ask, x), rng)) is not None:
+            yield x, y
+
+    def _may_ask(self, a: Codes, b: Codes) -> bool:
+        pair = frozenset([a.tobytes(), b.tobytes()])
+        return len(pair) == 2 and pair not in self._skipped and self._allows(b)
+
+    def _allows(self, x: Codes) -> bool:
+        return x.tobytes() not in self._ruled_out and self.shape.allows(x)
+
+    def _leader(self) -> Codes:
+        """The best of the settings that have won."""
+        won = [x for x in self._taste.winners() if x.tobytes() not in self._ruled_out]
+        return won[self._taste.likings(np.array(won)).argmax()] if won else self._start
+
+    def _climb(self, x: Codes) -> Codes:
+        """Up the expected liking. A step makes as many of the good changes at once as pays."""
+        rng = self._rng()
+        for _ in range(_MOST_STEPS):
+            rows = np.vstack([x, neighbours(self.shape, x, self._allows, rng)])
+            likings = self._taste.likings(rows)
+            order = np.argsort(-likings, kind="stable")
+            better = rows[order[likings[order] > likings[0] + 1e-9]]
+            if not len(better):
+                break
+            path = [better[0]]
+            for row in better[1:]:
+                if (y := merged(x, path[-1], row)) is not None and self._allows(y):
+                    path.append(y)
+            x = path[self._taste.likings(np.array(path)).argmax()]
+        return x

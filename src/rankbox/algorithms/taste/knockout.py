@@ -1,0 +1,99 @@
+"""The search for exact answers: the best setting so far meets one challenger at a time.
+
+Whoever does not win is out for good. So no pair meets twice, circular preferences cannot make it
+loop, and no setting that was shown is known to beat the champion. The model picks the challengers.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rankbox.algorithms.taste.moves import Rng, Scan, jumps, neighbours
+from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
+from rankbox.algorithms.taste.sweep import Sweep
+from rankbox.model.shape import Codes, Shape
+from rankbox.surrogates.taste import Floats, Judge, Taste
+from rankbox.surrogates.taste_worth import build_challenger, expected_gain
+
+# Not quite flawless, so that one answer which no belief can explain does not wreck them all.
+_EXACT = Judge(blur=0.1, slips=0.005)
+_MEMORY = 300
+_MOST_SINGLES = 200
+_MOST_JUMPS = 12
+
+
+class Knockout(PairSearch):
+    def __init__(self, shape: Shape, opening: Sequence[Codes], rng: Rng) -> None:
+        super().__init__(shape, opening, rng)
+        self._champion = opening[0]
+        self._out: set[bytes] = set()
+        self._taste = Taste(shape, _EXACT, _MEMORY) if shape.n <= MAX_MODELLED else None
+        self._sweep = Sweep(shape)
+        self._scan = Scan(shape)
+        self._has_skipped = False
+
+    def question(self) -> Pair | None:
+        for rows in self._challengers(self._champion, self._rng()):
+            if len(rows) > 1 and self._taste:
+                promise = expected_gain(*self._taste.gains(self._champion, np.array(rows)))
+                return self._champion, rows[promise.argmax()]
+            if rows:
+                return self._champion, rows[0]
+        return None
+
+    def record(self, a: Codes, b: Codes, sign: int | None) -> None:
+        self._turn += 1
+        if not np.array_equal(a, self._champion):
+            # A forgiving search asked this, so the champion has yet to meet the winner.
+            self._waiting += (self._champion,)
+        self._champion, loser = (b, a) if sign == -1 else (a, b)
+        self._out.add(loser.tobytes())
+        self._sweep.record(self._champion, loser, sign)
+        if sign is None:
+            self._has_skipped = True
+        elif self._taste:
+            self._taste = self._taste.after(a, b, sign)
+
+    def rule_out(self, x: Codes) -> None:
+        """Its loss is final as it is."""
+
+    def favourite(self) -> Codes:
+        return self._champion
+
+    def settled(self) -> Floats:
+        if self.is_exhausted:
+            return np.ones(self.shape.n)
+        tried = self._sweep.tried(self._champion, self._rng())
+        if not self._taste:
+            return tried
+        return np.maximum(tried, settled_by(self._taste, self._champion, self.shape, self._rng()))
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self._scan.is_complete and not self._has_skipped
+
+    def _challengers(self, x: Codes, rng: Rng) -> Iterator[list[Codes]]:
+        """Lists of new settings, of which the first that has any is to be picked from."""
+        shape, sweep = self.shape, self._sweep
+        yield list(filter(self._is_new, self._waiting))[:1]
+        if sweep.may_leap:
+            yield self._leap(x, rng)
+        yield sweep.challengers(x, self._is_new, _MOST_SINGLES if self._taste else 1, rng)
+        far = filter(self._is_new, jumps(shape, x, sweep.matters, rng))
+        # Every other jump is blind, for the tastes that the model gets wrong.
+        if self._taste and self._turn % 2:
+            yield [*self._leap(x, rng), *itertools.islice(far, _MOST_JUMPS)]
+        yield list(itertools.islice(far, 1))
+        last = self._scan.find(self._is_new, rng)
+        yield [] if last is None else [last]
+
+    def _leap(self, x: Codes, rng: Rng) -> list[Codes]:
+        """The changes that together are expected to gain most."""
+        if not self._taste or not len(rows := neighbours(self.shape, x, self._is_new, rng)):
+            return []
+        return [compose(self._taste, x, rows, self._is_new, build_challenger)[1]]
+
+    def _is_new(self, y: Codes) -> bool:
+        key = y.tobytes()
+        return key not in self._out and key != self._champion.tobytes() and self.shape.allows(y)

@@ -1,0 +1,131 @@
+"""Ways from one setting to others: single changes, their repairs under rules, and jumps."""
+
+import itertools
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankbox.model.shape import Codes, Rule, Shape
+
+Indices: TypeAlias = NDArray[np.int64]
+Rng: TypeAlias = "np.random.Generator"
+
+_MOST_LISTED = 32
+_MOST_NEIGHBOURS = 1000
+_REPAIR_TRIES = 600
+_JUMP_TRIES = 20
+_JUMP_TRIES_UNDER_RULES = 3000
+_MOST_SCANNED = 2**20
+
+
+def changes(shape: Shape, x: Codes, rng: Rng) -> tuple[Indices, Indices]:
+    """The positions and new values of single changes. A long range has steps of 1, 2, 4 and on."""
+    switches = np.flatnonzero(shape.sizes == 2)
+    positions, values = [switches], [1 - x[switches].astype(np.int64)]
+    for position in np.flatnonzero(shape.sizes > 2).tolist():
+        size, own = int(shape.sizes[position]), int(x[position])
+        if size <= _MOST_LISTED:
+            others = np.arange(size)
+        elif shape.ordered[position]:
+            steps = 2 ** np.arange(size.bit_length() + 1)
+            others = np.unique(np.clip([own - steps, own + steps], 0, size - 1))
+        else:
+            others = rng.choice(size, _MOST_LISTED, replace=False)
+        values.append(others[others != own])
+        positions.append(np.full(len(values[-1]), position))
+    return np.concatenate(positions), np.concatenate(values)
+
+
+def sweep_length(shape: Shape) -> int:
+    """About how many single changes it takes to set each choice."""
+    wide = shape.sizes > 2
+    return int(shape.n - wide.sum()) + sum(
+        min(size - 1, 2 * size.bit_length() if ordered else _MOST_LISTED)
+        for size, ordered in zip(shape.sizes[wide].tolist(), shape.ordered[wide], strict=True)
+    )
+
+
+def changed(x: Codes, positions: Indices, values: Indices) -> Codes:
+    """A row for each change."""
+    rows = np.tile(x, (len(positions), 1))
+    rows[np.arange(len(positions)), positions] = values
+    return rows
+
+
+def firsts(positions: Indices) -> NDArray[np.bool_]:
+    """Marks the first change to each choice."""
+    marks = np.zeros(len(positions), np.bool_)
+    marks[np.unique(positions, return_index=True)[1]] = True
+    return marks
+
+
+def merged(x: Codes, y: Codes, z: Codes) -> Codes | None:
+    """x with the changes of both y and z, or None if they change the same choice."""
+    in_z = z != x
+    return None if (in_z & (y != x)).any() else np.where(in_z, z, y)
+
+
+def neighbours(shape: Shape, x: Codes, allows: Rule, rng: Rng) -> Codes:
+    """Allowed settings one change away, or two where one is refused, as rows in random order."""
+    positions, values = changes(shape, x, rng)
+    # Where there are too many, each choice gets its turn before any gets another.
+    order = rng.permutation(len(positions))
+    order = order[np.argsort(~firsts(positions[order]), kind="stable")][:_MOST_NEIGHBOURS]
+    singles = changed(x, positions[order], values[order])
+    is_allowed = np.fromiter(map(allows, singles), np.bool_, len(singles))
+    if is_allowed.all():
+        return singles
+    refused = singles[~is_allowed]
+    count = len(refused) * len(order)
+    tries = rng.choice(count, min(count, _REPAIR_TRIES), replace=False)
+    doubles, second = refused[tries % len(refused)], order[tries // len(refused)]
+    doubles[np.arange(len(doubles)), positions[second]] = values[second]
+    repaired = {row.tobytes(): row for row in doubles if (row != x).sum() == 2 and allows(row)}
+    return np.vstack([singles[is_allowed], *repaired.values()])
+
+
+def jumps(shape: Shape, x: Codes, matters: NDArray[np.bool_], rng: Rng) -> Iterator[Codes]:
+    """Some settings that differ in several choices, allowed or not."""
+    active, idle = np.flatnonzero(matters), np.flatnonzero(~matters)
+    for _ in range(_JUMP_TRIES_UNDER_RULES if shape.has_rule else _JUMP_TRIES):
+        pool = np.arange(shape.n) if shape.has_rule else active
+        # Mostly two or three choices, and now and then many.
+        count = min(1 + int(rng.zipf(2)), len(pool))
+        if rng.random() < len(idle) / shape.n / 2:
+            # Choices that do nothing alone may act together, and cost nothing to redraw.
+            chosen = idle[rng.random(len(idle)) < rng.random()]
+        elif rng.random() < 0.5:
+            # People list related choices side by side.
+            chosen = pool[rng.integers(len(pool) - count + 1) :][:count]
+        else:
+            chosen = rng.permutation(pool)[:count]
+        y, sizes = x.copy(), shape.sizes[chosen]
+        y[chosen] = (x[chosen] + 1 + (rng.random(len(chosen)) * (sizes - 1)).astype(int)) % sizes
+        yield y
+
+
+class Scan:
+    """The last resort: goes through a small space in order, and draws from a large one."""
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+        self._passed = 0
+        self.is_complete = False
+        """Whether every setting has been found unwanted."""
+
+    def find(self, is_wanted: Rule, rng: Rng) -> Codes | None:
+        """A setting that was once unwanted must stay so, since it is not looked at again."""
+        shape = self._shape
+        if shape.count > _MOST_SCANNED:
+            drawn = (shape.draw(rng) for _ in range(_JUMP_TRIES_UNDER_RULES))
+            return next(filter(is_wanted, drawn), None)
+        dtype = np.uint8 if shape.is_bits else np.int64
+        everything = itertools.product(*map(range, shape.sizes.tolist()))
+        for codes in itertools.islice(everything, self._passed, None):
+            if is_wanted(x := np.array(codes, dtype)):
+                return x
+            self._passed += 1
+        self.is_complete = True
+        return None

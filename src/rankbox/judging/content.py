@@ -1,0 +1,80 @@
+"""Tells from its content what a command has written."""
+
+import codecs
+import re
+from typing import Literal, NamedTuple
+
+
+class Format(NamedTuple):
+    kind: Literal["text", "image", "html", "audio"]
+    media_type: str
+
+
+FORMATS = {
+    "txt": Format("text", "text/plain; charset=utf-8"),
+    "html": Format("html", "text/html"),
+    "svg": Format("image", "image/svg+xml"),
+    "png": Format("image", "image/png"),
+    "jpg": Format("image", "image/jpeg"),
+    "gif": Format("image", "image/gif"),
+    "webp": Format("image", "image/webp"),
+    "avif": Format("image", "image/avif"),
+    "bmp": Format("image", "image/bmp"),
+    "wav": Format("audio", "audio/wav"),
+    "mp3": Format("audio", "audio/mpeg"),
+    "aac": Format("audio", "audio/aac"),
+    "ogg": Format("audio", "audio/ogg"),
+    "flac": Format("audio", "audio/flac"),
+    "m4a": Format("audio", "audio/mp4"),
+}
+"""By the ending of a file's name."""
+
+_SIGNATURES = {
+    "png": rb"\x89PNG\r\n\x1a\n",
+    "jpg": rb"\xff\xd8\xff",
+    "gif": rb"GIF8[79]a",
+    "webp": rb"RIFF....WEBP",
+    "avif": rb"....ftypavi[fs]",
+    "bmp": rb"BM....\0\0\0\0",
+    "wav": rb"RIFF....WAVE",
+    "mp3": rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
+    "aac": rb"\xff[\xf1\xf9]",
+    "ogg": rb"OggS\0",
+    "flac": rb"fLaC[\0\x80]",
+    "m4a": rb"....ftypM4A ",
+}
+_PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!doctype\s+svg(?:[^>\[]|\[.*?\])*+>)*+"
+# Without its namespace, a browser draws SVG only as a part of HTML.
+_SVG = re.compile(rf"{_PROLOGUE}<svg\s[^>]*?\bxmlns\s*=", re.I | re.S)
+_TAGS = (
+    "!doctype\\s+html|html|head|body|meta|title|link|style|script|svg|canvas|img|audio|video|a|b|i|"
+    "p|br|hr|h[1-6]|div|span|pre|code|em|strong|font|center|ul|ol|dl|table|form|label|input|button|"
+    "main|nav|header|footer|section|article|aside|figure|blockquote|details|iframe"
+)
+_HTML = re.compile(rf"{_PROLOGUE}<(?:{_TAGS})[\s/>]", re.I | re.S)
+_BINARY = re.compile(r"[\0-\6\x10-\x19]|\A%PDF-")
+_ESCAPE = re.compile(
+    r"(?P<colour>\x1b\[[\d;:]*m)|\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\a\x1b]*(?:\a|\x1b\\)"
+    r"|\x1b[ -/]*[0-~]|[\0-\x08\x0b-\x1f\x7f-\x9f]"
+)
+
+
+def ending_of(data: bytes) -> str | None:
+    """The key in FORMATS, or None for what cannot be shown."""
+    for ending, signature in _SIGNATURES.items():
+        if re.match(signature, data, re.S):
+            return ending
+    start = decoded(data[:20_000])
+    if _BINARY.search(start):
+        return None
+    return "svg" if _SVG.match(start) else "html" if _HTML.match(start) else "txt"
+
+
+def decoded(data: bytes) -> str:
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+
+
+def harmless(text: str, keeps_colour: bool = False) -> str:
+    """Without the characters and sequences that would steer a terminal."""
+    return _ESCAPE.sub(r"\g<colour>" if keeps_colour else "", text)

@@ -1,0 +1,152 @@
+// The server holds the session. This page shows its state, and names the turn that it replies to.
+import { draw, element } from "./previews.js";
+
+const KEYS = {
+  arrowleft: "left", arrowright: "right", t: "tie", "=": "tie", s: "skip",
+  u: "undo", backspace: "undo", m: "more", f: "finish",
+};
+const ENDINGS = {
+  budget: "That was the last question.",
+  exhausted: "Every setting has been shown.",
+  finished: "No other question could be found.",
+};
+const AWAY = "rankbox does not answer. If you start it again, open the new address that it prints.";
+
+const $ = (selector) => document.querySelector(selector);
+const button = (action) => $(`[data-action=${action}]`);
+const percent = (share) => `${Math.round(100 * share)}%`;
+
+let state = null;
+let requests = 0;
+let isReplying = false;
+let timer;
+
+function may(action) {
+  if (!state || state.isFinished) return false;
+  const isReady = state.previews.every((preview) => preview.kind !== "waiting");
+  const others = { undo: state.canUndo, more: state.stop === "budget", finish: true };
+  return others[action] ?? Boolean(state.differences && (isReady || action === "skip"));
+}
+
+function say(node, text) {
+  if (node.textContent !== text) node.textContent = text; // Or a screen reader would repeat it.
+}
+
+function showQuestion() {
+  const failed = state.previews.map((preview) => preview.kind === "failed");
+  say($("#heading"), failed[0] && failed[1] ? "Both failed. Any answer skips them." : "Which do you prefer?");
+  say($("#count"), `Question ${state.answered + 1} of at most ${state.most}`);
+  ["left", "right"].forEach((side, index) => {
+    const pairs = state.differences.map((row) =>
+      element("div", {}, element("dt", {}, row[0]), element("dd", {}, row[1 + index])));
+    $(`#${side} dl`).replaceChildren(...pairs);
+    $(`#${side}`).classList.toggle("bare", !state.previews.length);
+    $(`#${side}`).classList.toggle("lost", Boolean(failed[index]));
+    draw($(`#${side} .preview`), state.previews[index], `Preview on the ${side}`, `${index + 1}`);
+  });
+}
+
+async function showResult() {
+  say($("#heading"), "Your setting");
+  say($("#count"), `After ${state.answered} answer${state.answered === 1 ? "" : "s"}`);
+  say($("#line"), state.line);
+  say($("#copy"), "Copy");
+  $(".paste").hidden = !state.line;
+  const kept = state.study ? ` Your answers are in ${state.study}.` : "";
+  say($("#ending"), (state.isFinished ? "You can close this page." : ENDINGS[state.stop]) + kept);
+  document.querySelectorAll(".side .preview").forEach((frame) => draw(frame, null));
+  const mayClose = state.isFinished && !isWaiting();
+  await draw($("#result .preview"), state.previews[0], "Preview of your setting");
+  if (mayClose) fetch("close", { method: "POST" }).catch(() => {});
+}
+
+function show(next) {
+  if (JSON.stringify(next) === JSON.stringify(state)) return;
+  const hasEnded = state?.differences && !next.differences;
+  state = next;
+  $("main").hidden = false;
+  $("#question").hidden = !state.differences;
+  $("#result").hidden = Boolean(state.differences);
+  Object.assign($("#progress"), { max: state.most, value: state.answered });
+  for (const control of document.querySelectorAll("[data-action]")) {
+    control.ariaDisabled = !may(control.dataset.action); // Unlike `disabled`, it keeps the focus.
+  }
+  button("tie").hidden = button("skip").hidden = !state.differences;
+  button("more").hidden = !may("more");
+  $(".others").hidden = state.isFinished;
+  say($("#favourite-heading"), state.differences ? "Favourite so far" : "Your choices");
+  say($("#settled"), percent(state.settled));
+  $("#favourite").replaceChildren(...state.favourite.map(([title, value, share]) =>
+    element("li", {}, element("span", {}, title), element("strong", {}, value),
+      element("progress", { value: share, ariaLabel: `${title}: ${percent(share)} settled` }))));
+  if (state.differences) showQuestion(); else showResult();
+  if (hasEnded) $("#heading").focus();
+}
+
+const isWaiting = () => state?.previews.some((preview) => preview.kind === "waiting");
+
+// Only the latest request is heard, so a slow poll cannot bring an old question back.
+async function ask(route, options) {
+  clearTimeout(timer);
+  const number = ++requests;
+  let answer;
+  try {
+    answer = await (await fetch(route, options)).json();
+  } catch {
+    answer = { error: AWAY };
+  }
+  if (number !== requests) return;
+  if (!answer.error) show(answer);
+  if (options || answer.error || $("#notice").textContent === AWAY) {
+    say($("#notice"), answer.error ?? "");
+  }
+  if (!state?.isFinished || isWaiting()) {
+    timer = setTimeout(() => ask("state"), isWaiting() && !answer.error ? 100 : 1000);
+  }
+}
+
+async function reply(action) {
+  if (isReplying || !may(action)) return;
+  isReplying = true;
+  button(action).animate({ scale: [0.96, 1] }, 150);
+  const body = JSON.stringify({ action, turn: state.turn });
+  await ask("reply", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+  isReplying = false;
+}
+
+document.addEventListener("click", (event) => {
+  const action = event.target.closest("[data-action]")?.dataset.action;
+  // The second click of a double click would land on the next question.
+  if (action && event.detail < 2) reply(action);
+});
+
+let isTabbing = false;
+document.addEventListener("keydown", (event) => {
+  isTabbing = event.key === "Tab";
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const action = KEYS[event.key.toLowerCase()];
+  const audio = { 1: $("#left audio"), 2: $("#right audio") }[event.key];
+  if (action || (event.repeat && event.key === "Enter")) event.preventDefault();
+  if (action && !event.repeat) reply(action);
+  if (audio) Object.assign(audio, { currentTime: 0 }).play().catch(() => {});
+});
+
+document.addEventListener("play", ({ target }) => {
+  document.querySelectorAll("audio").forEach((audio) => audio !== target && audio.pause());
+}, true);
+
+// A preview that has the focus would swallow the keys. It may keep it only if Tab led there.
+document.addEventListener("pointermove", () => (isTabbing = false));
+setInterval(() => {
+  if (document.activeElement?.tagName === "IFRAME" && !isTabbing) {
+    $("#heading").focus({ preventScroll: true });
+  }
+}, 100);
+
+$("#copy").addEventListener("click", async () => {
+  getSelection().selectAllChildren($("#line"));
+  await navigator.clipboard.writeText(state.line);
+  say($("#copy"), "Copied");
+});
+
+ask("state");

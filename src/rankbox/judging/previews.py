@@ -1,0 +1,136 @@
+"""Makes each command line's preview once, in the background, and keeps it as a file."""
+
+import contextlib
+import hashlib
+import json
+import os
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from rankbox.judging.content import FORMATS, Format, ending_of
+from rankbox.tuning import process
+
+MAX_BYTES = 16_000_000
+
+_FORMAT = "v1"
+"""A file is named `v1-DIGEST.ENDING`, for the SHA-256 of its command line as a JSON list."""
+
+Line = list[str]
+
+
+@dataclass(frozen=True)
+class Preview:
+    path: Path | None
+    error: str | None = None
+    """Why there is no file."""
+
+    @property
+    def format(self) -> Format | None:
+        return FORMATS[self.path.suffix[1:]] if self.path else None
+
+
+class Previews:
+    """Without a folder they last until `close`. Failures last no longer in either case."""
+
+    def __init__(self, folder: Path | None, timeout: float | None, workers: int) -> None:
+        self._cleanup = contextlib.ExitStack()
+        if folder is None:
+            temporary = tempfile.TemporaryDirectory(prefix="rankbox-previews-")
+            folder = Path(self._cleanup.enter_context(temporary))
+        folder.mkdir(exist_ok=True)
+        self._folder, self._timeout = folder, timeout
+        kept = (path for path in folder.glob(f"{_FORMAT}-*") if path.suffix[1:] in FORMATS)
+        self._made = {path.stem: Preview(path) for path in kept}
+        self._running: dict[str, threading.Event] = {}
+        self._needed: list[Line] = []
+        self._likely: Iterator[Line] = iter(())
+        self._is_closed = False
+        self._changed = threading.Condition()
+        self._workers = [threading.Thread(target=self._work, daemon=True) for _ in range(workers)]
+        for worker in self._workers:
+            worker.start()
+
+    def plan(self, needed: list[Line], likely: Iterable[Line]) -> None:
+        """Make these next, in place of any that have not begun."""
+        with self._changed:
+            self._needed, self._likely = needed, iter(likely)
+            self._changed.notify_all()
+
+    def get(self, line: Line, seconds: float = 0) -> Preview | None:
+        """The preview of a needed line, or None if it is not made within this time."""
+        name = _name(line)
+        with self._changed:
+            kept = self._made.get(name)
+            if kept and kept.path and not kept.path.exists():
+                del self._made[name]
+                self._changed.notify_all()
+            return self._changed.wait_for(lambda: self._made.get(name), seconds)
+
+    def give_up(self) -> None:
+        """End the commands that are running."""
+        with self._changed:
+            for cancel in self._running.values():
+                cancel.set()
+
+    def close(self) -> None:
+        with self._changed:
+            self._is_closed = True
+            self.give_up()
+            self._changed.notify_all()
+        for worker in self._workers:
+            worker.join()
+        self._cleanup.close()
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                line = self._changed.wait_for(lambda: self._is_closed or self._next_line())
+                if not isinstance(line, list):
+                    return
+                cancel = self._running[_name(line)] = threading.Event()
+            preview = self._make(line, cancel)
+            with self._changed:
+                del self._running[_name(line)]
+                if preview.path or not cancel.is_set():
+                    self._made[_name(line)] = preview
+                self._changed.notify_all()
+
+    def _next_line(self) -> Line | None:
+        for lines in (self._needed, self._likely):
+            for line in lines:
+                if (name := _name(line)) not in self._made and name not in self._running:
+                    return line
+        return None
+
+    def _make(self, line: Line, cancel: threading.Event) -> Preview:
+        try:
+            outcome = process.run(line, self._timeout, cancel, max_output=MAX_BYTES)
+        except OSError as error:
+            return Preview(None, f"The command could not start {line[0]}: {error.strerror}.")
+        if outcome.failure:
+            # Where it wrote no errors, the complaint is the end of what may be a picture.
+            is_readable = ending_of(outcome.complaint.encode()) in ("txt", "html", "svg")
+            complaint = outcome.complaint if is_readable else ""
+            return Preview(None, f"The command {outcome.failure}.\n{complaint}".strip())
+        if not outcome.output:
+            return Preview(None, "The command wrote nothing to standard output.")
+        if not (ending := ending_of(outcome.output)):
+            return Preview(None, "The command wrote neither text nor a known image or sound.")
+        path = self._folder / f"{_name(line)}.{ending}"
+        try:
+            self._folder.mkdir(exist_ok=True)
+            with open(part := path.with_suffix(".part"), "wb") as file:
+                file.write(outcome.output)
+                file.flush()
+                os.fsync(file.fileno())
+            part.replace(path)
+        except OSError as error:
+            return Preview(None, f"It could not be kept in {self._folder}: {error.strerror}.")
+        return Preview(path)
+
+
+def _name(line: Line) -> str:
+    return f"{_FORMAT}-{hashlib.sha256(json.dumps(line).encode()).hexdigest()}"

@@ -1,0 +1,180 @@
+"""The questions of one session, its replies, and the study that keeps them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from rankbox.algorithms.taste.forgiving import Forgiving
+from rankbox.algorithms.taste.knockout import Knockout
+from rankbox.algorithms.taste.moves import sweep_length
+from rankbox.algorithms.taste.search import Pair, PairSearch
+from rankbox.algorithms.taste.sweep import spare_questions
+from rankbox.model import checks
+from rankbox.model.allowed import find_allowed
+from rankbox.model.checks import FilePath
+from rankbox.model.oracle import Stop
+from rankbox.model.randomness import stream
+from rankbox.model.shape import Codes, Shape
+from rankbox.storage.keys import from_key, to_key
+from rankbox.storage.store import as_study_error
+from rankbox.storage.study_file import StudyFile
+from rankbox.study.settings import Settings
+
+_ASKS_PER_RIVAL = 3
+
+
+class Reply(NamedTuple):
+    a: Codes
+    b: Codes
+    sign: int | None
+    """1 if a is better, -1 if b is, 0 for a tie, and None for a skip."""
+
+
+def default_budget(shape: Shape, noisy: bool) -> int:
+    budget = sweep_length(shape) + spare_questions(shape)
+    # A forgiving search may ask a pair again, which in a tiny space would soon be all it does.
+    return min(budget, max(1, _ASKS_PER_RIVAL * (shape.count - 1))) if noisy else budget
+
+
+class Questions:
+    """The pairs to put to a judge. They follow from the seed and the replies so far."""
+
+    def __init__(self, settings: Settings, budget: int | None, study: FilePath | None) -> None:
+        self.noisy, self.study, self.seed = settings.noisy, study, settings.seed
+        self._shape = shape = settings.space.shape
+        if self.noisy:
+            Forgiving.check(shape)
+        budget = default_budget(shape, self.noisy) if budget is None else budget
+        self.budget = checks.whole_number(budget, "budget", 1)
+        self.replies: list[Reply] = []
+        self._ruled_out: dict[bytes, Codes] = {}
+        self._asked: list[Pair | None] = []
+        """The next question, once it has been worked out."""
+        self._file: StudyFile | None = None
+        try:
+            if study is not None:
+                self._file = StudyFile(study, settings.about() | {"answers": "comparisons"})
+                self.seed, self.replies = self._file.seed, self._stored(self._file)
+            self._opening = self._choose_opening(settings)
+            self._replay()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def stop(self) -> Stop | None:
+        if self._next() is None:
+            return "exhausted" if self.search.is_exhausted else "finished"
+        return "budget" if self.answered >= self.budget else None
+
+    def pair(self) -> Pair | None:
+        """The two settings to compare, the likelier winner first, or None at the end."""
+        return self._next() if self.answered < self.budget else None
+
+    def reply(self, sign: int | None) -> None:
+        """Answer or skip the pair. It is in the study when this returns, or else has no effect."""
+        pair = self.pair()
+        assert pair is not None
+        self.replies.append(reply := Reply(*pair, sign))
+        try:
+            self._hear(reply)
+            if file := self._described_file():
+                if sign is None:
+                    file.save_about()
+                else:
+                    file.add_comparison(self._key(reply.a), self._key(reply.b), sign)
+        except BaseException:
+            self.replies.pop()
+            self._replay()
+            raise
+
+    def undo(self) -> None:
+        """Take the last answer or skip back."""
+        reply = self.replies.pop()
+        try:
+            self._replay()
+            if file := self._described_file():
+                file.save_about() if reply.sign is None else file.remove_last_comparison()
+        except BaseException:
+            self.replies.append(reply)
+            self._replay()
+            raise
+
+    def rule_out(self, x: Codes) -> None:
+        """Until the session ends, neither ask about this setting again nor recommend it."""
+        if x.tobytes() not in self._ruled_out:
+            self._ruled_out[x.tobytes()] = x
+            self.search.rule_out(x)
+            if self.replies and (file := self._described_file()):
+                file.save_about()
+
+    def likely_next(self) -> Iterator[Codes]:
+        """The settings that the possible answers lead to, worked out as they are asked for."""
+        pair, search = self.pair(), self.search.fork()
+        is_last = self.answered + 1 >= self.budget
+
+        def following(a: Codes, b: Codes) -> Iterator[Codes]:
+            for sign in (1, -1, 0):
+                (twin := search.fork()).record(a, b, sign)
+                yield from (not is_last and twin.question()) or [twin.favourite()]
+
+        return following(*pair) if pair else iter(())
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+    def _next(self) -> Pair | None:
+        if not self._asked:
+            self._asked = [self.search.question()]
+        return self._asked[0]
+
+    def _choose_opening(self, settings: Settings) -> list[Codes]:
+        shape, rng = self._shape, stream(self.seed, "start")
+        stored = [reply.a for reply in self.replies[:1] if shape.allows(reply.a)]
+        opening = {x.tobytes(): x for x in (*stored, *settings.opening)}
+        return list(opening.values()) or [find_allowed(shape, settings.space.defaults, rng)]
+
+    def _replay(self) -> None:
+        rng = stream(self.seed, "algorithm")
+        kind = Forgiving if self.noisy else Knockout
+        self.search: PairSearch = kind(self._shape, self._opening, rng)
+        self.answered = 0
+        self._asked = []
+        for x in self._ruled_out.values():
+            self.search.rule_out(x)
+        for reply in self.replies:
+            self._hear(reply)
+
+    def _hear(self, reply: Reply) -> None:
+        self.answered += reply.sign is not None
+        self._asked = []
+        # An answer about a setting that today's rules refuse only counts.
+        if self._shape.allows(reply.a) and self._shape.allows(reply.b):
+            self.search.record(*reply)
+
+    def _key(self, x: Codes) -> bytes:
+        return to_key(x, self._shape)
+
+    def _described_file(self) -> StudyFile | None:
+        """The study, with its `about` ready for the next write."""
+        if self._file:
+            about = self._file.about
+            about["recommended"] = (
+                self._key(self.search.favourite()).hex() if self.answered else None
+            )
+            about["skipped"] = [
+                [turn, self._key(a).hex(), self._key(b).hex()]
+                for turn, (a, b, sign) in enumerate(self.replies)
+                if sign is None
+            ]
+        return self._file
+
+    def _stored(self, file: StudyFile) -> list[Reply]:
+        with as_study_error(file.path or ""):
+            rows: list[tuple[bytes, bytes, Any]] = list(file.contents().comparisons)
+            for turn, a, b in file.about.get("skipped", []):
+                rows.insert(turn, (bytes.fromhex(a), bytes.fromhex(b), None))
+            return [
+                Reply(from_key(a, self._shape), from_key(b, self._shape), sign)
+                for a, b, sign in rows
+            ]

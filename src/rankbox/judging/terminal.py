@@ -1,0 +1,120 @@
+"""Puts a session's questions in the terminal, and says how it ended."""
+
+import sys
+
+import click
+from rich.cells import cell_len
+
+from rankbox.judging.content import decoded, harmless
+from rankbox.judging.previews import Preview
+from rankbox.judging.session import Row, Session
+
+_SIGNS = {"a": 1, "b": -1, "tie": 0}
+_WORDS = {"a": "a", "b": "b", "=": "tie"} | {
+    spelling: word for word in ("tie", "skip", "undo", "quit") for spelling in (word, word[0])
+}
+_MOST_LINES = 60
+_MOST_CHARACTERS = 10_000
+
+
+def interview(session: Session) -> None:
+    questions = session.questions
+    click.echo(
+        "A and B differ as shown. A slip is forgiven, so a pair may come again."
+        if questions.noisy
+        else "A is the best setting so far, and B differs from it as shown."
+    )
+    click.echo("Type skip to pass over a question.")
+    while pair := session.pair():
+        click.secho(f"\nQuestion {questions.answered + 1} of at most {session.most}", bold=True)
+        for side, preview in zip("AB", session.previews(waits=True), strict=False):
+            assert preview
+            _show(side, preview)
+        click.echo(harmless(_difference(*map(session.rows, pair))))
+        word = _read_answer()
+        if word == "quit":
+            break
+        if word == "skip":
+            session.skip()
+        elif word != "undo":
+            session.answer(_SIGNS[word])
+        elif questions.replies:
+            questions.undo()
+        else:
+            click.echo("There is no answer to undo.")
+    session.is_finished = True
+    if questions.noisy:
+        session.previews(waits=True)  # The favourite may be new, and must not be one that fails.
+
+
+def conclude(session: Session, with_line: bool) -> None:
+    questions = session.questions
+    stop, study = questions.stop, questions.study
+    count = f"{questions.answered:,} answer{'' if questions.answered == 1 else 's'}"
+    click.secho(f"\nThe best setting{'' if stop else ' so far'}, after {count}:", bold=True)
+    for row in session.rows(questions.search.favourite()):
+        if row.is_on is None:
+            click.echo(harmless(f"  {row.title}: {row.shown}"))
+        else:
+            detail = f" ({row.text})" if row.text and row.text != row.title else ""
+            click.echo(harmless(f"  {'on ' if row.is_on else 'off'}  {row.title}{detail}"))
+    if with_line and (line := session.line_to_paste()):
+        click.echo(f"To paste:\n  {harmless(line)}")
+    if stop == "exhausted":
+        click.echo("Every setting has been shown.")
+    elif stop == "finished":
+        click.echo("No other question could be found.")
+    elif study:
+        larger = " with a larger --budget" if stop else ""
+        click.echo(f"Your answers are in {study}. Run the same command{larger} to go on.")
+    elif not stop:
+        click.echo("With --study FILE, your answers are kept and the same command resumes.")
+
+
+def _read_answer() -> str:
+    while True:
+        click.echo("Which is better? [a, b, tie, undo, quit] ", nl=False)
+        line = sys.stdin.buffer.readline(1000).decode("utf-8-sig", errors="replace")
+        typed = line.strip()
+        if not line or not sys.stdin.isatty():
+            click.echo(typed)
+        if not line:
+            return "quit"
+        if typed.lower() in _WORDS:
+            return _WORDS[typed.lower()]
+        click.echo(
+            "Type a or b, t for a tie, s to skip, u to take the last answer back, or q to stop."
+        )
+
+
+def _show(side: str, preview: Preview) -> None:
+    click.secho(f"{side} failed, so it loses:" if preview.error else f"{side}:", bold=True)
+    if not preview.path:
+        text = preview.error or ""
+    elif preview.path.suffix == ".txt":
+        text = decoded(preview.path.read_bytes())
+    else:
+        text = f"See {preview.path}, or use --web."
+    lines = harmless(text[:_MOST_CHARACTERS], keeps_colour=True).splitlines()
+    click.secho("\n".join(f"  | {line}" for line in lines[:_MOST_LINES]))
+    if len(lines) > _MOST_LINES or len(text) > _MOST_CHARACTERS:
+        click.echo(f"  The rest is in {preview.path}" if preview.path else "  ...")
+
+
+def _difference(a: list[Row], b: list[Row]) -> str:
+    pairs = list(zip(a, b, strict=True))
+    rows = [("", "A", "B"), *((x.title, x.shown, y.shown) for x, y in pairs if x != y)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "".join(
+            f"  {cell}{' ' * (width - cell_len(cell))} "
+            for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+    shared = [x for x, y in pairs if x == y]
+    if on := [row.title for row in shared if row.is_on]:
+        lines.append(f"  On in both: {', '.join(on)}")
+    if same := [f"{row.title}: {row.shown}" for row in shared if row.is_on is None]:
+        lines.append(f"  The same in both: {', '.join(same)}")
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Predictions from ranks or comparisons: mathematics that knows no oracle."""

@@ -1,0 +1,91 @@
+"""What a question is worth, given Gaussian beliefs about the gains of some changes to a setting.
+
+A question sets some changes against others, and their gains are taken to add up.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import ndtr
+
+from rankbox.surrogates.taste import Floats, Judge
+
+Accept: TypeAlias = Callable[[int, int], bool]
+"""Makes a change, given by its number, to side 0 or 1 of the question, or refuses to."""
+
+_LATER = 0.05
+_SIGNS = np.array([[1.0], [-1.0]])
+
+
+def expected_gain(mean: Floats, variance: Floats) -> Floats:
+    """Of a change that is kept only if it helps."""
+    spread = np.sqrt(np.maximum(variance, 1e-12))
+    z = mean / spread
+    gain: Floats = mean * ndtr(z) + spread * np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+    return gain
+
+
+def build_challenger(mean: Floats, covariance: Floats, accept: Accept) -> None:
+    """Add changes to side 1 while they raise the expected gain of the pair's winner."""
+
+    def worth(lead: Floats, variance: Floats, shared: Floats) -> Floats:
+        worths = expected_gain(-lead, variance)
+        worths[0] = -np.inf
+        return worths
+
+    _build(mean, covariance, worth, accept)
+
+
+def build_pair(judge: Judge, mean: Floats, covariance: Floats, accept: Accept) -> None:
+    """Add changes to either side while they raise the knowledge gradient.
+
+    That is how much better the recommendation is expected to be after the answer. Some doubt about
+    each gain is counted as settled by later answers, or no single answer might be worth anything.
+    """
+    later = _LATER * np.diag(covariance) + 1e-12
+
+    def worth(lead: Floats, variance: Floats, shared: Floats) -> Floats:
+        chance, slope, _ = judge.lesson(lead, np.maximum(variance, 0), 1)
+        shifts = slope[..., None] * (shared + _SIGNS[..., None] * covariance)
+        odds = (chance / (1 - chance))[..., None]
+        won, lost = (_soft(mean + own, later) for own in (shifts, -odds * shifts))
+        total: Floats = chance * won + (1 - chance) * lost
+        return total
+
+    _build(mean, covariance, worth, accept)
+
+
+def _soft(gains: Floats, doubt: Floats) -> Floats:
+    """The sum of the gains' sizes, rounded off near 0."""
+    total: Floats = np.sqrt(gains * gains + doubt).sum(axis=-1)
+    return total
+
+
+def _build(
+    mean: Floats,
+    covariance: Floats,
+    worth: Callable[[Floats, Floats, Floats], Floats],
+    accept: Accept,
+) -> None:
+    """Greedily. `worth` gets side 0's lead and its variance after each possible next change."""
+    lead, variance, best = 0.0, 0.0, -np.inf
+    shared = np.zeros(len(mean))  # The covariance of the lead with each gain.
+    is_open = np.ones((2, len(mean)), np.bool_)
+    while True:
+        leads = lead + _SIGNS * mean
+        variances = variance + 2 * _SIGNS * shared + np.diag(covariance)
+        worths = np.where(is_open, worth(leads, variances, shared), -np.inf)
+        for index in np.argsort(-worths, axis=None, kind="stable").tolist():
+            side, change = divmod(index, len(mean))
+            if worths[side, change] <= best:
+                return
+            is_open[side, change] = False
+            if accept(change, side):
+                break
+        else:
+            return
+        is_open[:, change] = False
+        lead, variance, best = leads[side, change], variances[side, change], worths[side, change]
+        shared = shared + _SIGNS[side] * covariance[change]
