@@ -1,11 +1,10 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from rankbox.spaces.switches import read_switches
 
 EXPECTED = [(["-O2"], ["-O0"]), (["-Wl,--gc-sections"], []), (["--param", "café=a b"], [])]
 ROWS = [("-O2", "-O0"), ("-Wl,--gc-sections", ""), ('--param café="a b"', "")]
@@ -13,12 +12,11 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
 
 
 @pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("switches")
-
+def read(space_of):
     def read(content, name="s.txt"):
-        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return [(s.arguments(True), s.arguments(False)) for s in read_switches(folder / name)]
+        space = space_of(content, name)
+        names = [choice.name for choice in space.choices]
+        return [(space.arguments(name, True), space.arguments(name, False)) for name in names]
 
     return read
 
@@ -57,6 +55,11 @@ def test_tables(read, encoding, delimiter, quoting, title, header, order, name):
         ("--colour=#fff", ["--colour=#fff"]),
         ("-DX='a | #b'", ["-DX=a | #b"]),
         (r"/I C:\include $(x);", ["/I", r"C:\include", "$(x);"]),
+        ("[choices]", ["[choices]"]),
+        ('opt = ["a"]', ["opt", "=", "[a]"]),
+        ('{"depth": 1}', ["{depth:", "1}"]),
+        ('run "a b" c', ["run", "a b", "c"]),
+        ("theme: dark", ["theme:", "dark"]),
         ("On\n-Wl,-s", ["-Wl,-s"]),
         ("# привет мир\n-a".encode("cp1251"), ["-a"]),
     ],
@@ -78,6 +81,17 @@ def test_a_plain_line_with_the_word_on_swallows_no_earlier_switch(read):
         ("-a 1\n\n-b\n-a  1 | -c", "s.txt", "line 4: -a 1 repeats line 1"),
         ('Title\non,name\n-a,"x\ny"\n-a,z', "s.csv", "line 5: -a repeats line 3"),
         ("-a\n| -b", "s.txt", "line 2: the switch has no text for on"),
+        ("-a\n-b | -c | -b", "s.txt", "line 2: -b stands twice"),
+        ("a ||| b", "s.txt", "line 1: the empty alternative stands twice"),
+        ('-a\n-DX="b', "s.txt", "line 2 of the switches: a quote is never closed"),
+        ('# irace\ndepth "--depth " i (1, 9) | mode == 1', "p.txt", "line 2: .* irace .*spaces.md"),
+        ('rate\t"--rate="\tr,log\t(0.1, 1)', "p.txt", "irace parameter file"),
+        ("-a\nmode {fast, slow} [fast]", "p.pcs", "line 2: .* PCS"),
+        ("depth [1, 9] [5]il", "p.txt", "PCS"),
+        ("depth integer [1, 9] [5] log", "p.txt", "PCS"),
+        ('{\n  "depth": [1, 9]\n}', "p.txt", "JSON"),
+        ('{"depth": [1, 9]}', "p.json", "JSON"),
+        ("choices:\n  depth: [1, 9]", "p.yaml", "YAML"),
         ("flag,off\n-a,-b", "s.csv", "a column named on"),
         ("on,ON\n-a,-b", "s.csv", "line 1: two columns"),
         ("on,off\n-Wl,-s,-b", "s.csv", "line 2: more cells"),
@@ -93,3 +107,70 @@ def test_a_plain_line_with_the_word_on_swallows_no_earlier_switch(read):
 def test_refusals_name_the_cause(read, content, name, message):
     with pytest.raises(ValueError, match=message):
         read(content, name)
+
+
+def test_a_file_of_switches_is_described_as_in_format_1(space_of):
+    space = space_of("name,on,off\nSpeed,-O2,-O0\nSpeed,-flto,\n,-same,-same", "s.csv")
+    assert space.about() == {
+        "n": 3,
+        "switches": [["-O2", "-O0"], ["-flto", ""], ["-same", "-same"]],
+        "names": ["Speed", "Speed", "-same"],
+    }
+    setting = space.setting(np.array([1, 0, 1]))
+    assert space.codes(setting, "it").tolist() == [1, 0, 1]
+    assert [(space.title(name), space.shown(name, value)) for name, value in setting.items()] == [
+        ("Speed", "-O2"), ("Speed", "off"), ("-same", "-same"),
+    ]  # fmt: skip
+    assert (space.shape.is_bits, space.defaults.any(), space.has_names) == (True, False, False)
+
+
+def test_switches_keep_their_meaning_under_any_name(read, space_of):
+    assert read("-a | -b\nJOBS=4", "s.toml") == [(["-a"], ["-b"]), (["JOBS=4"], [])]
+    [warning] = space_of("[choices]\na = [1, 2]", "s.txt").warnings
+    assert ".toml" in warning
+
+
+@pytest.mark.parametrize(
+    ("line", "rising"),
+    [
+        ("-j8 | -j16 | -j2 | -j4", ["-j2", "-j4", "-j8", "-j16"]),
+        ("--x86=0.5 | --x86=-1 | --x86=1e-3", ["--x86=-1", "--x86=1e-3", "--x86=0.5"]),
+        ("-9 | -1 | -6", ["-1", "-6", "-9"]),
+        ("3 | -2 | 0", ["-2", "0", "3"]),
+        ("gcc-12 -O2 | gcc-9 -O2 | gcc-10 -O2", ["gcc-9 -O2", "gcc-10 -O2", "gcc-12 -O2"]),
+        ("-O3 | -Os | -O2", None),
+        ("512k | 1M | 2M", None),
+        ("1x2 | 2x1 | 3x3", None),
+        ("-j8 | -j4 |", None),
+    ],
+)
+def test_alternatives_are_ordered_by_their_one_number_and_the_last_is_the_default(
+    space_of, line, rising
+):
+    space, texts = space_of(f"-flto\n{line}", "s.txt"), [text.strip() for text in line.split("|")]
+    _, choice = space.choices
+    assert (choice.values if space.shape.ordered[1] else None) == rising
+    assert sorted(choice.values) == sorted(texts)
+    assert space.arguments(choice.name, space.setting(space.defaults)[choice.name]) == (
+        texts[-1].split()
+    )
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from([*"|\"'#,;\t\n -=1.e", "on", "off", "a", "\0", "é"])).map("".join)
+    | st.binary(max_size=12),
+    st.sampled_from(["s.txt", "s.csv", "s.toml", "s.yaml"]),
+)
+def test_any_file_gives_a_space_or_one_line_that_names_it(space_of, content, name):
+    try:
+        outcome = space_of(content, name)
+    except ValueError as error:
+        outcome = str(error)
+    if isinstance(outcome, str):
+        assert name in outcome
+        assert "\n" not in outcome
+    else:
+        assert outcome.codes(outcome.setting(outcome.defaults), "it").tolist() == list(
+            outcome.defaults
+        )

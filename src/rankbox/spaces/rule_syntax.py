@@ -40,9 +40,10 @@ def parse(rule: str) -> ast.expr:
             raise ValueError(TOO_DEEP)
     if len(re.findall(r"\*\*|//|[-+*/%]", bare)) > MAX_OPERATIONS:
         raise ValueError(f"it has more than the limit of {MAX_OPERATIONS:,} operations")
+    uncommented = _TEXT_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else found[0], rule)
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(rule.strip().replace("\n", " \\\n"), mode="eval").body
+            return ast.parse(uncommented.replace("\n", " ").strip(), mode="eval").body
     except (RecursionError, MemoryError):
         raise ValueError(TOO_DEEP) from None
     except SyntaxError as error:

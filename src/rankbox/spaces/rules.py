@@ -6,11 +6,10 @@ One that has a value at none, such as text less than a number, is refused when i
 
 import ast
 import functools
-import itertools
 import math
 import operator
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +21,7 @@ from rankbox.spaces.decimals import Decimals, exact
 from rankbox.spaces.space import NamedSpace
 from rankbox.spaces.terms import OPERATIONS, Compute, Size, Term, arithmetic
 
+_LIST = (ast.List, ast.Tuple, ast.Set)
 _TRUTH = {"true": True, "false": False}
 _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Eq: operator.eq,
@@ -95,34 +95,42 @@ class Rules:
             case ast.BoolOp(sign, operands):
                 return _logic(list(map(term, operands)), stops_at=isinstance(sign, ast.Or))
             case ast.Compare(left, signs, others) if _COMPARISONS.keys() >= set(map(type, signs)):
-                pairs = zip(signs, itertools.pairwise([left, *others]), strict=True)
-                links = [self._comparison(a, sign, b, term) for sign, (a, b) in pairs]
-                return links[0] if len(links) == 1 else _logic(links, stops_at=False)
+                return self._chain(left, zip(signs, others, strict=True), term)
         raise rule_syntax.unsupported(node)
 
-    def _comparison(
-        self, left: ast.expr, sign: ast.cmpop, right: ast.expr, term: Callable[[ast.expr], Term]
+    def _chain(
+        self,
+        left: ast.expr,
+        links: Iterable[tuple[ast.cmpop, ast.expr]],
+        term: Callable[[ast.expr], Term],
     ) -> Term:
-        first, holds = term(left), _COMPARISONS[type(sign)]
-        is_in = isinstance(sign, ast.In | ast.NotIn)
-        listed = right.elts if is_in and isinstance(right, ast.List | ast.Tuple | ast.Set) else None
-        others = list(map(term, [right] if listed is None else listed))
-        if is_in and listed is None and not (first.may_be_text and others[0].may_be_text):
-            raise ValueError("after in comes a list, as in x in [1, 2]")
-        for other in others:
-            if not (
-                first.may_be_text & other.may_be_text or first.may_be_number & other.may_be_number
-            ):
+        """As in a < b <= c. Each operand is read and computed once, however deep chains nest."""
+        first = before = term(left)
+        steps = []
+        for sign, right in links:
+            is_in = isinstance(sign, ast.In | ast.NotIn)
+            if isinstance(left, _LIST):
+                raise rule_syntax.unsupported(left)
+            nodes = right.elts if is_in and isinstance(right, _LIST) else [right]
+            others, is_list = list(map(term, nodes)), nodes != [right]
+            if is_in and not is_list and not (before.may_be_text and others[0].may_be_text):
+                raise ValueError("after in comes a list, as in x in [1, 2]")
+            if not all(map(before.may_equal, others)):
                 raise ValueError("it compares text with a number")
-        if listed is not None or isinstance(sign, ast.Eq | ast.NotEq):
-            for node in [right] if listed is None else listed:
+            for node in nodes if is_list or isinstance(sign, ast.Eq | ast.NotEq) else []:
                 self._check_spelling(left, node)
                 self._check_spelling(node, left)
-        a, computes = first.compute, [other.compute for other in others]
-        if listed is not None:
-            return Term(lambda codes: holds(a(codes), [b(codes) for b in computes]))
-        [b] = computes
-        return Term(lambda codes: holds(a(codes), b(codes)))
+            left, before = right, _listing(others) if is_list else others[0]
+            steps.append((_COMPARISONS[type(sign)], before.compute))
+
+        def compute(codes: Sequence[int]) -> bool:
+            value = first.compute(codes)
+            for holds, operand in steps:
+                if not holds(value, value := operand(codes)):
+                    return False
+            return True
+
+        return Term(compute)
 
     def _check_spelling(self, name: ast.expr, text: ast.expr) -> None:
         """A misspelt value would switch the rule off without a word."""
@@ -148,6 +156,10 @@ def _constant(written: Any) -> Term:
         raise ValueError("a number with a point or an exponent must be below the limit of 1e308")
     value = exact(written)
     return Term.among([value], lambda _: value)
+
+
+def _listing(terms: list[Term]) -> Term:
+    return Term(lambda codes: [term.compute(codes) for term in terms])
 
 
 def _logic(terms: list[Term], stops_at: bool) -> Term:

@@ -65,6 +65,9 @@ class Term:
         size = Size.covering(map(Size.of, numbers))
         return cls(compute, size, bool(numbers), len(numbers) < len(values))
 
+    def may_equal(self, other: "Term") -> bool:
+        return self.may_be_text & other.may_be_text or self.may_be_number & other.may_be_number
+
     def as_number(self) -> Compute:
         """Python would repeat a text that is multiplied, and format one before a %."""
         if not self.may_be_number:

@@ -70,6 +70,7 @@ def test_a_mistake_is_named_by_its_key(tmp_path, write_spec, keys, message):
         ("", "'problems' is missing"),
         ("sizes = [8]\nproblems = onemax", "not valid TOML.*line 2"),
         ("[experiment]\nruns = 3", "under no .table"),
+        pytest.param("\nsizes = " + "[" * 100_000, "line 2: the limit on nesting", id="brackets"),
     ],
 )
 def test_a_file_of_the_wrong_shape_is_explained(tmp_path, text, message):
