@@ -9,6 +9,7 @@ from rankbox.model.shape import Codes
 from rankbox.spaces.space import NamedSpace
 from rankbox.storage.keys import from_key
 from rankbox.storage.store import Observation, as_study_error, read_rows
+from rankbox.tuning.units import is_unit
 
 
 class StudyView:
@@ -27,6 +28,9 @@ class StudyView:
             ]
             self.is_judged = self.about["answers"] == "comparisons"
             self.is_noisy = bool(self.about["noisy"])
+            unit = self.about.get("unit") or ""
+            self.unit = unit.strip() if is_unit(unit) else ""
+            """Of a command's scores."""
             self.sign = 1 if self.about["direction"] == "maximize" else -1
             self.points = self._decoded([row.point for row in self.rows])
             self.a = self._decoded([a for a, _, _ in contents.comparisons])

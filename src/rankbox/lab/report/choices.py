@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rankbox.lab.report.effects import NO_EFFECT, UNCLEAR, UNTRIED, doubt, known
 from rankbox.lab.report.fit import Floats, fit
+from rankbox.lab.report.pairs import count_pairs, rests
 from rankbox.lab.study_view import StudyView
 from rankbox.model.shape import Codes
 
@@ -32,7 +33,7 @@ class Level:
     low: int
     high: int
     size: float | None = None
-    """The fitted change from the choice's `base` to here."""
+    """The change from the choice's `base` to here."""
     margin: float | None = None
 
     def holds(self, codes: Codes) -> Mask:
@@ -51,7 +52,7 @@ class Choice:
 
     @property
     def size(self) -> float | None:
-        """The fitted change from its worst level to its best."""
+        """The change from its worst level to its best."""
         sizes = [level.size for level in self.levels if level.size is not None]
         return max(0, *sizes) - min(0, *sizes) if sizes else None
 
@@ -64,11 +65,14 @@ def from_scores(study: StudyView, heights: Floats, merits: Floats) -> list[Choic
     """`heights` are fitted, and NaN for a failure. `merits` rise with the rank, exactly."""
     points, worked = study.points, ~np.isnan(heights)
     choices = split(study, points, worked)
-    for choice, pairs in zip(choices, _pairs(points, merits, worked), strict=True):
+    others = rests(points)
+    for choice, pairs in zip(choices, count_pairs(points, merits, worked), strict=True):
         choice.pairs = pairs
     sizes, margins = fit(design(choices, points[worked]), heights[worked], has_offset=True)
     _conclude(choices, (points != points[0]).any(axis=0), sizes, margins, study.is_noisy)
     for choice in choices if worked.any() else []:
+        if not study.is_noisy:
+            _measure_in_pairs(choice, points, heights, others[:, choice.position])
         results = (worked[level.holds(points[:, choice.position])] for level in choice.levels)
         if any(len(own) > 1 and not own.any() for own in results):
             choice.finding = FAILS
@@ -132,28 +136,22 @@ def _conclude(
             choice.finding = MATTERS
         elif varied[choice.position]:
             choice.finding = NO_EFFECT if tied or own == {NO_EFFECT} else UNCLEAR
+            for level in choice.levels if tied else []:
+                level.size = None  # What the fit gave it belongs to other choices.
 
 
 def _importance(choice: Choice) -> tuple[bool, bool, float]:
     return choice.finding != FAILS, not choice.mattered, -(choice.size or 0)
 
 
-def _pairs(points: Codes, merits: Floats, worked: Mask) -> Iterator[tuple[int, int]]:
-    """For each choice, how many pairs that differ in it alone had a winner, and how many tied."""
-    distinct, index = np.unique(points, axis=0, return_inverse=True)
-    means = np.bincount(index.ravel(), merits) / np.bincount(index.ravel())
-    has_score = np.bincount(index.ravel(), worked) > 0
-    # A setting's key is a sum over its choices, so leaving one choice out is a subtraction.
-    words = np.random.default_rng(0).integers(0, 2**64, points.shape[1], np.uint64) | np.uint64(1)
-    terms = distinct.astype(np.uint64) * words
-    keys, ranks = terms.sum(axis=1), np.unique(means, return_inverse=True)[1].astype(np.uint64)
-    for column in terms.T:
-        rest = keys - column
-        equal = np.column_stack([rest, ranks])
-        # Two failures are no tie: they say nothing of the choice.
-        yield _count_pairs(rest) - _count_pairs(equal), _count_pairs(equal[has_score])
-
-
-def _count_pairs(keys: NDArray[np.uint64]) -> int:
-    counts = np.unique(keys, axis=0, return_counts=True)[1]
-    return int((counts * (counts - 1) // 2).sum())
+def _measure_in_pairs(
+    choice: Choice, points: Codes, heights: Floats, rest: NDArray[np.uint64]
+) -> None:
+    """Pairs of exact scores give an effect that owes nothing to the other choices."""
+    trials = np.flatnonzero(~np.isnan(heights))
+    first, group = np.unique(rest[trials], return_index=True, return_inverse=True)[1:]
+    columns, partners = design([choice], points)[trials], first[group]
+    changes = heights[trials] - heights[trials][partners]
+    sizes = fit(columns - columns[partners], changes, has_offset=False)[0]
+    for (_, level), size in zip(_fitted([choice]), sizes.tolist(), strict=True):
+        level.size = level.size if known(size) is None else size

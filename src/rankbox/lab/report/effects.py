@@ -1,7 +1,7 @@
 """Which switches mattered in a study, from two kinds of evidence.
 
 Two settings that differ in one switch alone show its effect directly. A least-squares fit of all
-the answers gives the size of each effect, and speaks for the switches that have no such pair.
+the answers speaks for the switches that have no such pair, and for all of them under noise.
 """
 
 import math
@@ -25,7 +25,7 @@ class Effect:
     position: int
     finding: str
     size: float | None
-    """The fitted change from off to on, or None if the fit cannot single this switch out."""
+    """The change from off to on, or None if the answers cannot single this switch out."""
     margin: float | None
     """Under noise, half the width of its interval. All intervals hold together, at 95%."""
     pairs: tuple[int, int, int]
@@ -47,7 +47,10 @@ def from_scores(
     ones, working_ones = settings.sum(axis=0), settings[worked].sum(axis=0)
     varied = (ones > 0) & (ones < len(settings))
     sizes, margins = fit(settings[worked].view(np.int8), heights[worked], has_offset=True)
-    effects = _effects(varied, _pairs(settings, merits, worked), sizes, margins, sign, noisy)
+    pairs, changes = _pairs(settings, heights, merits)
+    if not noisy:
+        sizes = np.where(np.isnan(changes), sizes, changes)
+    effects = _effects(varied, pairs, sizes, margins, sign, noisy)
     if worked.any():
         for finding, count in ((FAILS_ON, 0), (FAILS_OFF, worked.sum())):
             for switch in np.flatnonzero(varied & (working_ones == count)).tolist():
@@ -82,6 +85,7 @@ def _effects(
             finding = UNTRIED
         elif not noisy and (on or tie or off):
             finding = MIXED if on and off else ON if on else OFF if off else NO_EFFECT
+            size = size if on or off else 0.0
         else:
             finding = doubt(size, margin, noisy) or (ON if sign * size > 0 else OFF)
         margin = known(margin) if noisy else None
@@ -106,16 +110,16 @@ def _importance(effect: Effect) -> tuple[bool, bool, float]:
     return not fails, not effect.mattered, 1 if effect.size is None else -abs(effect.size)
 
 
-def _pairs(settings: Settings, merits: Floats, worked: NDArray[np.bool_]) -> Counts:
-    """For each switch, how often on won, tied and lost, all else being equal."""
-    n = settings.shape[1]
+def _pairs(settings: Settings, heights: Floats, merits: Floats) -> tuple[Counts, Floats]:
+    """For each switch, all else equal: how often on won, tied and lost, and the mean change."""
+    n, worked = settings.shape[1], ~np.isnan(heights)
     # A setting's key is the sum of a random word for each switch that is on.
     words = np.random.default_rng(0).integers(0, 2**64, (n,), np.uint64)
     sums = np.array([words[setting.view(np.bool_)].sum() for setting in settings], np.uint64)
     keys, first, index = np.unique(sums, return_index=True, return_inverse=True)
     means = np.bincount(index, merits) / np.bincount(index)
     has_score = np.bincount(index, worked) > 0
-    pairs = np.zeros((n, 3), np.int64)
+    pairs, changes = np.zeros((n, 3), np.int64), np.full(n, np.nan)
     for switch in range(n):
         off = np.flatnonzero(settings[first, switch] == 0)
         wanted = keys[off] + words[switch]
@@ -124,4 +128,7 @@ def _pairs(settings: Settings, merits: Floats, worked: NDArray[np.bool_]) -> Cou
         is_pair = (keys[on] == wanted) & (has_score[on] | has_score[off])
         wins = np.sign(means[on] - means[off])[is_pair]
         pairs[switch] = np.bincount(1 - wins.astype(int), minlength=3)
-    return pairs
+        differences = (heights[first[on]] - heights[first[off]])[is_pair]
+        if not np.isnan(differences).all():
+            changes[switch] = np.nanmean(differences)
+    return pairs, changes

@@ -16,6 +16,7 @@ from rankbox.lab.report.parts import LARGEST_PLOTTED, Figure
 from rankbox.lab.study_view import StudyView
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
+from rankbox.tuning.ledger import VERDICT
 
 
 @dataclass(frozen=True)
@@ -43,27 +44,32 @@ def score_text(score: Score) -> str:
     return f"{score:.6g}" if isinstance(score, float) else plots.label(as_text(score), 24)
 
 
-def median(trials: Sequence[int], merits: Floats) -> int:
-    """The trial with the middle score, or the worse of two."""
-    return sorted(trials, key=merits.__getitem__)[(len(trials) - 1) // 2]
+def median(trials: Sequence[int], ranks: Floats) -> int:
+    """The trial with the middle score, or the lower of two."""
+    return sorted(trials, key=ranks.__getitem__)[(len(trials) - 1) // 2]
 
 
 def _read_scores(study: StudyView) -> Reading:
     scores, sign = [row.score for row in study.rows], study.sign
     ranks = _ranks(scores)
-    heights, unit = np.array([as_float(score) for score in scores]), "score"
+    heights = np.array([as_float(score) for score in scores])
+    unit = f"score ({study.unit})" if study.unit else "score"
     worked = ~np.isnan(ranks)
     is_faithful = len(set(heights[worked])) == len(set(ranks[worked]))
     if not (is_faithful and (abs(heights[worked]) < LARGEST_PLOTTED).all()):
-        heights, unit = ranks, "rank of the score"
+        heights, unit = ranks, study_plots.RANK
     merits = np.nan_to_num(sign * ranks, nan=-len(scores) - 1)
 
     tiles = {"evaluations": f"{len(scores):,}", "failed": f"{np.count_nonzero(~worked):,}"}
     best, kind = _best_scored(study, merits)
     if best is not None and (own := (study.points == best).all(axis=1) & worked).any():
         label = f"{'median ' if study.is_noisy else ''}score of the {kind} setting"
-        score = scores[median(np.flatnonzero(own).tolist(), merits)]
-        tiles["best score" if kind == "best" else label] = score_text(score)
+        # The verdict's trials came after the choice, so luck had no part in them.
+        fresh = own & np.array([row.phase == VERDICT for row in study.rows])
+        score = scores[median(np.flatnonzero(fresh if fresh.any() else own).tolist(), ranks)]
+        tiles["best score" if kind == "best" else label] = (
+            f"{score_text(score)} {study.unit}".strip()
+        )
     findings = (
         choices.from_scores(study, heights, merits)
         if study.named

@@ -45,7 +45,8 @@ def _record(study: StudyView, reading: Reading, choice: Choice, level: Level) ->
     counts = [f"{len(trials):,}", f"{len(trials) - len(worked):,}"]
     if not worked:
         return [*counts, "–", "–"]
-    picks = max(worked, key=reading.merits.__getitem__), median(worked, reading.merits)
+    merits = reading.merits
+    picks = max(worked, key=merits.__getitem__), median(worked, study.sign * merits)
     return [*counts, *(score_text(study.rows[trial].score) for trial in picks)]
 
 

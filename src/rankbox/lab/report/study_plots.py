@@ -15,6 +15,7 @@ from rankbox.lab.report.parts import Figure
 from rankbox.lab.study_view import StudyView
 from rankbox.storage.store import SEARCH
 
+RANK = "rank of the score"
 _MOST_DOTS = 1500
 _MOST_BARS = 16
 _GREY = "#8b95a7"
@@ -35,7 +36,7 @@ def score_progress(study: StudyView, heights: Floats, unit: str) -> Figure:
     entries: list[tuple[Artist, str]] = []
     for which, color, label in (
         (is_search, _GREY, "evaluation" if step == 1 else f"one evaluation in {step}"),
-        (~is_search, plots.COLORS[2], "check of the result"),
+        (~is_search, plots.COLORS[2], "trimming or verdict"),
     ):
         if which.any():
             x, y = numbers[which][::step], heights[which][::step]
@@ -51,7 +52,7 @@ def score_progress(study: StudyView, heights: Floats, unit: str) -> Figure:
         entries.append((marks[0], "failed"))
     plots.legend(axes, entries)
     caption = f"{'Higher' if sign > 0 else 'Lower'} is better."
-    if unit != "score":
+    if unit == RANK:
         caption += " The scores do not fit a plot exactly, so their ranks stand in for them."
     return _progress(axes, caption)
 
@@ -111,7 +112,7 @@ def bars(study: StudyView, found: Sequence[Effect | Choice], unit: str) -> Figur
     axes.axvline(0, color=plots.MUTED, linewidth=0.8)
     kinds = {effect.finding: bar for effect, bar in zip(top, drawn, strict=True)}
     plots.legend(axes, [(bar, finding) for finding, bar in kinds.items()])
-    caption = "The largest fitted effects."
+    caption = "The largest effects."
     if any(margins):
         caption += " The lines are 95% intervals, where the data allow one."
     return Figure("effects.svg", "Effects", plots.svg(axes, "The largest effects"), caption)
