@@ -126,7 +126,8 @@ class Rules:
         def compute(codes: Sequence[int]) -> bool:
             value = first.compute(codes)
             for holds, operand in steps:
-                if not holds(value, value := operand(codes)):
+                previous, value = value, operand(codes)
+                if not holds(previous, value):
                     return False
             return True
 

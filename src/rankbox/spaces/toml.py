@@ -23,11 +23,14 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _HINTS = {
+    r"^\s*```": "remove the lines of backticks",
+    r"[^\S \t]": "the line has a special space, such as a no-break one; type a plain one",
     r"[“”‘’]": 'write straight quotes, as in "text"',
     r"\b(True|False|TRUE|FALSE)\b": "write true and false in lower case",
     r'"[^"]*\\': "text with a backslash goes in single quotes",
     r"[=\[,]\s*(?!true|false)-*[A-Za-z][^=\s,\]]*\s*([,\]]|$)": "text goes in quotes",
 }
+_HINTED = ("Invalid", "Unescaped", "Expected")
 
 
 class Written(float):
@@ -97,7 +100,7 @@ class Document:
         [*_, number] = re.findall(r"at line (\d+)", said)
         line = lines[min(int(number), len(lines)) - 1][:MAX_WORD]
         hints = (f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, line))
-        return said + (next(hints, "") if said.startswith(("Invalid", "Unescaped")) else "")
+        return said + (next(hints, "") if said.startswith(_HINTED) else "")
 
     def _lines(self) -> Iterator[tuple[Keys, int]]:
         """The keys of each table, each statement and each entry of a statement's list."""
