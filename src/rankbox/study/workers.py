@@ -50,6 +50,15 @@ def evaluate(
         return
     running: dict[Future[Any], _Trial] = {}
     errors: list[Exception] = []
+
+    def tell_finished() -> None:
+        # No future outlives this call, or Dask would compute it again if its worker were lost.
+        for finished in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
+            try:
+                tell(running.pop(finished), finished.result())
+            except Exception as error:
+                errors.append(error)
+
     with contextlib.ExitStack() as cleanup:
         if executor is None:
             executor = ThreadPoolExecutor(workers, "rankbox")
@@ -68,11 +77,7 @@ def evaluate(
             if on_first_idle and is_new_round and len(running) < workers and not errors:
                 on_first_idle()
                 on_first_idle = None
-            for finished in wait(running, _WAKE_SECONDS, FIRST_COMPLETED).done:
-                try:
-                    tell(running.pop(finished), finished.result())
-                except Exception as error:
-                    errors.append(error)
+            tell_finished()
     if errors:
         raise errors[0]
 
