@@ -1,0 +1,93 @@
+"""Batches, and `--dask` on a real cluster of this machine."""
+
+import asyncio
+import os
+import signal
+import socket
+import threading
+from concurrent.futures import Future
+from pathlib import Path
+
+import pytest
+
+from rankbox.storage.store import read_study
+from rankbox.tuning import cluster
+
+from tuning.running import ADD, calls, eventually, flags, has_ended, lines, report, tune
+
+
+@pytest.mark.parametrize("noise", ["", "--noisy"])
+def test_a_batch_fills_the_workers_and_their_number_changes_nothing(noise):
+    flags(8)
+    alone = report("echo $#", f"--batch 4 --budget 30 {noise}")
+    # After the first trial, which runs alone, none ends before three have begun.
+    meet = "echo >> calls; [ $# = 0 ] || until [ $(wc -l < calls) -ge 4 ]; do sleep 0.01; done"
+    together = report(f"{meet}; echo $#", f"--batch 4 --budget 30 --workers 4 --timeout 20 {noise}")
+    assert together | {"command": None} == alone | {"command": None}
+
+
+def test_idle_workers_are_mentioned_once():
+    flags(8)
+    assert tune("echo $#", "--minimize --budget 30 --workers 4").stderr.count("--batch 4") == 1
+    assert "idle" not in tune("echo $#", "--minimize --budget 30 --workers 4 --batch 4").stderr
+
+
+def test_the_clusters_workers_run_the_command_with_the_same_result(dask_cluster):
+    script = f"echo $PPID >> parents; {ADD}"
+    remote = report(script, f"--batch 2 --dask {dask_cluster.scheduler_address}")
+    assert str(os.getpid()) not in lines("parents")
+    assert remote == report(script, "--batch 2")
+
+
+def test_a_lost_worker_costs_only_its_running_trial(dask_cluster):
+    lose = "mkdir lost && sleep 0.5 && kill -KILL $PPID && sleep 60"
+    script = f'[ "$1 $2" = "-7 5" ] && {lose}; {ADD}'
+    found = report(script, f"--workers 1 --study s.db --dask {dask_cluster.scheduler_address}")
+    assert (found["value"], found["failed"], Path("lost").exists()) == (74, 0, True)
+    assert len(read_study("s.db").observations) == len(calls()) == 16
+
+
+def test_an_interrupt_ends_the_trials_on_the_cluster(dask_cluster):
+    def interrupt():
+        eventually(lambda: lines("pid"))
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    run = tune("echo $$ > pid; sleep 60", f"--minimize --dask {dask_cluster.scheduler_address}")
+    assert run.exit_code == 130
+    eventually(lambda: has_ended(*lines("pid")))
+
+
+def test_a_lost_scheduler_is_one_line_and_the_study_goes_on(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+
+    async def lose_the_scheduler():
+        async with (
+            distributed.Scheduler(**private) as scheduler,
+            distributed.Worker(scheduler.address, nthreads=1, **private),
+        ):
+            address.set_result(scheduler.address)
+            await asyncio.to_thread(eventually, lambda: lines("waiting"))
+            await scheduler.close()
+            Path("gone").touch()
+
+    address = Future()
+    doomed = threading.Thread(target=asyncio.run, args=[lose_the_scheduler()])
+    doomed.start()
+    wait = "echo >> waiting; until [ -e gone ]; do sleep 0.05; done"
+    script = f'[ "$*" = 1 ] || {{ {wait}; exit; }}; {ADD}'
+    run = tune(script, f"--minimize --study s.db --dask {address.result(30)}")
+    doomed.join()
+    assert (run.exit_code, "Error: lost the Dask scheduler" in run.stderr) == (1, True)
+    assert (report(ADD, "--study s.db")["value"], calls().count("1")) == (74, 1)
+
+
+def test_an_address_where_no_scheduler_listens(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        run = tune(ADD, f"--minimize --dask tcp://127.0.0.1:{ours.getsockname()[1]}")
+    assert (run.exit_code, "no Dask scheduler answers" in run.stderr, calls()) == (1, True, [])

@@ -1,0 +1,80 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from rankbox.storage.store import read_study
+
+from tuning.running import ADD, calls, flags, if_on, invoke, lines, report, tune
+
+
+def test_failed_trials_rank_last():
+    run = tune(f'case "$1" in -7) echo 0; exit 3;; 1) exit 0;; esac; {ADD}')
+    report = json.loads(run.stdout)
+    assert (report["value"], report["all_off"], report["failed"]) == (85, None, 12)
+    assert "printed no number" in run.stderr
+
+
+def test_a_broken_command_stops_early_and_can_be_mended():
+    run = tune("echo >> calls; echo 'no such header' >&2; exit 1", "--minimize --study s.db")
+    assert (run.exit_code, len(calls())) == (1, 10)
+    assert "exited with status 1:\nno such header" in run.stderr
+    mended = tune(ADD, "--minimize --json --study s.db")
+    assert (json.loads(mended.stdout)["value"], json.loads(mended.stdout)["failed"]) == (74, 0)
+
+
+@pytest.mark.parametrize("options", ["", "--noisy", "--batch 4 --workers 4"])
+def test_an_outage_stops_the_run_and_none_of_its_failures_are_kept(options):
+    flags(20)
+    server = "echo >> asked; [ $(wc -l < asked) -le 3 ] || { echo refused >&2; exit 7; }; echo $#"
+    run = tune(server, f"--minimize --study s.db {options}")
+    assert (run.exit_code, run.stdout) == (1, "")
+    assert re.search("worked before now fails.*status 7:\nrefused", run.stderr, re.S)
+    assert len(lines("asked")) < 40
+    scores = [score for _, score in read_study("s.db").observations]
+    assert scores
+    assert None not in scores
+    assert report("echo $#", f"--study s.db --budget 20 {options}")["failed"] == 0
+
+
+def test_many_bad_settings_are_no_outage():
+    flags(5)
+    found = report("[ $# -le 1 ] && echo $((10 - $#))")
+    assert (found["value"], found["failed"], found["stop"]) == (9, 26, "exhausted")
+
+
+def test_failed_settings_are_tried_again_only_on_request():
+    Path("s.txt").write_text("-slow\n-idle\n")
+    script = f"echo >> calls; {if_on('-slow', '[ -e quick ] || sleep 60; echo 90', 'echo 100')}"
+    assert report(script, "--timeout 0.4 --study s.db")["verdict"] == "none"
+    Path("quick").touch()
+    before = len(calls())
+    run = tune(script, "--minimize --timeout 10 --study s.db")
+    assert ("--retry-failed" in run.stderr, len(calls())) == (True, before)
+    found = report(script, "--timeout 10 --study s.db --retry-failed")
+    assert (found["args"], found["failed"], len(calls())) == (["-slow"], 0, before + 2)
+
+
+def test_failures_are_grouped_by_cause_with_the_choices_that_go_with_them():
+    Path("s.toml").write_text(
+        "[choices]\njobs = { from = 1, to = 6 }\nmode = ['a', 'b', 'c']\nidle = [1, 2]"
+    )
+    script = "[ {mode} = c ] && exit 3; [ {jobs} -ge 5 ] && kill -SEGV $$; echo {idle}"
+    run = invoke("s.toml", "--minimize", "--seed", 1, "--", "sh", "-c", script)
+    assert (
+        "    12 exited with status 3\n"
+        "         with mode = c: 12 of 12 trials\n"
+        "     8 was ended by signal 11 (Segmentation fault)\n"
+        "         with jobs = 5 or more: 8 of 8 trials\n"
+    ) in run.stderr
+
+
+def test_a_flag_that_crashes_every_third_run_is_not_recommended():
+    flags(4)
+    crash = "echo >> runs; [ $(($(wc -l < runs) % 3)) = 0 ] && exit 139; t=$((t - 20))"
+    script = f"t=100; {if_on('-f3', crash)}; {if_on('-f2', 't=$((t - 10))')}; echo $t"
+    run = tune(script, "--minimize --noisy --json --budget 80")
+    found = json.loads(run.stdout)
+    assert (found["args"], found["verdict"], found["value"]) == (["-f2"], "gain", 90)
+    assert re.search("-f3.* is not recommended. It failed in .* status 139", run.stderr)

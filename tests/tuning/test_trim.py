@@ -1,0 +1,38 @@
+import random
+
+import pytest
+
+from bench.verdict import tuned
+
+
+def line(found):
+    return set(found.ledger.changes(found.key))
+
+
+@pytest.mark.parametrize(("pair", "batch"), [({3, 41}, None), ({0, 49}, None), ({17, 18}, 8)])
+def test_of_fifty_switches_just_the_two_that_matter_together_stay(pair, batch):
+    found = tuned(lambda on: 100 - 10 * (pair <= on), 50, budget=120, batch=batch, seed=1)
+    assert line(found) == pair
+    assert dict(found.worths) == {str(flag): 10 for flag in pair}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_line_is_as_good_as_any_trial_and_needs_each_change_or_says_so(seed):
+    rng, scores = random.Random(seed), []
+    n, budget = rng.randint(3, 24), rng.randint(10, 80)
+    terms = [(set(rng.sample(range(n), rng.randint(1, 3))), rng.randint(-9, 3)) for _ in range(4)]
+
+    def objective(on):
+        return 100 + sum(weight for needed, weight in terms if needed <= on)
+
+    def logged(on):
+        scores.append(objective(on))
+        return scores[-1]
+
+    found = tuned(logged, n, budget=budget, batch=rng.choice([None, 4]), seed=seed)
+    kept = line(found)
+    assert len(scores) <= budget
+    assert objective(kept) == found.value == min(scores)
+    for flag, worth in found.worths:
+        assert worth == objective(kept - {int(flag)}) - found.value > 0
+    assert len(found.worths) == len(kept) or "may be idle" in found.remarks[0]

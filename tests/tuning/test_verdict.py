@@ -1,0 +1,112 @@
+"""A few seeded cases of bench/verdict.py, and the statistics against brute force."""
+
+import itertools
+import json
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from bench.verdict import tuned, unsteady
+from rankbox.storage.store import read_rows, read_study
+from rankbox.tuning import summary
+from rankbox.tuning.interval import estimate
+
+from tuning.running import flags, if_on, report, tune
+
+SEEDS = range(1000, 1020)
+
+
+def changes(found):
+    return set(found.ledger.changes(found.key))
+
+
+def with_noise(seed, gains):
+    rng = np.random.default_rng(seed)
+    return lambda on: 100 - sum(gains.get(flag, 0) for flag in on) + rng.normal(0, 2)
+
+
+def test_noise_a_slow_start_and_drift_pass_for_no_gain():
+    runs = [
+        tuned(unsteady(np.random.default_rng(seed), seed % 2), 20, noisy=True, budget=40, seed=seed)
+        for seed in SEEDS
+    ]
+    assert sum(found.is_gain for found in runs) <= 1
+    assert all(found.interval and found.is_gain == bool(changes(found)) for found in runs)
+
+
+def test_one_good_flag_is_printed_alone_and_its_interval_holds_the_gain():
+    runs = [
+        tuned(with_noise(seed, {5: 10}), 12, noisy=True, budget=150, seed=seed)
+        for seed in SEEDS[:12]
+    ]
+    assert sum(changes(found) == {5} for found in runs) >= 9
+    assert sum(found.interval[0] <= 10 <= found.interval[1] for found in runs) >= 9
+
+
+def test_each_change_is_shown_with_its_worth():
+    found = tuned(with_noise(1, {2: 20, 7: 8}), 10, noisy=True, budget=150, seed=1)
+    worths = {name: float(worth) for name, worth in found.worths}
+    assert worths == pytest.approx({"2": 20, "7": 8}, abs=3)
+
+
+def test_the_verdict_rests_on_fresh_pairs_in_both_orders():
+    trials, objective = [], with_noise(1, {3: 10})
+    found = tuned(lambda on: trials.append(on) or objective(on), 6, noisy=True, budget=100, seed=1)
+    last = trials[-2 * found.pairs :]
+    orders = [(sorted(a), sorted(b)) for a, b in zip(last[::2], last[1::2], strict=True)]
+    assert (len(trials), found.pairs) == (100, 10)
+    assert 4 <= orders.count(([3], [])) == 10 - orders.count(([], [3])) <= 6
+
+
+@pytest.mark.parametrize("n", [7, 9, 12])
+def test_the_interval_is_that_of_the_signed_rank_test(n):
+    gains = np.random.default_rng(n).normal(1, 1, n)
+    gain, low, high = map(float, estimate([Decimal(gain) for gain in gains]))
+    by_chance = np.array(list(itertools.product((0, 1), repeat=n))) @ np.arange(1, n + 1)
+
+    def is_rejected(shift):
+        rank_sum = stats.rankdata(abs(gains - shift))[gains > shift].sum()
+        return min(np.mean(by_chance <= rank_sum), np.mean(by_chance >= rank_sum)) <= 0.01
+
+    shifts = [low - 1e-9, low + 1e-9, gain, high - 1e-9, high + 1e-9]
+    assert list(map(is_rejected, shifts)) == [True, False, False, False, True]
+
+
+def test_with_few_pairs_the_interval_is_students():
+    _, *ends = estimate([Decimal(gain) for gain in (3, 5, 4, 9)])
+    expected = stats.ttest_1samp([3, 5, 4, 9], 0).confidence_interval(0.98)
+    assert list(map(float, ends)) == pytest.approx(list(expected))
+
+
+@pytest.mark.parametrize(("direction", "change"), [("--minimize", -10), ("--maximize", 10)])
+def test_a_gain_is_positive_in_either_direction(direction, change):
+    flags(2)
+    base = if_on("-f1", f"t={100 + change}", "t=100")
+    script = f"{base}; echo >> calls; echo $((t + $(wc -l < calls) % 3))"
+    found = json.loads(tune(script, f"{direction} --noisy --json --budget 44").stdout)
+    assert (found["verdict"], found["args"]) == ("gain", ["-f1"])
+    assert 7 < found["interval"][0] <= 10 <= found["interval"][1] < 13
+
+
+def test_a_real_gain_in_time_is_found_and_measured():
+    flags(1)
+    found = report(f"{if_on('-f1', ':', 'sleep 0.2')}; echo 500", "--time --budget 24 --study s.db")
+    assert (found["verdict"], found["args"], read_study("s.db").noisy) == ("gain", ["-f1"], True)
+    assert 0.2 <= found["all_off"] < 500
+    assert found["interval"][0] < 0.25
+    assert found["interval"][1] > 0.15
+
+
+def test_too_few_trials_claim_nothing():
+    run = tune("echo $((100 - $#))", "--minimize --noisy --budget 5")
+    assert "no clear gain: a verdict needs a larger --budget" in run.stdout
+    assert run.stdout.endswith(" sh 1\n")
+
+
+def test_the_study_keeps_the_verdict_for_its_report():
+    found = tuned(with_noise(1, {0: 30}), 3, noisy=True, budget=50, seed=1, path="s.db")
+    about = read_rows("s.db").about
+    assert (about["recommended"], about["verdict"]) == (found.key.hex(), summary.verdict_of(found))
+    assert about["verdict"]["verdict"] == "gain"
