@@ -13,7 +13,7 @@ import pytest
 from rankbox.storage.store import read_study
 from rankbox.tuning import cluster
 
-from tuning.running import ADD, calls, eventually, flags, has_ended, lines, report, tune
+from tuning.running import ADD, calls, eventually, flags, has_ended, lines, report, started, tune
 
 
 @pytest.mark.parametrize("noise", ["", "--noisy"])
@@ -91,3 +91,10 @@ def test_an_address_where_no_scheduler_listens(monkeypatch):
         ours.bind(("127.0.0.1", 0))
         run = tune(ADD, f"--minimize --dask tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert (run.exit_code, "no Dask scheduler answers" in run.stderr, calls()) == (1, True, [])
+
+
+def test_what_is_no_address_is_wrong_use():
+    pytest.importorskip("distributed")
+    with started(ADD, "--minimize --dask tcp://127.0.0.1") as run:
+        _, errors = run.communicate(timeout=60)
+    assert (run.returncode, errors.endswith("is no address such as tcp://HOST:8786\n")) == (2, True)

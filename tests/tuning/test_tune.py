@@ -81,6 +81,15 @@ def test_the_first_reading_is_shown_and_its_unit_holds_after_resuming():
     assert "best     1200 ms" in tune(script, "--maximize --study s.db").stdout
 
 
+@pytest.mark.parametrize(
+    ("output", "options", "times"),
+    [("5 ms", "", 1), ("5 MB/s", "", 1), ("5 ms", "--noisy", 0), ("5 bytes", "", 0)],
+)
+def test_a_time_that_is_taken_as_exact_gets_a_note(output, options, times):
+    run = tune(f"echo {output}", f"--minimize --budget 3 {options}")
+    assert run.stderr.count("give --noisy") == times
+
+
 def test_units_that_cannot_be_compared_stop_the_run():
     run = tune(if_on("3", "echo 2 MB", "echo 950 ms"))
     assert (run.exit_code, run.stdout) == (1, "")

@@ -32,6 +32,7 @@ def crew_on_dask(
     """By default there is a worker for each thread of the cluster. Its faults are OSErrors."""
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise ImportError("--dask needs Dask: install rankbox with its extra 'dask'") from error
     token, is_over = uuid.uuid4().hex, threading.Event()
@@ -42,6 +43,7 @@ def crew_on_dask(
             cleanup.callback(setattr, logger, "handlers", logger.handlers)
             logger.handlers = [logging.NullHandler()]
         try:
+            get_address_host_port(address)  # A client that fails to parse it hangs at exit.
             client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except OSError as error:
             raise OSError(f"no Dask scheduler answers at {address}") from error

@@ -91,7 +91,7 @@ class Reader:
             if found := self._last_token(text[start:end]):
                 return self._reading(found, text, start)
             end = start
-        raise ValueError("printed no number")
+        raise ValueError("printed no number on standard output")
 
     def _last_token(self, text: str) -> re.Match[str] | None:
         return next(iter(deque(_TOKENS[self.decimal_comma].finditer(text), 1)), None)

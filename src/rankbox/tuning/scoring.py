@@ -32,6 +32,12 @@ class Scoring:
             ) from None
         if reading.line:
             self._once("first", f'Read {score}{shown_unit(self._file)} from "{reading.line}".')
+        if units.is_clocked(unit) and not self._file.about["noisy"]:
+            self._once(
+                "noise",
+                "Note: scores are taken as exact. If this one varies from run to run, give "
+                "--noisy, or luck will pass for a gain.",
+            )
         if reading.doubt:
             whole, advice = reading.doubt
             self._once(advice, f'Warning: "{whole}" is read as {reading.number}; {advice}.')

@@ -57,6 +57,11 @@ def is_unit(word: str) -> bool:
     )
 
 
+def is_clocked(unit: str) -> bool:
+    """Whether it is a time or a rate, and so is likely to vary from run to run."""
+    return any("s" in base.split("/") for _, base in _meanings(unit))
+
+
 def same_kind(unit: str, other: str) -> bool:
     """Whether the two differ at most in a prefix or a plural."""
     return bool({base for _, base in _meanings(unit)} & {base for _, base in _meanings(other)})
