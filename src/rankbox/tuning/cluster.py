@@ -32,7 +32,7 @@ def crew_on_dask(
     """By default there is a worker for each thread of the cluster. Its faults are OSErrors."""
     try:
         from distributed import Client, KilledWorker
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError as error:
         raise ImportError("--dask needs Dask: install rankbox with its extra 'dask'") from error
     token, is_over = uuid.uuid4().hex, threading.Event()
