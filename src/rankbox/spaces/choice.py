@@ -5,7 +5,7 @@ import itertools
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
@@ -18,6 +18,7 @@ MAX_LISTED = 1_000_000
 """Values of one choice, unless they are a range."""
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+_SET = re.compile(r"(?<=\{)(?:'[^']*+'|[^{}:'])++(?=\})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class NamedChoice:
         """The value's code, or a ValueError that lists some of the values."""
         if isinstance(self.values, range):
             # `range.index` walks through all values for anything but an int.
-            is_whole = _is_number(value) and math.isfinite(value) and value == int(value)
+            is_whole = _is_number(value) and abs(value) != math.inf and value == int(value)
             if is_whole and int(value) in self.values:
                 return self.values.index(int(value))
         else:
@@ -95,13 +96,17 @@ def _text(value: Any) -> str:
         return "{" + ", ".join(f"{_text(k)}: {_text(v)}" for k, v in value.items()) + "}"
     if type(value) is list:
         return "[" + ", ".join(map(_text, value)) + "]"
-    if type(value) is tuple and len(value) > 1:
-        return "(" + ", ".join(map(_text, value)) + ")"
-    return _ADDRESS.sub("", repr(value))
+    if type(value) is tuple:
+        return "(" + ", ".join(map(_text, value)) + (",)" if len(value) == 1 else ")")
+    if isinstance(value, str):
+        return repr(value)
+    # An object's address, and the order of a set that it shows, differ between processes.
+    text = _ADDRESS.sub("", repr(value))
+    return _SET.sub(lambda members: ", ".join(sorted(members[0].split(", "))), text)
 
 
 def _as_sequence(name: str, listed: Any) -> Sequence[Any]:
-    if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
+    if isinstance(listed, str | bytes | Mapping) or not np.iterable(listed):
         raise TypeError(f"{name} must be a list or a range of values, not {listed!r}")
     if isinstance(listed, set | frozenset):
         raise TypeError(f"{name} is a set, which has no first value to be the default; use a list")

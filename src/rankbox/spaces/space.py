@@ -1,5 +1,6 @@
 """A space turns the codes that algorithms work on into the settings that users see, and back."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -39,12 +40,16 @@ class Space(ABC):
     def label(self, position: int) -> str:
         """What messages call the choice at this position of the codes."""
 
-    def _shape(self, n: int, sizes: Any, ordered: Any, allowed: Allowed | None) -> Shape:
+    def _narrowed(self, shape: Shape, allowed: Allowed | None) -> Shape:
         if allowed is None:
-            return Shape(n, sizes, ordered)
+            return shape
         if not callable(allowed):
             raise TypeError(f"allowed must be a function of a setting, not {allowed!r}")
-        return Shape(n, sizes, ordered, lambda codes: bool(allowed(self.setting(codes))))
+
+        def rule(codes: Codes) -> bool:
+            return shape.allows(codes) and bool(allowed(self.setting(codes)))
+
+        return Shape(shape.n, shape.sizes, shape.ordered, rule)
 
 
 class ArraySpace(Space):
@@ -56,9 +61,9 @@ class ArraySpace(Space):
         own = np.uint8 if shape.is_bits else np.int64
         self.dtype = np.dtype(own if dtype is None else _number_type(dtype))
         self.defaults = np.broadcast_to(own(0), (shape.n,))
-        self.shape = (
-            shape if allowed is None else self._shape(shape.n, shape.sizes, shape.ordered, allowed)
-        )
+        if not shape.is_bits and (top := shape.sizes.max() - 1).astype(self.dtype) != top:
+            raise ValueError(f"the dtype {self.dtype} cannot hold values up to {top:,}")
+        self.shape = self._narrowed(shape, allowed)
 
     def setting(self, codes: Codes) -> Any:
         return codes.astype(self.dtype)
@@ -92,7 +97,7 @@ class NamedSpace(Space):
         """The choices that have a code, in the order of the codes."""
         sizes = [len(choice.values) for choice in self.varied]
         ordered = [choice.ordered and len(choice.values) > 2 for choice in self.varied]
-        self.shape = self._shape(len(sizes), sizes, ordered, allowed)
+        self.shape = self._narrowed(Shape(len(sizes), sizes, ordered), allowed)
         self.defaults = self.shape.checked([choice.default for choice in self.varied], "defaults")
         self._blank = {choice.name: choice.values[choice.default] for choice in choices}
         self._positions = {choice.name: position for position, choice in enumerate(self.varied)}
@@ -134,6 +139,10 @@ def as_space(
     """The space for what a user passed as n."""
     if isinstance(given, Space):
         return given
+    if isinstance(given, str | list | tuple | os.PathLike):
+        raise TypeError(
+            f"n must be a whole number of bits, or a mapping from names to values, not {given!r}"
+        )
     if not isinstance(given, Mapping):
         shape = given if isinstance(given, Shape) else Shape(checks.size(given))
         return ArraySpace(shape, allowed, dtype)

@@ -33,6 +33,7 @@ class StudyFile:
             raise TypeError(f"a study is the path of a file, not {path!r}")
         self.path = path
         self._lock = threading.Lock()
+        self._unwanted: list[Path] = []
         with contextlib.ExitStack() as resources, self._errors():
             location = None if path is None else Path(path).resolve()
             stored = None if location is None else self._claim(location, resources)
@@ -43,12 +44,19 @@ class StudyFile:
             self.about = self.earlier | {k: v for k, v in about.items() if v is not None}
             self.about["seed"] = self.seed = settled_seed(self.about.get("seed"))
             self._written = self.earlier
+            self._made = [location] if location and not location.exists() else []
+            resources.callback(_remove, self._unwanted)  # After the writer, and before the lock.
             self._writer = resources.enter_context(contextlib.closing(Writer(location)))
             if not stored:
                 with self._with_about(self._writer.creating(store.SCHEMA)):
                     pass
             # A study that is dropped without `close` lets go of its lock too.
             self.close = weakref.finalize(self, resources.pop_all().close)
+
+    def abandon(self) -> None:
+        """Close after a run that could not begin. A file that was made for it goes again."""
+        self._unwanted += self._made
+        self.close()
 
     def contents(self) -> Contents:
         with self._lock, self._errors():
@@ -119,6 +127,11 @@ class StudyFile:
             rows = [(key, json.dumps(about[key])) for key in changed]
             database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
         self._written = about
+
+
+def _remove(files: list[Path]) -> None:
+    for file in files:
+        file.unlink(missing_ok=True)
 
 
 def _differ(old: Any, new: Any) -> bool:

@@ -147,7 +147,8 @@ class OwnedStudy(AskTell):
         try:
             super().__init__(settings, self._file)
         except BaseException:
-            self.close()
+            if self._file:
+                self._file.abandon()
             raise
         self._close_if_done()
 
