@@ -7,15 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from rankbox.model.bits import Bits
 from rankbox.model.checks import FilePath
-from rankbox.spaces.file_space import split
 from rankbox.spaces.space import MAX_CHOICES
-from rankbox.spaces.text import read_text
 
-MAX_BYTES = 1_000_000
 MAX_LINE = 10_000
 
 _COLUMNS = ("on", "off", "name")
@@ -38,22 +33,8 @@ class Switch:
         return self.alternatives[0]
 
     @property
-    def off(self) -> str:
-        return self.alternatives[-1]
-
-    @property
     def label(self) -> str:
         return self.name or self.on
-
-    def arguments(self, is_on: bool) -> list[str]:
-        try:
-            return list(split(self.on if is_on else self.off))
-        except ValueError as error:
-            raise ValueError(f"line {self.line} of the switches: {error}") from None
-
-
-def read_switches(path: FilePath) -> list[Switch]:
-    return parse_switches(read_text(path, MAX_BYTES), path)
 
 
 def parse_switches(text: str, path: FilePath) -> list[Switch]:
@@ -75,19 +56,6 @@ def parse_switches(text: str, path: FilePath) -> list[Switch]:
             f"{path} is empty: it has no switches. Write one a line, as ON or ON | OFF"
         )
     return list(by_text.values())
-
-
-def chosen_arguments(switches: list[Switch], x: Bits) -> list[str]:
-    pairs = zip(switches, x.tolist(), strict=True)
-    return [argument for switch, bit in pairs for argument in switch.arguments(bit)]
-
-
-def description(switches: list[Switch]) -> dict[str, Any]:
-    """What a study file keeps of the switches."""
-    return {
-        "switches": [[switch.on, switch.off] for switch in switches],
-        "names": [switch.label for switch in switches],
-    }
 
 
 def _parse(lines: list[str], is_table: bool) -> Iterator[Switch]:
