@@ -11,12 +11,55 @@ import pytest
 
 import rankbox
 from rankbox import lab
+from rankbox.lab.trials_csv import trials_csv
+from rankbox.storage.store import FORMAT
+
+STUDIES = sorted(dump.stem for dump in Path(__file__).parent.glob("study-*.sql"))
 
 
 def restored(name, path):
     with contextlib.closing(sqlite3.connect(path)) as database:
         database.executescript(Path(__file__).with_name(f"{name}.sql").read_text("utf-8"))
     return path
+
+
+def fetched(path, query):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        return database.execute(query).fetchall()
+
+
+def test_each_version_of_the_study_has_a_file_here():
+    assert {int(name.split("-")[1]) for name in STUDIES} == set(range(1, FORMAT.version + 1))
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_is_read_reported_and_exported_whole_and_unchanged(name, tmp_path):
+    (tmp_path / "own").mkdir()
+    path = restored(name, tmp_path / "own" / "run.db")
+    before = path.read_bytes()
+    trials, pairs = (
+        len(fetched(path, f"SELECT id FROM {table}")) for table in ("observations", "comparisons")
+    )
+    stored = rankbox.read_study(path)
+    assert (len(stored.observations), len(stored.comparisons)) == (trials, pairs)
+    assert len(trials_csv(path).splitlines()) == 1 + trials + 2 * pairs
+    page = lab.write_report(path, tmp_path / "page.html").read_text("utf-8")
+    assert f"<strong>{trials + pairs}</strong>{'comparisons' if pairs else 'evaluations'}" in page
+    assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
+
+
+def test_a_study_in_format_1_moves_to_todays_with_its_first_new_answer(tmp_path):
+    path, new = restored("study-1-noisy", tmp_path / "run.db"), tmp_path / "new.db"
+    rows = "SELECT id, trial, point, score FROM observations"
+    before, old_rows = path.read_bytes(), fetched(path, rows)
+    assert rankbox.minimize(pytest.fail, 5, budget=20, noisy=True, study=path).x.sum() == 0
+    assert path.read_bytes() == before
+
+    for file in (path, new):
+        assert rankbox.minimize(sum, 5, budget=22, noisy=True, study=file).queries == 22
+    assert fetched(path, rows)[:-2] == old_rows
+    for query in ("PRAGMA user_version", "PRAGMA table_info(observations)"):
+        assert fetched(path, query) == fetched(new, query)
 
 
 def test_a_study_of_scores_in_format_1(tmp_path):
@@ -31,6 +74,37 @@ def test_a_study_of_comparisons_in_format_1(tmp_path):
     path = restored("study-1-comparisons", tmp_path / "run.db")
     choice = rankbox.choose(pytest.fail, 3, budget=3, study=path)
     assert (choice.x.tolist(), choice.comparisons) == ([1, 1, 1], 3)
+
+
+def test_a_study_of_named_choices_in_format_2(tmp_path):
+    path = restored("study-2-named", tmp_path / "run.db")
+    assert [(*x.values(), score) for x, score in rankbox.read_study(path).observations] == [
+        ("-O2", 70_000, "gcc", "(8,)", 5),
+        ("-O3", 0, "gcc", "(8, 4)", 2.5),
+        ("-Os", 258, "gcc", None, None),
+    ]
+    space = {"opt": ["-O2", "-O3", "-Os"], "size": range(100_000), "cc": ["gcc"]}
+    space["layers"] = [(8,), (8, 4), None]
+    result = rankbox.minimize(lambda s: 9, space, budget=5, study=path)
+    assert (*result.x.values(), result.value, result.queries) == ("-O3", 0, "gcc", (8, 4), 2.5, 5)
+
+
+def test_a_study_of_comparisons_in_format_2(tmp_path):
+    path = restored("study-2-comparisons", tmp_path / "run.db")
+    space = {"font": ["serif", "sans", "mono"], "size": [12, 10, 14]}
+    choice = rankbox.choose(pytest.fail, space, budget=2, study=path)
+    assert (choice.x, choice.comparisons) == ({"font": "serif", "size": 14}, 2)
+
+
+def test_a_study_with_a_verdict_in_format_2(tmp_path):
+    path = restored("study-2-tune", tmp_path / "run.db")
+    assert list(rankbox.read_study(path).space["rate"]) == [0.1, 0.2, 0.3]
+    rows = trials_csv(path).decode().splitlines()
+    assert rows[2] == "2,search,'-Os,False,0.2,,exited with status 3"
+    assert rows[-1].startswith("30,verdict,")
+    page = lab.write_report(path).read_text("utf-8")
+    assert "Verdict: a gain" in page
+    assert 'changed">opt = -O3<' in page
 
 
 def test_an_experiments_results_in_format_1(tmp_path):

@@ -1,0 +1,60 @@
+PRAGMA application_id = 1380077400;
+PRAGMA user_version = 2;
+BEGIN TRANSACTION;
+CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+INSERT INTO "about" VALUES('answers','"a command''s numbers"');
+INSERT INTO "about" VALUES('n','3');
+INSERT INTO "about" VALUES('space','[{"name": "opt", "values": ["-O2", "-O3", "-Os"], "ordered": false, "default": 0}, {"name": "lto", "values": [false, true], "ordered": false, "default": 0}, {"name": "rate", "range": [1, 4, 1], "ordered": true, "default": 1, "places": 1}]');
+INSERT INTO "about" VALUES('names','["opt", "lto", "rate"]');
+INSERT INTO "about" VALUES('args','{"lto": "-flto", "rate": "--rate {}"}');
+INSERT INTO "about" VALUES('rules','["opt != ''-Os'' or not lto"]');
+INSERT INTO "about" VALUES('direction','"minimize"');
+INSERT INTO "about" VALUES('algorithm','"auto"');
+INSERT INTO "about" VALUES('noisy','true');
+INSERT INTO "about" VALUES('seed','1');
+INSERT INTO "about" VALUES('command','["sh", "-c", "case \"$*\" in *-Os*) exit 3;; *-O3*) echo 70$(($$ % 10)) ms;; *) echo 90$(($$ % 10)) ms;; esac", "_", "{}"]');
+INSERT INTO "about" VALUES('read with','[]');
+INSERT INTO "about" VALUES('unit','"ms"');
+INSERT INTO "about" VALUES('trimmed from','null');
+INSERT INTO "about" VALUES('plan','{"budget": 30, "is_noisy": true, "start": 0, "search_end": 14, "trim_end": 20, "end": 30, "stop": "budget", "winner": "010001", "candidate": "010001"}');
+INSERT INTO "about" VALUES('round','{"start": 30, "streak": 0, "trusted": 26, "phase": "verdict", "size": 0, "jobs": []}');
+INSERT INTO "about" VALUES('recommended','"010001"');
+INSERT INTO "about" VALUES('verdict','{"verdict": "gain", "summary": "The gain over the defaults is 200 ms lower (22.2%); 95% interval 194 to 206 ms, from 8 fresh pairs of trials.", "gain": "200", "interval": ["194", "206"], "unit": "ms"}');
+CREATE TABLE comparisons (
+    id INTEGER PRIMARY KEY, a BLOB NOT NULL, b BLOB NOT NULL, sign INTEGER NOT NULL
+);
+CREATE TABLE observations (
+    id INTEGER PRIMARY KEY, trial INTEGER NOT NULL, point BLOB NOT NULL, score TEXT NOT NULL,
+    phase TEXT NOT NULL DEFAULT 'search', note TEXT
+);
+INSERT INTO "observations" VALUES(1,1,X'000001','905','search',NULL);
+INSERT INTO "observations" VALUES(2,2,X'020001','null','search','{"cause": "exited with status 3"}');
+INSERT INTO "observations" VALUES(3,3,X'010001','701','search',NULL);
+INSERT INTO "observations" VALUES(4,4,X'000101','906','search',NULL);
+INSERT INTO "observations" VALUES(5,5,X'000002','902','search',NULL);
+INSERT INTO "observations" VALUES(6,6,X'010001','709','search',NULL);
+INSERT INTO "observations" VALUES(7,7,X'000101','907','search',NULL);
+INSERT INTO "observations" VALUES(8,8,X'000002','903','search',NULL);
+INSERT INTO "observations" VALUES(9,9,X'010001','700','search',NULL);
+INSERT INTO "observations" VALUES(10,10,X'000101','905','search',NULL);
+INSERT INTO "observations" VALUES(11,11,X'000002','900','search',NULL);
+INSERT INTO "observations" VALUES(12,12,X'010001','705','search',NULL);
+INSERT INTO "observations" VALUES(13,13,X'000101','901','search',NULL);
+INSERT INTO "observations" VALUES(14,14,X'000002','908','search',NULL);
+INSERT INTO "observations" VALUES(15,15,X'000001','903','verdict','{"pair": 0}');
+INSERT INTO "observations" VALUES(16,16,X'010001','708','verdict','{"pair": 0}');
+INSERT INTO "observations" VALUES(17,17,X'010001','705','verdict','{"pair": 1}');
+INSERT INTO "observations" VALUES(18,18,X'000001','904','verdict','{"pair": 1}');
+INSERT INTO "observations" VALUES(19,19,X'000001','909','verdict','{"pair": 2}');
+INSERT INTO "observations" VALUES(20,20,X'010001','705','verdict','{"pair": 2}');
+INSERT INTO "observations" VALUES(21,21,X'010001','702','verdict','{"pair": 3}');
+INSERT INTO "observations" VALUES(22,22,X'000001','907','verdict','{"pair": 3}');
+INSERT INTO "observations" VALUES(23,23,X'010001','702','verdict','{"pair": 4}');
+INSERT INTO "observations" VALUES(24,24,X'000001','908','verdict','{"pair": 4}');
+INSERT INTO "observations" VALUES(25,25,X'000001','905','verdict','{"pair": 5}');
+INSERT INTO "observations" VALUES(26,26,X'010001','700','verdict','{"pair": 5}');
+INSERT INTO "observations" VALUES(27,27,X'010001','705','verdict','{"pair": 6}');
+INSERT INTO "observations" VALUES(28,28,X'000001','902','verdict','{"pair": 6}');
+INSERT INTO "observations" VALUES(29,29,X'000001','900','verdict','{"pair": 7}');
+INSERT INTO "observations" VALUES(30,30,X'010001','706','verdict','{"pair": 7}');
+COMMIT;
