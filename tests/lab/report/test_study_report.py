@@ -1,5 +1,8 @@
 import csv
+import html
 import itertools
+import json
+import re
 import sys
 
 import numpy as np
@@ -10,7 +13,8 @@ from scipy import stats
 
 import rankbox
 from rankbox.lab import write_report
-from rankbox.lab.report import effects
+from rankbox.lab.report import choices, effects
+from rankbox.lab.report.page import effect as effect_text
 
 WEIGHTS = np.array([5, -3, 0, 0, 2, 0, -8])
 TO_MAXIMIZE = [{1: effects.ON, 0: effects.NO_EFFECT, -1: effects.OFF}[s] for s in np.sign(WEIGHTS)]
@@ -22,7 +26,7 @@ def report(study):
     page = write_report(study, csv=study.with_suffix(".csv"))
     assert (page.parent, study.read_bytes()) == (study.parent, before)
     rows = csv.DictReader(study.with_suffix(".csv").read_text().splitlines())
-    rows = sorted(rows, key=lambda row: row["switch"])
+    rows = sorted(rows, key=lambda row: row.get("switch") or row["choice"])
     return page.read_text("utf-8"), lambda key: [row[key] for row in rows]
 
 
@@ -71,6 +75,109 @@ def test_a_tuned_commands_switches_stay_text(tmp_path, cli):
     assert column("switch") == ["'-O2", "<b>$a$</b>"]
     assert "<b>$a$" not in page
     assert "&lt;b&gt;$a$&lt;/b&gt;</text>" in page
+
+
+SPACE = {"a": ["<i>", "$x$", "=1"], "b": [4, 1, 2], "idle": ["p", "q"], "only": ["this"]}
+
+
+def cost(setting):
+    return {"<i>": 10, "$x$": 7, "=1": 12}[setting["a"]] + 20 * setting["b"]
+
+
+def cells(page):
+    """The texts in each row of the page's tables, by the row's first."""
+    rows = (row.split("<td")[1:] for row in re.split("<tr|</tbody>", page))
+    texts = ([re.sub("<.*?>", "", f"<{cell}").strip() for cell in row] for row in rows if row)
+    return {html.unescape(first): rest for first, *rest in texts}
+
+
+def test_named_choices_show_their_values_what_they_are_worth_and_the_best(tmp_path):
+    rankbox.minimize(cost, SPACE, seed=1, study=tmp_path / "run.db")
+    page, column = report(tmp_path / "run.db")
+    assert column("best")[:2] == ["$x$", "1"]
+    assert column("finding") == [choices.MATTERS, choices.MATTERS, effects.NO_EFFECT]
+    assert [float(size) for size in column("effect")] == pytest.approx([5, 60, 0])
+    # Trials, failures, the best score, the median, and the change from the default.
+    assert [cells(page)[value] for value in ("<i>", "$x$", "2")] == [
+        ["6", "0", "30", "50", "base"], ["6", "0", "27", "47", "−3"], ["6", "0", "47", "50", "−40"],
+    ]  # fmt: skip
+    assert "only = this" in page
+    assert "<i>" not in page
+
+
+def test_a_value_that_always_fails_is_named_and_a_long_range_is_cut_up(tmp_path):
+    space = {"mode": ["fine", "broken"], "size": range(10**6)}
+    sizes = range(0, 10**6, 50_000)
+    rankbox.maximize(
+        lambda s: s["size"] if s["mode"] == "fine" else None, space, budget=40,
+        study=tmp_path / "s",
+        first=[{"mode": mode, "size": size} for mode in space["mode"] for size in sizes],
+    )  # fmt: skip
+    page, column = report(tmp_path / "s")
+    assert column("finding") == [choices.FAILS, choices.MATTERS]
+    assert cells(page)["broken"][:2] == ["20", "20"]
+    assert cells(page)["800000 to 950000"] == ["8", "4", "950000", "850000", "+800,000"]
+
+
+def test_under_noise_each_values_interval_holds_its_true_effect(tmp_path):
+    rng = np.random.default_rng(1)
+    every = [dict(zip(SPACE, own, strict=True)) for own in itertools.product(*SPACE.values())]
+    rankbox.minimize(
+        lambda s: cost(s) + rng.normal(0, 0.5), SPACE, budget=18, noisy=True, first=every,
+        study=tmp_path / "run.db",
+    )  # fmt: skip
+    page, column = report(tmp_path / "run.db")
+    assert column("finding") == [choices.MATTERS, choices.MATTERS, effects.NO_EFFECT]
+    for value, truth in {"$x$": -3, "=1": 2, "1": -60, "2": -40, "q": 0}.items():
+        size, margin = map(float, cells(page)[value][-1].replace("−", "-").split(" ± "))
+        assert abs(size - truth) < margin < 1.5
+
+
+def test_a_judged_space_counts_each_values_wins(tmp_path):
+    first = [{}, {"a": "$x$"}, {"a": "=1"}]
+    rankbox.choose(lambda a, b: cost(b) - cost(a), SPACE, 2, 1, tmp_path / "run.db", first=first)
+    page, column = report(tmp_path / "run.db")
+    assert [cells(page)[value][:3] for value in SPACE["a"]] == [
+        ["0", "0", "1"], ["2", "0", "0"], ["0", "0", "1"],
+    ]  # fmt: skip
+    assert column("finding") == [choices.MATTERS, effects.UNTRIED, effects.UNTRIED]
+
+
+@pytest.mark.parametrize(
+    ("script", "options", "title"),
+    [
+        ('case "$*" in *-a*-b*) echo 600;; *) echo 1000;; esac', [], "a gain"),
+        ('case "$*" in *-a*) echo 60$(($$ % 7));; *) echo 1000;; esac', ["--noisy"], "a gain"),
+        ("echo 1000", ["--noisy"], "no clear gain"),
+    ],
+)
+def test_tunes_verdict_is_shown_and_only_noise_has_margins(tmp_path, cli, script, options, title):
+    (tmp_path / "s.txt").write_text("-a\n-b\n-c\n")
+    options = [*options, "--minimize", "--json", "--budget", 40, "--study", tmp_path / "run.db"]
+    run = cli("tune", tmp_path / "s.txt", *options, "--seed=1", "--", "sh", "-c", script, "_", "{}")
+    found, (page, column) = json.loads(run.stdout), report(tmp_path / "run.db")
+    assert f"Verdict: {title}<" in page
+    assert column("best") == [str(int(switch in found["args"])) for switch in ("-a", "-b", "-c")]
+    if "--noisy" not in options:
+        assert not any(sign in page for sign in ("±", "95%"))
+    elif title == "a gain":
+        assert "±" in page
+        assert "95% interval {} to {}".format(*found["interval"]) in page
+
+
+@pytest.mark.parametrize(
+    ("size", "margin", "text"),
+    [
+        (-400.0, 181.3, "−400 ± 180"),
+        (-0.1332, 16.2, "0 ± 16"),
+        (1.23456, 0.0123, "+1.235 ± 0.012"),
+        (1234567.0, None, "+1,235,000"),
+        (3e-9, 0.0, "+3e−09"),
+        (None, None, "–"),
+    ],
+)
+def test_an_effect_has_no_more_digits_than_its_margin_supports(size, margin, text):
+    assert effect_text(size, margin) == text
 
 
 def test_studies_with_nothing_to_show_say_so(tmp_path, cli):

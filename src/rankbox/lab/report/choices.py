@@ -150,8 +150,11 @@ def _measure_in_pairs(
     """Pairs of exact scores give an effect that owes nothing to the other choices."""
     trials = np.flatnonzero(~np.isnan(heights))
     first, group = np.unique(rest[trials], return_index=True, return_inverse=True)[1:]
-    columns, partners = design([choice], points)[trials], first[group]
-    changes = heights[trials] - heights[trials][partners]
-    sizes = fit(columns - columns[partners], changes, has_offset=False)[0]
+    table = np.column_stack([heights[trials], design([choice], points)[trials]])
+    table -= table[first[group]]  # Ties become exact zeros, which a mean would not leave.
+    sums = np.zeros((len(first), table.shape[1]))
+    np.add.at(sums, group, table)
+    table -= (sums / np.bincount(group)[:, None])[group]
+    sizes = fit(table[:, 1:], table[:, 0], has_offset=False)[0]
     for (_, level), size in zip(_fitted([choice]), sizes.tolist(), strict=True):
         level.size = level.size if known(size) is None else size

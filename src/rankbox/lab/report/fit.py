@@ -1,4 +1,4 @@
-"""A least-squares fit of answers to columns of zeros and ones, whose effects add up."""
+"""A least-squares fit of answers to columns whose effects add up."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ _ROWS_AT_ONCE = 2048
 _ROUNDING = 1e-9
 
 
-def fit(design: NDArray[np.int8], y: Floats, has_offset: bool) -> tuple[Floats, Floats]:
+def fit(design: NDArray[np.int8] | Floats, y: Floats, has_offset: bool) -> tuple[Floats, Floats]:
     """Each column's coefficient and margin, or NaN where the data do not settle it."""
     sizes, margins = np.full((2, design.shape[1]), np.nan)
     used = np.flatnonzero((design != (design[:1] if has_offset else 0)).any(axis=0))

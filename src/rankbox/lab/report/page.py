@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import math
 from pathlib import Path
 
 import jinja2
@@ -29,11 +30,19 @@ def number(value: float | None) -> str:
     return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
 
 
-def effect(value: float, signed: bool, digits: int = 4) -> str:
-    """A change to so many digits, with an exponent only where it is very large or small."""
-    rounded = float(f"{value:.{digits}g}")
-    form = ",.0f" if 10**digits <= abs(rounded) < 1e12 else f",.{digits}g"
-    return format(rounded, f"{'+' if signed and value else ''}{form}").replace("-", "−")
+def effect(size: float | None, margin: float | None = None, signed: bool = True) -> str:
+    """A change to four digits, or else to the second digit of its margin, which follows it."""
+    if size is None:
+        return "–"
+    if not margin:
+        return _spelt(float(f"{size:.4g}"), signed)
+    places = 1 - math.floor(math.log10(margin))
+    return f"{_spelt(round(size, places), signed)} ± {_spelt(round(margin, places), False)}"
+
+
+def _spelt(value: float, signed: bool) -> str:
+    """With an exponent only where it is very large or small."""
+    return format(value, f"{'+' if signed and value else ''}z,.12g").replace("-", "−")
 
 
 @functools.cache
