@@ -17,9 +17,9 @@ def median(repeats: Sequence[Handle]) -> Handle:
 class Champion:
     """The recommended point. Each challenge measures it once more, which wears its luck off."""
 
-    def __init__(self, context: Context, first: Handle) -> None:
+    def __init__(self, context: Context, *repeats: Handle) -> None:
         self._recommend = context.recommend
-        self._keep([first])
+        self._keep(list(repeats))
 
     def defend(self, challenger: Query, repeats: int, is_outsider: bool = False) -> Steps[bool]:
         """Give way if the challenger's median is no worse, or an outsider's lower quartile."""

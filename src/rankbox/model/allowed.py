@@ -36,14 +36,20 @@ def find_allowed(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> C
 
 def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Iterator[Codes]:
     yield from (shape.draw(rng) for _ in range(100))
-    corners = [np.asarray(c, defaults.dtype) for c in (defaults, 0 * defaults, shape.sizes - 1)]
-    yield from corners
-    drawn = (_near(corner, shape, rng) for corner in itertools.cycle(corners))
+    drawn = near_corners(shape, rng, defaults)
     yield from itertools.islice(drawn, _DRAWS_BEFORE_LISTING)
     if shape.count > 2**20:
         yield from drawn
     for codes in np.ndindex(*shape.sizes.tolist()):
         yield np.array(codes, defaults.dtype)
+
+
+def near_corners(shape: Shape, rng: "np.random.Generator", *more: Codes) -> Iterator[Codes]:
+    """The given settings, the lowest and the highest, and then ever more around those."""
+    corners = [*more, 0 * shape.sizes, shape.sizes - 1]
+    corners = [corner.astype(np.uint8 if shape.is_bits else np.int64) for corner in corners]
+    yield from corners
+    yield from (_near(corner, shape, rng) for corner in itertools.cycle(corners))
 
 
 def _near(corner: Codes, shape: Shape, rng: "np.random.Generator") -> Codes:

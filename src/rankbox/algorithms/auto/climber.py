@@ -20,6 +20,8 @@ class Climber:
     def __init__(self, memory: Memory, start: Seen) -> None:
         self.memory = memory
         self.at = start
+        self.idle_share = 1.0
+        """Of the switches that the latest sweep has tried so far."""
         self._harm: dict[int, Handle] = {}
         """For each switch that matters, the rank last seen with that switch the wrong way."""
         self._levels: list[list[int]] | None = None
@@ -97,6 +99,7 @@ class Climber:
             done += len(chunk)
             mattered += len(steps)
             ties += len(chunk) - len(steps)
+            self.idle_share = 1 - mattered / done
         return self.at is not start
 
     def drift(self) -> Turn[bool]:

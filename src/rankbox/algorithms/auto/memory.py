@@ -40,7 +40,7 @@ class Memory(Variation):
         self.round: Wanted = {}
         """The points that go out next."""
         self.listeners: list[Callable[[Seen], None]] = []
-        self._batch = context.batch
+        self.batch = context.batch
         self._start_is_given = context.x0 is not None and not context.known
         self._ranks: dict[bytes, Handle] = {}
 
@@ -50,7 +50,7 @@ class Memory(Variation):
     @property
     def room(self) -> int:
         """How many more points the next round needs."""
-        return self._batch - len(self.round)
+        return self.batch - len(self.round)
 
     def is_new(self, point: Point) -> bool:
         """Whether asking for it would add a query."""

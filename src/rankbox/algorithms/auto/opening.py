@@ -1,40 +1,65 @@
-"""The first queries: a few single flips, and coin weighing if their ranks look like OneMax's."""
+"""The first queries: a few single changes, which show what kind of function this is.
 
-from rankbox.algorithms._weighing import looks_like_onemax, weigh_from
-from rankbox.algorithms.auto.climber import BATCH
-from rankbox.algorithms.auto.memory import Memory, Turn
+If they rank as in a game of Mastermind, of which OneMax is the case with two colours, the rest is
+weighed. If they tie, most choices may do nothing. Otherwise the look ends after three.
+"""
+
+from rankbox.algorithms._weighing import looks_like_onemax, weigh_colours, weigh_from
+from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Handle, Steps
 from rankbox.model.handle import with_point
 
-# Below this size, weighing saves too few queries to be worth a wrong guess.
-_WEIGH_FROM = 24
+# Below this size, neither weighing nor group tests save enough to pay for the look.
+_LOOK_FROM = 24
+_MOST_PROBES = 8
+_CLEAR_LEAD = 3
+_MOST_COLOURS = 16
 
 
-def look(memory: Memory, start_is_random: bool) -> Turn[None]:
-    order = range(memory.n)
-    probes, point = order[:BATCH], memory.start
-    start, *flips = yield from memory.ask([point, *(memory.changed(point, [i]) for i in probes)])
-    ranks = [flip.rank for flip in flips]
-    if memory.shape.is_bits and memory.n >= _WEIGH_FROM and looks_like_onemax(start.rank, ranks):
-        base, known = start, dict(zip(probes, ranks, strict=True))
+def look(memory: Memory, start_is_random: bool) -> Turn[bool]:
+    """True if ties are common."""
+    shape, start = memory.shape, (yield from memory.ask_one(memory.start))
+    if memory.n < _LOOK_FROM or start.rank.failed:
+        return False
+    flips: list[Handle] = []
+    if not shape.is_bits and shape.sizes.max() <= _MOST_COLOURS and not shape.has_rule:
+        flips = yield from _through(memory, weigh_colours(_handle(start), shape, memory.rng))
+        del flips[_MOST_PROBES:]
+
+    def may_be_onemax() -> bool:
+        return shape.is_bits and looks_like_onemax(start.rank, flips)
+
+    def lead_of_ties() -> int:
+        return 2 * flips.count(start.rank) - len(flips)
+
+    while len(flips) < _MOST_PROBES and (may_be_onemax() or abs(lead_of_ties()) < _CLEAR_LEAD):
+        flips.append((yield from memory.ask_one(memory.changed(start.point, [len(flips)]))).rank)
+    if may_be_onemax():
+        base, known = start, dict(enumerate(flips))
         if not start_is_random:
             # Weighing is cheapest around a point that has half of its bits wrong.
-            half = memory.shuffled(order)[::2]
+            half = memory.shuffled(range(memory.n))[::2]
             [base], known = (yield from memory.ask_changes(start, [half])), {}
-        yield from _through(
-            memory, weigh_from(with_point(base.rank, base.point), known, memory.rng)
-        )
+        yield from _through(memory, weigh_from(_handle(base), known, memory.rng))
+    return lead_of_ties() >= 0
 
 
-def _through(memory: Memory, steps: Steps[object]) -> Turn[None]:
-    """Run steps that yield packed points, with the memory to answer them."""
+def _through(memory: Memory, steps: Steps[object]) -> Turn[list[Handle]]:
+    """Run steps that yield packed points, with the memory to answer them. Returns the ranks."""
+    ranks: list[Handle] = []
     reply: Handle | list[Handle] | None = None
     while True:
         try:
             asked = steps.send(reply)
         except StopIteration:
-            return
+            return ranks
         if isinstance(asked, list):
             reply = [seen.rank for seen in (yield from memory.ask([q.point for q in asked]))]
         else:
-            reply = (yield from memory.ask_one(asked.point)).rank
+            seen = yield from memory.ask_one(asked.point)
+            ranks.append(seen.rank)
+            reply = _handle(seen)
+
+
+def _handle(seen: Seen) -> Handle:
+    return with_point(seen.rank, seen.point)

@@ -10,32 +10,27 @@ import numpy as np
 from rankbox.algorithms._noise import Champion
 from rankbox.algorithms.auto.climber import BATCH
 from rankbox.algorithms.auto.distribution import Distribution
-from rankbox.model import Context, Handle, Search, Steps, flip, flip_at, uniform
+from rankbox.model import Context, Handle, Search, Steps, flip
 from rankbox.model.bits import pack
 from rankbox.model.queries import Packed
 
 _LONGEST_ROUND = 32
-# Past this size, samples find the switches that matter in fewer queries than a sweep takes.
-_SWEEP_UP_TO = 32
 
 
-def race(context: Context) -> Search:
+def race(context: Context, champion: Champion, trusts_it: bool) -> Search:
     """Rounds of samples and one duel. They grow longer, so late duels are hard to win by luck."""
     distribution = Distribution(context.n, context.rng)
-    champion = Champion(context, (yield uniform()))
-    if context.n <= _SWEEP_UP_TO:
-        yield from _sweep(champion, context.n)
-    if context.n <= _SWEEP_UP_TO or context.x0 is not None:
+    if trusts_it:
         distribution.lean_to(champion.rank.bits)
     while True:
         batches = min(1 + (distribution.samples + 4 * BATCH) // (8 * BATCH), _LONGEST_ROUND)
         for _ in range(batches):
-            points = distribution.sample(BATCH)
+            points = distribution.sample(max(BATCH, context.batch))
             ranks = yield [Packed(point) for point in points]
             distribution.learn(points, ranks)
             if _mostly_failed(ranks, champion):
                 distribution.lean_to(champion.rank.bits)
-        mode, repeats = distribution.mode(), 3 + batches // 3 * 2
+        mode, repeats = distribution.mode(), max(3 + batches // 3 * 2, context.batch)
         if not np.array_equal(mode, pack(champion.rank.bits)):
             yield from champion.defend(Packed(mode), repeats)
         elif batches > 1 and (yield from _scout(champion, context, batches, repeats)):
@@ -43,18 +38,10 @@ def race(context: Context) -> Search:
             distribution.lean_to(champion.rank.bits, deviations=1.5)
 
 
-def _sweep(champion: Champion, n: int) -> Steps[None]:
-    """Make all the single flips that seem to help. Where noise is slight, that settles most."""
-    yield from champion.confirm(2)
-    start = champion.rank
-    flips = yield [flip_at(start, position) for position in range(n)]
-    if gains := [position for position in range(n) if flips[position] > start]:
-        yield from champion.defend(flip_at(start, *gains), 3)
-
-
 def _scout(champion: Champion, context: Context, batches: int, repeats: int) -> Steps[bool]:
     """Jump from the champion, to find switches that help only together. True if that won."""
-    distances = np.minimum(1 + context.rng.zipf(1.7, BATCH * (batches // 2)), context.n)
+    jumps = max(BATCH * (batches // 2), context.batch)
+    distances = np.minimum(1 + context.rng.zipf(1.7, jumps), context.n)
     best = max((yield [flip(champion.rank, distance) for distance in distances.tolist()]))
     if best > champion.rank:
         return (yield from champion.defend(flip(best, 0), repeats, is_outsider=True))

@@ -1,0 +1,89 @@
+"""Finds a setting that a model prizes, among those that may be asked for. It makes no query."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankbox.model import Shape
+from rankbox.model.shape import Codes
+from rankbox.surrogates.encoding import Floats
+
+Worth: TypeAlias = Callable[[Codes], Floats]
+"""Of each row."""
+
+_Changes: TypeAlias = tuple[NDArray[np.intp], NDArray[np.int64]]
+"""Positions, and a new value for each."""
+
+_STEPS = 2
+_MOST_VALUES = 16
+_MOST_CHANGES = 400
+_MOST_COMBINED = 24
+
+
+class Ascent:
+    def __init__(
+        self, shape: Shape, rng: "np.random.Generator", is_open: Callable[[Codes], bool]
+    ) -> None:
+        self._shape, self._rng, self._is_open = shape, rng, is_open
+        counts = np.minimum(shape.sizes - 1, _MOST_VALUES)
+        self._positions = np.repeat(np.arange(shape.n), counts)
+        self._offsets = np.concatenate([np.arange(1, 1 + count) for count in counts.tolist()])
+
+    def climb(self, worth: Worth, start: Codes, others: Codes) -> Codes | None:
+        """Go up from `start`, or from one of the `others` if that is worth more."""
+        best, best_worth, at = None, -np.inf, start
+        for _ in range(_STEPS):
+            positions, values = self.changes(at)
+            singles = np.repeat(at[None], len(positions), axis=0)
+            singles[np.arange(len(positions)), positions] = values
+            alone = worth(singles)
+            order = np.argsort(-alone, kind="stable")
+            combined = self._combined(singles[order], positions[order], values[order])
+            more = np.vstack([*combined, others])
+            candidates, worths = np.vstack([singles, more]), np.append(alone, worth(more))
+            ahead = np.argsort(-worths, kind="stable")[: np.count_nonzero(worths > best_worth)]
+            found = next((i for i in ahead.tolist() if self._is_open(candidates[i])), None)
+            if found is None:
+                break
+            best = at = candidates[found]
+            best_worth, others = worths[found], others[:0]
+        return best
+
+    def changes(self, at: Codes) -> _Changes:
+        """Each other value of each choice, or some of them where there are many."""
+        rng, positions, offsets = self._rng, self._positions, self._offsets
+        if len(positions) > _MOST_CHANGES:
+            some = rng.choice(len(positions), _MOST_CHANGES, replace=False)
+            positions, offsets = positions[some], offsets[some]
+        sizes, codes = self._shape.sizes[positions], at[positions]
+        if (is_long := sizes > 1 + _MOST_VALUES).any():
+            # Steps of every order of magnitude, and all stop at the range's ends.
+            lengths = (sizes ** rng.random(len(sizes)) ** 0.5).astype(np.int64)
+            stepped = np.clip(codes + lengths * (-1) ** offsets, 0, sizes - 1) - codes
+            anywhere = rng.integers(1, sizes)
+            steps = np.where(self._shape.ordered[positions] & (stepped != 0), stepped, anywhere)
+            offsets = np.where(is_long, steps, offsets)
+        return positions, (codes + offsets) % sizes
+
+    def _combined(self, singles: Codes, *changes: NDArray[np.int64]) -> list[Codes]:
+        """Several changes at once, from single ones in the order of their worth."""
+        (positions, values), rng = changes, self._rng
+        firsts = np.sort(np.unique(positions, return_index=True)[1])[:_MOST_COMBINED]
+        nested = np.repeat(singles[:1], len(firsts), axis=0)
+        nested[:, positions[firsts]] = np.where(
+            np.tri(len(firsts), dtype=np.bool_), values[firsts], singles[0, positions[firsts]]
+        )
+        picks = (len(singles) * rng.random((3, 32)) ** 2).astype(np.intp)
+        mixed = singles[picks[0]]
+        mixed[np.arange(32), positions[picks[1]]] = values[picks[1]]
+        mixed[np.arange(16), positions[picks[2, :16]]] = values[picks[2, :16]]
+        combined = [nested[1:], mixed]
+        if self._shape.has_rule:
+            # A change that a rule refuses may pass together with any other, as a swap does.
+            for index in (0, picks[0, 0]):
+                pairs = singles.copy()
+                pairs[:, positions[index]] = values[index]
+                combined.append(pairs)
+        return combined

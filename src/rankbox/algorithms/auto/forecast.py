@@ -1,0 +1,186 @@
+"""Proposes the setting from which a model of the ranks expects most."""
+
+import bisect
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import erfcx
+from threadpoolctl import ThreadpoolController
+
+from rankbox.algorithms.auto.ascent import Ascent
+from rankbox.model import Handle, Shape
+from rankbox.model.allowed import near_corners
+from rankbox.model.shape import Codes
+from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.failures import FailureModel
+from rankbox.surrogates.ranks import Belief, RankModel
+
+# The model holds this many answers: the best quarter of them, and the latest.
+_WINDOW = 128
+_RANDOM_STARTS = 6
+_LEAST_CHANCE = 0.3
+# Each proposal takes the model's doubt times a factor between 1 and this.
+_MOST_DARING = 3
+_DETOUR_SHARE = 0.5
+_MISSES_FOR_DETOURS = 8
+# Among few choices, random settings are often as good as the best one's neighbours.
+_FEW_CHOICES, _RANDOM_CANDIDATES = 20, 256
+
+
+class Answer(NamedTuple):
+    codes: Codes
+    rank: Handle
+    number: int
+
+
+class Forecast:
+    """Hears every answer. `is_open` says which settings it may propose."""
+
+    def __init__(
+        self,
+        shape: Shape,
+        rng: "np.random.Generator",
+        is_open: Callable[[Codes], bool],
+        is_noisy: bool = False,
+    ) -> None:
+        self.misses = 0
+        """Answers since the last gain."""
+        self._shape, self._rng, self._is_open, self._is_noisy = shape, rng, is_open, is_noisy
+        self._encoding = Encoding(shape.sizes, shape.ordered)
+        self._ranks = RankModel(self._encoding, is_noisy)
+        self._failures = FailureModel(shape.sizes, self._encoding)
+        self._ascent = Ascent(shape, rng, is_open)
+        self.answers: list[Answer] = []
+        """Those in the model, from the worst to the best."""
+        self._heard = 0
+        self._belief: Belief | None = None
+        self._pending: list[Codes] = []
+        self._expected = 0
+        """How many of the pending settings the belief has taken in."""
+        self._is_fitted = False
+        self._scattered = 0
+
+    def hear(self, codes: Codes, rank: Handle) -> None:
+        self._heard += 1
+        self._is_fitted, self._pending = False, []
+        self._failures.add(codes, not rank.failed)
+        is_gain = not rank.failed and (not self.answers or self.answers[-1].rank < rank)
+        self.misses = 0 if is_gain else self.misses + 1
+        if rank.failed:
+            return
+        place = bisect.bisect_right(self.answers, rank, key=lambda answer: answer.rank)
+        ties = place > 0 and self.answers[place - 1].rank == rank
+        self._ranks.insert(place, self._row(codes), ties)
+        self.answers.insert(place, Answer(codes, rank, self._heard))
+        if len(self.answers) > _WINDOW:
+            numbers = [answer.number for answer in self.answers[: -_WINDOW // 4]]
+            place = numbers.index(min(numbers))
+            self._ranks.remove(place)
+            del self.answers[place]
+
+    def propose(self) -> Codes | None:
+        """A setting unlike those proposed since the last answer, or None if it finds none."""
+        # Threads slow matrices this small down, and their sums come in another order.
+        with _blas().limit(limits=1):
+            self._fit()
+            is_early = self._scattered < _RANDOM_STARTS - 1 and self._heard < 2 * _RANDOM_STARTS
+            if self._belief is None or is_early:
+                self._scattered += 1
+                codes = next(filter(self._is_open, self._scatter()), None)
+            else:
+                codes = self._most_promising(self._belief)
+            if codes is not None:
+                self.expect(codes)
+        return codes
+
+    def expect(self, codes: Codes) -> None:
+        self._pending.append(codes)
+
+    def means(self) -> Floats:
+        """What the model makes of each of its answers, once it has pooled them."""
+        with _blas().limit(limits=1):
+            self._fit()
+        return np.zeros(len(self.answers)) if self._belief is None else self._belief.means
+
+    def _fit(self) -> None:
+        if not self._is_fitted:
+            self._is_fitted, self._expected = True, 0
+            self._failures.fit()
+            has_order = bool(self.answers) and self.answers[0].rank < self.answers[-1].rank
+            self._belief = self._ranks.fit() if has_order else None
+
+    def _scatter(self) -> Iterator[Codes]:
+        """Random settings, and nearer ones where those would be refused or fail."""
+        shape, rng = self._shape, self._rng
+        if not self.answers and self._heard >= 4 and rng.random() < 0.5:
+            yield from itertools.islice(near_corners(shape, rng), 100)
+        if not self.answers:
+            yield from (shape.draw(rng) for _ in range(200))
+            return
+        best = self.answers[-1].codes
+        for nearness in np.geomspace(1, 1 / shape.n, 12):
+            drawn = self._draw(40)
+            drawn = np.where(rng.random(drawn.shape) < nearness, drawn, best)
+            chances = self._failures.log_chance(drawn, self._encoding(drawn))
+            yield from drawn[chances > math.log(_LEAST_CHANCE)]
+
+    def _most_promising(self, belief: Belief) -> Codes | None:
+        rng = self._rng
+        best = self.answers[int(belief.means.argmax()) if self._is_noisy else -1].codes
+        for codes in self._pending[self._expected :]:
+            belief.expect(self._row(codes))
+        self._expected = len(self._pending)
+        if self._pending:
+            leads, _ = belief.gains(self._encoding(np.array(self._pending)), self._row(best))
+            best = self._pending[leads.argmax()] if leads.max() > 0 else best
+        over, daring = self._row(best), _MOST_DARING ** rng.random()
+        start, held = best, None
+        if rng.random() < _DETOUR_SHARE * min(1, self.misses / _MISSES_FOR_DETOURS):
+            held, start = self._detour(best)
+
+        def worth(codes: Codes) -> Floats:
+            rows = self._encoding(codes)
+            mean, deviation = belief.gains(rows, over)
+            worths = _log_improvement(mean, daring * deviation)
+            worths += self._failures.log_chance(codes, rows)
+            return worths if held is None else worths - 1e6 * (codes[:, held] != start[held])
+
+        others = self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0)
+        if held is not None:
+            others[:, held] = start[held]
+        return self._ascent.climb(worth, start, np.vstack([start, others]))
+
+    def _detour(self, best: Codes) -> tuple[int, Codes]:
+        """Another value for a choice that matters, the likelier the less it has been tried."""
+        rng, shape = self._rng, self._shape
+        relevance = np.bincount(self._encoding.choice, self._ranks.relevance, shape.n)
+        positions, values = self._ascent.changes(best)
+        seen = np.array([answer.codes for answer in self.answers])
+        tried = (seen[:, positions] == values).sum(axis=0)
+        odds = relevance[positions] / np.bincount(positions)[positions] / (1 + tried)
+        pick = rng.choice(len(odds), p=odds / odds.sum())
+        start = best.copy()
+        start[positions[pick]] = values[pick]
+        return positions[pick], start
+
+    def _draw(self, count: int) -> Codes:
+        return self._rng.integers(self._shape.sizes, size=(count, self._shape.n))
+
+    def _row(self, codes: Codes) -> Floats:
+        return self._encoding(codes[None])[0]  # type: ignore[no-any-return]
+
+
+def _log_improvement(mean: Floats, deviation: Floats) -> Floats:
+    """The log of the expected gain, which still orders hopeless settings (Ament et al. 2023)."""
+    z = np.clip(mean / deviation, -1e3, 20)
+    ratio = 1 + z * math.sqrt(math.pi / 2) * erfcx(-z / math.sqrt(2))
+    return np.asarray(np.log(np.maximum(mean / 20, deviation) * ratio) - z**2 / 2)
+
+
+@functools.cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")

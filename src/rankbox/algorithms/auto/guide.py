@@ -1,0 +1,74 @@
+"""The model as a part of `auto`. It costs nothing until its first turn."""
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+from rankbox.algorithms.auto.memory import Memory, Seen, Turn
+from rankbox.model import Shape
+
+if TYPE_CHECKING:
+    from rankbox.algorithms.auto.forecast import Forecast
+
+_MOST_CHOICES = 400
+# Past this size it leaves the lead to the sweep, which ends an additive function in n queries.
+_LEADS_UP_TO = 200
+_PATIENCE = 40
+_LATER_SHARE = 20
+_MOST_UNHEARD = 128
+# A search that finds no open setting is charged like so many free answers.
+_DRY_CHARGE = 20
+
+
+def can_model(shape: Shape) -> bool:
+    return shape.n <= _MOST_CHOICES and shape.count > 1
+
+
+class Guide:
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
+        self._forecast: Forecast | None = None
+        self._unheard: deque[Seen] = deque(maxlen=_MOST_UNHEARD)
+        self._heard_best = memory.best
+        self._misses = 0
+        self._exists = can_model(memory.shape)
+        if self._exists:
+            memory.listeners.append(self._unheard.append)
+
+    @property
+    def leads(self) -> bool:
+        """From the start, until its own proposals have stopped gaining."""
+        memory = self._memory
+        patience = _PATIENCE + memory.n // 2 + 4 * (memory.batch - 1)
+        return self._exists and memory.n <= _LEADS_UP_TO and self._misses < patience
+
+    def share(self) -> float:
+        """It sees only so many answers, so its claim fades as the run outgrows them."""
+        return (
+            self._exists * _LATER_SHARE / (1 + (len(self._memory) / self._memory.batch / 100) ** 2)
+        )
+
+    def propose(self) -> Turn[None]:
+        memory = self._memory
+        codes = self._caught_up().propose()
+        if codes is None:
+            memory.free_answers += _DRY_CHARGE
+            self._misses += _DRY_CHARGE
+            return
+        before = memory.best
+        seen = yield from memory.ask_one(memory.shape.pack(codes))
+        self._misses = 0 if before.rank < seen.rank else self._misses + 1
+
+    def _caught_up(self) -> "Forecast":
+        memory, shape, unheard = self._memory, self._memory.shape, self._unheard
+        if self._forecast is None:
+            from rankbox.algorithms.auto.forecast import Forecast  # SciPy is slow to import.
+
+            self._forecast = Forecast(shape, memory.rng, lambda x: memory.is_new(shape.pack(x)))
+        best = memory.best
+        if best is not self._heard_best and not any(seen.rank is best.rank for seen in unheard):
+            self._forecast.hear(shape.unpack(best.point), best.rank)
+        for point, rank in unheard:
+            self._forecast.hear(shape.unpack(point), rank)
+        self._heard_best = best
+        unheard.clear()
+        return self._forecast

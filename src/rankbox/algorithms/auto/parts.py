@@ -1,0 +1,96 @@
+"""`auto`'s parts, and what each may claim of the queries. `turns.py` acts on these claims."""
+
+import math
+from collections.abc import Callable
+
+from rankbox.algorithms.auto.chains import follow_chains
+from rankbox.algorithms.auto.climber import BATCH, Climber
+from rankbox.algorithms.auto.distribution import Distribution, try_distribution
+from rankbox.algorithms.auto.guide import Guide
+from rankbox.algorithms.auto.links import Links
+from rankbox.algorithms.auto.memory import Memory, Turn
+from rankbox.algorithms.auto.moves import flip_levels, mutate, shake
+from rankbox.algorithms.auto.opening import look
+from rankbox.algorithms.auto.pyramid import Pyramid
+from rankbox.algorithms.auto.shells import Shells
+from rankbox.algorithms.auto.turns import Part
+from rankbox.model import Context
+
+# Group tests beat the model for as long as this share of the switches does nothing.
+_LEAST_IDLE = 1 / 3
+
+
+class Team:
+    """The parts, and what they have found out so far."""
+
+    def __init__(self, context: Context) -> None:
+        self.memory = memory = Memory(context)
+        self.shells = Shells(memory)
+        self._guide = Guide(memory)
+        memory.learn(context.known)
+        self._leader = Climber(memory, memory.best)
+        self._start_is_random = context.x0 is None
+        self._has_looked = self._has_climbed = self._ties_are_common = False
+        self._woken = memory.best
+
+    def parts(self) -> list[Part]:
+        """Of two infinite claims, the earlier one wins."""
+        memory, leader, guide = self.memory, self._leader, self._guide
+        links, distribution = Links(memory), Distribution(memory.n, memory.rng)
+
+        def now_if(condition: bool) -> float:
+            return math.inf if condition else 0
+
+        def later(share: float) -> Callable[[], float]:
+            return lambda: share * self._has_climbed
+
+        return [
+            Part("look", self._look, lambda: now_if(not self._has_looked)),
+            Part("sweep", self._sweep, lambda: now_if(self._is_time_to_sweep())),
+            Part("model", guide.propose, lambda: now_if(guide.leads) or guide.share(), fills=True),
+            Part("wake", self._wake, lambda: now_if(self._is_time_to_wake())),
+            Part("levels", lambda: flip_levels(leader), later(1)),
+            Part("shake", lambda: shake(leader), later(2)),
+            Part("mutate", lambda: mutate(leader), lambda: 2, fills=True),
+            Part("drift", leader.drift, later(2)),
+            Part("chains", lambda: follow_chains(leader, links), later(6)),
+            Part(
+                "distribution",
+                lambda: try_distribution(leader, distribution),
+                later(memory.shape.is_bits),
+            ),
+            Part("pyramid", Pyramid(leader, links).grow, later(3)),
+            Part("shells", self.shells.visit, later(0.5)),
+        ]
+
+    def _look(self) -> Turn[None]:
+        self._ties_are_common = yield from look(self.memory, self._start_is_random)
+        self._has_looked = True
+
+    def _is_time_to_sweep(self) -> bool:
+        is_due = self._has_looked and not self._has_climbed
+        return is_due and (self._ties_are_common or not self._guide.leads)
+
+    def _sweep(self) -> Turn[None]:
+        """Try each switch in the order listed, and climb from there."""
+        memory, leader = self.memory, self._leader
+        # From the start, the look's flips come free. After more than a look, the best is better.
+        leader.at = yield from memory.ask_one(memory.start)
+        if len(memory) > 1 + BATCH:
+            leader.catch_up()
+        for wanted in leader.sweep(range(memory.n)):
+            self._ties_are_common &= leader.idle_share >= _LEAST_IDLE
+            if not self._is_time_to_sweep():
+                return
+            yield wanted
+        yield from leader.climb()
+        self._has_climbed, self._woken = True, memory.best
+
+    def _is_time_to_wake(self) -> bool:
+        return self._has_climbed and self._woken is not self.memory.best
+
+    def _wake(self) -> Turn[None]:
+        """After a gain, switches that did nothing may have come to matter."""
+        self._leader.move([self.memory.best])
+        yield from self._leader.wake()
+        self._woken = self.memory.best

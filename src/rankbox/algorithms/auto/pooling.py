@@ -1,0 +1,87 @@
+"""Search under noise with the model, which pools all answers and so repeats few of them."""
+
+import math
+from collections import defaultdict
+
+from rankbox.algorithms._noise import median
+from rankbox.algorithms.auto.forecast import Forecast
+from rankbox.model import Context, Handle, Steps, uniform
+from rankbox.model.queries import Packed
+from rankbox.model.shape import Codes
+
+_MOST_KEPT = 63
+_TRIALS_PER_REPEAT = 4
+
+
+class Pool:
+    """Recommends the model's favourite among the settings that were measured more than once.
+
+    A setting that has ever failed is neither asked for again nor recommended, while others work.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self.repeats: list[Handle] = []
+        """Of the recommended setting."""
+        self._context = context
+        self._shape = context.shape
+        self._forecast = Forecast(context.shape, context.rng, self._is_open, is_noisy=True)
+        self._scores: defaultdict[bytes, list[Handle]] = defaultdict(list)
+        self._failed: set[bytes] = set()
+        self._round: dict[bytes, Codes] = {}
+        self._since_repeat = 0
+        self._hear(list(context.known))
+
+    def search(self, queries: float) -> Steps[None]:
+        context, shape = self._context, self._shape
+        start = shape.draw(context.rng) if context.x0 is None else context.x0
+        # The oracle takes uniform() as the sign that the search starts at x0 by itself.
+        first = Packed(shape.pack(start)) if context.x0 is None else uniform()
+        opening = [] if context.known else [first]
+        while queries > 0:
+            wanted = self._next_round(context.batch - len(opening), start)
+            ranks = yield [*opening, *(Packed(shape.pack(codes)) for codes in wanted)]
+            self._hear(ranks)
+            opening, queries = [], queries - len(ranks)
+
+    def _next_round(self, size: int, start: Codes) -> list[Codes]:
+        self._round, wanted = {}, []
+        favourite = self._favourite(least_repeats=1)
+        for _ in range(size):
+            self._since_repeat += 1
+            # A favourite is checked at once, and then ever more rarely.
+            repeats = math.inf if favourite is None else len(self._scores[self._key(favourite)])
+            is_due = self._since_repeat >= _TRIALS_PER_REPEAT * repeats
+            codes = None if is_due else self._forecast.propose()
+            if codes is None:
+                codes, self._since_repeat = start if favourite is None else favourite, 0
+            self._round[self._key(codes)] = codes
+            wanted.append(codes)
+        return wanted
+
+    def _hear(self, ranks: list[Handle]) -> None:
+        for rank in ranks:
+            self._forecast.hear(codes := rank.bits, rank)
+            if rank.failed:
+                self._failed.add(self._key(codes))
+            else:
+                scores = self._scores[self._key(codes)]
+                scores[:] = [*scores[-_MOST_KEPT:], rank]
+        if (codes := self._favourite(least_repeats=2)) is not None:
+            self.repeats = self._scores[self._key(codes)]
+            self._context.recommend(median(self.repeats))
+
+    def _favourite(self, least_repeats: int) -> Codes | None:
+        answers, means = self._forecast.answers, self._forecast.means().tolist()
+
+        def merit(index: int) -> tuple[bool, bool, float]:
+            key = self._key(answers[index].codes)
+            return key not in self._failed, len(self._scores[key]) >= least_repeats, means[index]
+
+        return answers[max(range(len(answers)), key=merit)].codes if answers else None
+
+    def _is_open(self, codes: Codes) -> bool:
+        key = self._key(codes)
+        return key not in self._round and key not in self._failed and self._shape.allows(codes)
+
+    def _key(self, codes: Codes) -> bytes:
+        return self._shape.pack(codes).tobytes()

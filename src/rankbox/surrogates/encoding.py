@@ -1,0 +1,67 @@
+"""Settings as rows of numbers, so that a squared distance says how unlike two settings are."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_MOST_RAMPS = 16
+# Unordered values past this many share their columns with earlier ones.
+_MOST_MARKS = 64
+
+
+class Encoding:
+    """Columns come in groups. Each group is one way in which a choice can matter.
+
+    A switch has one group, and so has an unordered choice: which value it has. An ordered choice
+    can matter by a trend, by steps between neighbours, and by single odd values. The settings at
+    a choice's two ends are at squared distance 1 in each of its groups.
+    """
+
+    def __init__(self, sizes: NDArray[np.int64], ordered: NDArray[np.bool_]) -> None:
+        ramps: list[tuple[int, int, float, float, float]] = []
+        marks: list[tuple[int, int, int]] = []
+        groups: list[tuple[int, float]] = []
+
+        def add_ramps(choice: int, top: int, count: int, share: float) -> None:
+            width = top / count
+            ramps.extend((len(groups), choice, i * width, width, count**-0.5) for i in range(count))
+            groups.append((choice, share))
+
+        def add_marks(choice: int, size: int, share: float) -> None:
+            marks.extend((len(groups), choice, code) for code in range(min(size, _MOST_MARKS)))
+            groups.append((choice, share))
+
+        for choice, size in enumerate(sizes.tolist()):
+            steps = min(size - 1, _MOST_RAMPS)
+            if size == 2:
+                add_ramps(choice, 1, 1, 1)
+            elif size > 2 and not ordered[choice]:
+                add_marks(choice, size, steps)
+            elif size > 2:
+                share = steps**0.5 / 3
+                add_ramps(choice, size - 1, 1, share)
+                add_ramps(choice, size - 1, steps, share)
+                if steps == size - 1:
+                    add_marks(choice, size, share)
+
+        ramp, mark = np.array(ramps, float).reshape(-1, 5).T, np.array(marks, int).reshape(-1, 3).T
+        self.group = np.concatenate([ramp[0], mark[0]]).astype(np.intp)
+        """Of each column."""
+        self.choice = np.array([choice for choice, _ in groups], np.intp)
+        """Of each group."""
+        self.share = np.array([share for _, share in groups])
+        """How much each group is expected to matter, before any answer."""
+        self._ramped, self._foot, self._width, self._height = ramp[1].astype(np.intp), *ramp[2:]
+        self._marked, self._code = mark[1:]
+        self._is_bits = bool(np.all(sizes == 2))
+
+    def __call__(self, codes: NDArray[Any]) -> Floats:
+        """A row for each row of codes."""
+        if self._is_bits:
+            return codes.astype(float)
+        ramps = np.clip((codes[:, self._ramped] - self._foot) / self._width, 0, 1) * self._height
+        marks = (codes[:, self._marked] % _MOST_MARKS == self._code) * 0.5**0.5
+        return np.hstack([ramps, marks])

@@ -1,0 +1,124 @@
+"""The chance that a setting works, from those that did and did not.
+
+Failures have two kinds of cause. One value can break every trial, as a compiler's flag may. Or
+many choices add up past a limit, as when memory runs out.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, log_ndtr
+
+from rankbox.surrogates import signs
+from rankbox.surrogates.encoding import Encoding, Floats
+
+# The values of a longer range are blamed in this many stretches.
+_MOST_STRETCHES = 32
+_MOST_KEPT = 128
+# The variance of the blur around a limit.
+_BLUR = 0.01
+
+
+class FailureModel:
+    """Keeps the latest outcomes, and for good which values have ever worked."""
+
+    def __init__(self, sizes: NDArray[np.int64], encoding: Encoding) -> None:
+        stretches = np.minimum(sizes, _MOST_STRETCHES)
+        self._per_stretch = -(-sizes // stretches)
+        self._first_stretch = np.cumsum(stretches) - stretches
+        self._has_worked = np.zeros(stretches.sum(), np.bool_)
+        self._encoding = encoding
+        self._codes: list[NDArray[Any]] = []
+        self._worked: list[bool] = []
+        self._sites: list[Floats] = []
+        self._harmless = np.zeros(len(self._has_worked))
+        """For each value, the log of the chance that it does not break a trial."""
+        self._limit: _Limit | None = None
+        self._unfitted = 0
+
+    def add(self, codes: NDArray[Any], has_worked: bool) -> None:
+        self._has_worked[self._values(codes)] |= has_worked
+        self._codes.append(codes)
+        self._worked.append(has_worked)
+        self._sites.append(np.array(signs.FIRST_SITE))
+        self._unfitted += 1
+        if len(self._codes) > _MOST_KEPT:
+            # A failure with a suspect stays, or the same value would be paid for again.
+            oldest = next(
+                i for i, x in enumerate(self._codes)
+                if self._has_worked[self._values(x)].all() or i == _MOST_KEPT // 2
+            )  # fmt: skip
+            del self._codes[oldest], self._worked[oldest], self._sites[oldest]
+
+    def fit(self) -> None:
+        passes, self._unfitted, self._limit = min(1 + self._unfitted, 8), 0, None
+        worked = np.array(self._worked)
+        if worked.all():
+            self._harmless[:] = 0
+            return
+        codes = np.array(self._codes)
+        suspects = np.zeros((np.count_nonzero(~worked), len(self._has_worked)), np.bool_)
+        np.put_along_axis(suspects, self._values(codes[~worked]), True, axis=1)
+        self._harmless[~self._has_worked], explained = _blame(suspects[:, ~self._has_worked])
+        self._harmless[self._has_worked] = 0
+        unexplained = np.flatnonzero(~worked)[explained < 0.5]
+        if len(unexplained):
+            used = np.append(np.flatnonzero(worked), unexplained)
+            sites = np.array([self._sites[i] for i in used])
+            self._limit = _Limit(self._encoding(codes[used]), worked[used], sites, passes)
+            for i, site in zip(used, self._limit.sites, strict=True):
+                self._sites[i] = site
+
+    def log_chance(self, codes: NDArray[Any], rows: Floats) -> Floats:
+        """That each setting works. It comes as codes, and as their encoding."""
+        chance = np.zeros(len(codes)) if self._limit is None else self._limit.log_chance(rows)
+        if self._harmless.any():
+            chance += self._harmless[self._values(codes)].sum(axis=1)
+        return chance
+
+    def _values(self, codes: NDArray[Any]) -> NDArray[np.int64]:
+        return self._first_stretch + codes // self._per_stretch  # type: ignore[no-any-return]
+
+
+def _blame(suspects: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """Group testing by belief propagation (Sejdinovic and Johnson 2010).
+
+    A row marks the values of one failure that have never worked. Returns each value's log chance
+    to be harmless, and each failure's chance to have such a value as its cause.
+    """
+    other_cause = (0.2 + np.count_nonzero(~suspects.any(axis=1))) / (1 + len(suspects))
+    other_cause = min(other_cause, 0.6)
+    rate, evidence = 0.02, np.zeros(suspects.shape)
+    for _ in range(8):
+        odds = np.log(rate / (1 - rate)) + evidence.sum(axis=0)
+        harmless = -np.logaddexp(0, odds - evidence) * suspects
+        rest_harmless = np.exp(harmless.sum(axis=1, keepdims=True) - harmless)
+        evidence = (evidence - np.log1p(-rest_harmless * (1 - other_cause)) * suspects) / 2
+        rate = (expit(odds).sum() + 0.5) / (len(odds) + 25)
+    caused = -np.expm1(harmless.sum(axis=1))
+    return -np.logaddexp(0, odds), caused / (caused + (1 - caused) * other_cause)
+
+
+class _Limit:
+    """A linear classifier: a setting works if a weighted sum of its columns is positive."""
+
+    def __init__(self, rows: Floats, worked: NDArray[np.bool_], sites: Floats, passes: int) -> None:
+        self._centre = rows.mean(axis=0)
+        signed = self._features(rows) * np.where(worked, 1, -1)[:, None]
+        covariance = signed @ signed.T + _BLUR * np.eye(len(rows))
+        for _ in range(passes):
+            sites = signs.refined(covariance, sites)
+        weights, inverse = signs.solve(covariance, sites)
+        self.sites = sites
+        self._mean = weights @ signed
+        self._covariance = np.eye(len(self._mean)) - signed.T @ inverse @ signed
+
+    def log_chance(self, rows: Floats) -> Floats:
+        features = self._features(rows)
+        variance = np.einsum("ij,ij->i", features @ self._covariance, features) + _BLUR
+        return np.asarray(log_ndtr(features @ self._mean / np.sqrt(variance)))
+
+    def _features(self, rows: Floats) -> Floats:
+        centred = (rows - self._centre) * 2 / np.sqrt(rows.shape[1])
+        return np.column_stack([centred, np.ones(len(rows))])

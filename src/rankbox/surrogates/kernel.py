@@ -1,0 +1,60 @@
+"""How alike the scores of two settings are, and how the answers change that."""
+
+import copy
+import math
+
+import numpy as np
+
+from rankbox.surrogates import signs
+from rankbox.surrogates.encoding import Encoding, Floats
+
+_FIRST_REACH = 0.5
+# The prior deviations of the logs of a group's weight, of the reach and of the noise.
+_WEIGHT_SPREAD, _REACH_SPREAD, _NOISE_SPREAD = 1.2, 1.0, 1.5
+_STEP = 0.25
+
+
+class Kernel:
+    """exp(−distance), where each group of columns has its own weight in the distance.
+
+    The weights add up to the reach. A small reach makes effects add, and a large one makes them
+    interact. The variance is scaled so that opposite settings differ alike at any reach.
+    """
+
+    def __init__(self, encoding: Encoding, noise: float) -> None:
+        self._group = encoding.group
+        self._prior = np.log([*encoding.share, _FIRST_REACH, noise])
+        spreads = [_WEIGHT_SPREAD] * len(encoding.share) + [_REACH_SPREAD, _NOISE_SPREAD]
+        self._prior_variance = np.array(spreads) ** 2
+        self._pace = np.ones(len(self._prior))
+        self._set(self._prior)
+
+    def _set(self, logs: Floats) -> None:
+        self._logs = logs
+        shares, self._reach, self.noise = np.exp(logs[:-2]), math.exp(logs[-2]), math.exp(logs[-1])
+        self.relevance: Floats = shares / shares.sum()
+        self._scale = np.sqrt(self._reach * self.relevance)[self._group]
+        self._log_variance = -math.log(-math.expm1(-self._reach))
+
+    def __call__(self, rows: Floats, others: Floats) -> Floats:
+        a, b = rows * self._scale, others * self._scale
+        exponent: Floats = a @ (2 * b.T)
+        exponent -= np.einsum("ij,ij->i", a, a)[:, None] - self._log_variance
+        exponent -= np.einsum("ij,ij->i", b, b)
+        return np.exp(exponent, out=exponent)
+
+    def improved(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> "Kernel":
+        """After one step of RMSprop up the evidence (Rasmussen and Williams 2006, eq. 5.27)."""
+        surprise = (np.outer(solution.weights, solution.weights) - solution.inverse) / 2
+        pull = surprise * covariance
+        by_column = 2 * (np.einsum("ij,ij->j", pull @ rows, rows) - pull.sum(axis=0) @ rows**2)
+        by_group = np.bincount(self._group, by_column) * self._reach * self.relevance
+        by_reach = by_group.sum() - pull.sum() * self._reach / math.expm1(self._reach)
+        by_noise = self.noise * np.trace(surprise)
+        slope = np.append(by_group - self.relevance * by_group.sum(), [by_reach, by_noise])
+        slope -= (self._logs - self._prior) / self._prior_variance
+        better = copy.copy(self)
+        better._pace = 0.8 * self._pace + 0.2 * slope**2
+        logs = self._logs + _STEP * slope / np.sqrt(better._pace + 0.01)
+        better._set(np.clip(logs, self._prior - 6, self._prior + 5))
+        return better

@@ -1,0 +1,52 @@
+"""Expectation propagation (Minka 2001) for Gaussian quantities of which only the signs are known.
+
+Each fact "this quantity is positive" is replaced by the Gaussian measurement, its site, that has
+the same effect on the quantity's mean and variance. What remains is ordinary regression.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import erfcx
+
+from rankbox.surrogates.encoding import Floats
+
+FIRST_SITE = (1.0, 0.5)
+"""A site is a precision, and that times a mean."""
+
+_EXACT = 1e7
+_VAGUE = 1e-6
+_DAMPING = 0.7
+
+
+class Solution(NamedTuple):
+    """With c the prior covariance of any variable with the quantities, its mean is
+    `c @ weights`, and its variance has shrunk by `c @ inverse @ c`."""
+
+    weights: Floats
+    inverse: Floats
+
+
+def solve(covariance: Floats, sites: Floats) -> Solution:
+    inverse = np.linalg.inv(covariance + np.diag(1 / sites[:, 0]))
+    return Solution(inverse @ (sites[:, 1] / sites[:, 0]), inverse)
+
+
+def refined(covariance: Floats, sites: Floats, is_zero: NDArray[np.bool_] | bool = False) -> Floats:
+    """The sites after one more pass. Quantities are positive, but for those that are zero."""
+    weights, inverse = solve(covariance, sites)
+    # What all the other sites say of each quantity.
+    diagonal = np.diag(inverse)
+    variance = np.maximum(1 / diagonal - 1 / sites[:, 0], 1 / _EXACT)
+    mean = sites[:, 1] / sites[:, 0] - weights / diagonal
+    # That, cut off below zero.
+    z = np.clip(mean / np.sqrt(variance), -30, 8)
+    hazard = math.sqrt(2 / math.pi) / erfcx(-z / math.sqrt(2))
+    shrinkage = np.clip(hazard * (hazard + z), 0, 0.999)
+    precision = np.clip(shrinkage / (1 - shrinkage) / variance, _VAGUE, _EXACT)
+    shift = np.sqrt(variance) * (precision * (z + hazard) + hazard / variance)
+    moved: Floats = sites + _DAMPING * (np.column_stack([precision, shift]) - sites)
+    moved[is_zero] = _EXACT, 0
+    return moved
