@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, log_ndtr
 
-from rankbox.surrogates import signs
+from rankbox.surrogates import normal, signs
 from rankbox.surrogates.encoding import Encoding, Floats
 
 # The values of a longer range are blamed in this many stretches.
@@ -87,15 +86,15 @@ def _blame(suspects: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     A row marks the values of one failure that have never worked. Returns each value's log chance
     to be harmless, and each failure's chance to have such a value as its cause.
     """
-    other_cause = (0.2 + np.count_nonzero(~suspects.any(axis=1))) / (1 + len(suspects))
-    other_cause = min(other_cause, 0.6)
+    without_suspect = int(np.count_nonzero(~suspects.any(axis=1)))
+    other_cause = min((0.2 + without_suspect) / (1 + len(suspects)), 0.6)
     rate, evidence = 0.02, np.zeros(suspects.shape)
     for _ in range(8):
         odds = np.log(rate / (1 - rate)) + evidence.sum(axis=0)
         harmless = -np.logaddexp(0, odds - evidence) * suspects
         rest_harmless = np.exp(harmless.sum(axis=1, keepdims=True) - harmless)
         evidence = (evidence - np.log1p(-rest_harmless * (1 - other_cause)) * suspects) / 2
-        rate = (expit(odds).sum() + 0.5) / (len(odds) + 25)
+        rate = (np.exp(-np.logaddexp(0, -odds)).sum() + 0.5) / (len(odds) + 25)
     caused = -np.expm1(harmless.sum(axis=1))
     return -np.logaddexp(0, odds), caused / (caused + (1 - caused) * other_cause)
 
@@ -117,7 +116,7 @@ class _Limit:
     def log_chance(self, rows: Floats) -> Floats:
         features = self._features(rows)
         variance = np.einsum("ij,ij->i", features @ self._covariance, features) + _BLUR
-        return np.asarray(log_ndtr(features @ self._mean / np.sqrt(variance)))
+        return normal.log_cdf(features @ self._mean / np.sqrt(variance))
 
     def _features(self, rows: Floats) -> Floats:
         centred = (rows - self._centre) * 2 / np.sqrt(rows.shape[1])

@@ -73,9 +73,9 @@ class RankModel:
     def remove(self, place: int) -> None:
         if not self._is_level[place] and self._is_level[place + 1 : place + 2].any():
             self._is_level[place + 1], self._sites[place + 1] = False, self._sites[place]
-        self._rows, self._sites, self._is_level = (
-            np.delete(array, place, 0) for array in (self._rows, self._sites, self._is_level)
-        )
+        self._rows = np.delete(self._rows, place, 0)
+        self._sites = np.delete(self._sites, place, 0)
+        self._is_level = np.delete(self._is_level, place)
 
     def fit(self) -> Belief:
         """Needs two points. Takes a step for each new one, up to a bound."""

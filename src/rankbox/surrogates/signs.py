@@ -4,13 +4,12 @@ Each fact "this quantity is positive" is replaced by the Gaussian measurement, i
 the same effect on the quantity's mean and variance. What remains is ordinary regression.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import erfcx
 
+from rankbox.surrogates import normal
 from rankbox.surrogates.encoding import Floats
 
 FIRST_SITE = (1.0, 0.5)
@@ -30,7 +29,7 @@ class Solution(NamedTuple):
 
 
 def solve(covariance: Floats, sites: Floats) -> Solution:
-    inverse = np.linalg.inv(covariance + np.diag(1 / sites[:, 0]))
+    inverse = np.asarray(np.linalg.inv(covariance + np.diag(1 / sites[:, 0])), float)
     return Solution(inverse @ (sites[:, 1] / sites[:, 0]), inverse)
 
 
@@ -43,7 +42,7 @@ def refined(covariance: Floats, sites: Floats, is_zero: NDArray[np.bool_] | bool
     mean = sites[:, 1] / sites[:, 0] - weights / diagonal
     # That, cut off below zero.
     z = np.clip(mean / np.sqrt(variance), -30, 8)
-    hazard = math.sqrt(2 / math.pi) / erfcx(-z / math.sqrt(2))
+    hazard = normal.hazard(z)
     shrinkage = np.clip(hazard * (hazard + z), 0, 0.999)
     precision = np.clip(shrinkage / (1 - shrinkage) / variance, _VAGUE, _EXACT)
     shift = np.sqrt(variance) * (precision * (z + hazard) + hazard / variance)

@@ -9,6 +9,7 @@ import math
 from rankbox.algorithms._noise import Champion, with_repeats
 from rankbox.algorithms.auto.guide import can_model
 from rankbox.algorithms.auto.parts import Team
+from rankbox.algorithms.auto.pooling import Pool
 from rankbox.algorithms.auto.racing import race
 from rankbox.algorithms.auto.turns import take_turns
 from rankbox.algorithms.auto.unbiased import unbiased_auto
@@ -44,8 +45,6 @@ def _exact(context: Context) -> Search:
 def _noisy(context: Context) -> Search:
     can_race = context.shape.is_bits and not context.shape.has_rule
     if can_model(context.shape):
-        from rankbox.algorithms.auto.pooling import Pool  # SciPy is slow to import.
-
         pool = Pool(context)
         yield from pool.search(_POOLED_QUERIES if can_race else math.inf)
         while not pool.repeats:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import erfcx
 from threadpoolctl import ThreadpoolController
 
 from rankbox.algorithms.auto.ascent import Ascent
@@ -17,6 +16,7 @@ from rankbox.model.allowed import near_corners
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.failures import FailureModel
+from rankbox.surrogates.normal import log_improvement
 from rankbox.surrogates.ranks import Belief, RankModel
 
 # The model holds this many answers: the best quarter of them, and the latest.
@@ -145,7 +145,7 @@ class Forecast:
         def worth(codes: Codes) -> Floats:
             rows = self._encoding(codes)
             mean, deviation = belief.gains(rows, over)
-            worths = _log_improvement(mean, daring * deviation)
+            worths = log_improvement(mean, daring * deviation)
             worths += self._failures.log_chance(codes, rows)
             return worths if held is None else worths - 1e6 * (codes[:, held] != start[held])
 
@@ -172,13 +172,6 @@ class Forecast:
 
     def _row(self, codes: Codes) -> Floats:
         return self._encoding(codes[None])[0]  # type: ignore[no-any-return]
-
-
-def _log_improvement(mean: Floats, deviation: Floats) -> Floats:
-    """The log of the expected gain, which still orders hopeless settings (Ament et al. 2023)."""
-    z = np.clip(mean / deviation, -1e3, 20)
-    ratio = 1 + z * math.sqrt(math.pi / 2) * erfcx(-z / math.sqrt(2))
-    return np.asarray(np.log(np.maximum(mean / 20, deviation) * ratio) - z**2 / 2)
 
 
 @functools.cache

@@ -1,13 +1,10 @@
 """The model as a part of `auto`. It costs nothing until its first turn."""
 
 from collections import deque
-from typing import TYPE_CHECKING
 
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Shape
-
-if TYPE_CHECKING:
-    from rankbox.algorithms.auto.forecast import Forecast
 
 _MOST_CHOICES = 400
 # Past this size it leaves the lead to the sweep, which ends an additive function in n queries.
@@ -43,9 +40,8 @@ class Guide:
 
     def share(self) -> float:
         """It sees only so many answers, so its claim fades as the run outgrows them."""
-        return (
-            self._exists * _LATER_SHARE / (1 + (len(self._memory) / self._memory.batch / 100) ** 2)
-        )
+        rounds = len(self._memory) / self._memory.batch
+        return self._exists * _LATER_SHARE / (1 + (rounds / 100) ** 2)
 
     def propose(self) -> Turn[None]:
         memory = self._memory
@@ -58,11 +54,9 @@ class Guide:
         seen = yield from memory.ask_one(memory.shape.pack(codes))
         self._misses = 0 if before.rank < seen.rank else self._misses + 1
 
-    def _caught_up(self) -> "Forecast":
+    def _caught_up(self) -> Forecast:
         memory, shape, unheard = self._memory, self._memory.shape, self._unheard
         if self._forecast is None:
-            from rankbox.algorithms.auto.forecast import Forecast  # SciPy is slow to import.
-
             self._forecast = Forecast(shape, memory.rng, lambda x: memory.is_new(shape.pack(x)))
         best = memory.best
         if best is not self._heard_best and not any(seen.rank is best.rank for seen in unheard):

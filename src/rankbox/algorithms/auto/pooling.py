@@ -66,8 +66,8 @@ class Pool:
             else:
                 scores = self._scores[self._key(codes)]
                 scores[:] = [*scores[-_MOST_KEPT:], rank]
-        if (codes := self._favourite(least_repeats=2)) is not None:
-            self.repeats = self._scores[self._key(codes)]
+        if (favourite := self._favourite(least_repeats=2)) is not None:
+            self.repeats = self._scores[self._key(favourite)]
             self._context.recommend(median(self.repeats))
 
     def _favourite(self, least_repeats: int) -> Codes | None:
