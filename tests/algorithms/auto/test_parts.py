@@ -13,10 +13,10 @@ from rankbox.algorithms.auto.chains import chain
 from rankbox.algorithms.auto.climber import Climber
 from rankbox.algorithms.auto.distribution import Distribution, try_distribution
 from rankbox.algorithms.auto.groups import sift
+from rankbox.algorithms.auto.linkage import linkage_tree
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory
 from rankbox.algorithms.auto.moves import flip_levels
-from rankbox.algorithms.auto.pyramid import clusters
 from rankbox.algorithms.auto.shells import Shells
 from rankbox.algorithms.auto.turns import Part, take_turns
 
@@ -102,7 +102,7 @@ def test_clusters_are_scipys_average_linkage(size, seed):
     distances = np.random.default_rng(seed).random(size * (size - 1) // 2)
     _, nodes = hierarchy.to_tree(hierarchy.linkage(distances, "average"), rd=True)
     expected = [sorted(node.pre_order()) for node in nodes[size:-1]]
-    assert [sorted(cluster) for cluster in clusters(-squareform(distances))] == expected
+    assert [sorted(cluster) for cluster in linkage_tree(-squareform(distances))] == expected
 
 
 def test_the_distribution_sees_through_ruggedness_that_stops_a_climber():

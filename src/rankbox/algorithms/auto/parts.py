@@ -37,6 +37,7 @@ class Team:
         """Of two infinite claims, the earlier one wins."""
         memory, leader, guide = self.memory, self._leader, self._guide
         links, distribution = Links(memory), Distribution(memory.n, memory.rng)
+        pyramid = Pyramid(leader, links)
 
         def now_if(condition: bool) -> float:
             return math.inf if condition else 0
@@ -59,7 +60,11 @@ class Team:
                 lambda: try_distribution(leader, distribution),
                 later(memory.shape.is_bits),
             ),
-            Part("pyramid", Pyramid(leader, links).grow, later(3)),
+            Part(
+                "pyramid",
+                pyramid.grow,
+                lambda: self._has_climbed * (24 if pyramid.has_blocks else 6),
+            ),
             Part("shells", self.shells.visit, later(0.5)),
         ]
 

@@ -1,97 +1,100 @@
 """A population of local optima that trade clusters of switches.
 
 It follows the parameter-less population pyramid (Goldman and Punch 2014): a newcomer mixes with
-each level in turn, and joins the next one whenever that has improved it. Here the levels are
-bounded, most newcomers start near the leader, and clusters also heed the learned links.
+each level in turn, and joins the next one whenever that has improved it. Once a level has fallen
+into blocks, most newcomers are put together from those, and skip the costly climb up to it. So
+the search goes on at the scale of the blocks, and then of the blocks that those form.
 """
 
-from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.climber import Climber
+from rankbox.algorithms.auto.linkage import Block, Level
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Seen, Turn
 from rankbox.model.bits import Point
 
 _HEIGHT = 12
-_WIDTH = 64
-_MOST_CLUSTERED = 256
-# The share of the leader's switches that a newcomer flips. A half makes it a fresh start.
-_KICKS = (1 / 8, 1 / 4, 1 / 2)
+# The other newcomers climb from scratch, which shows up blocks that only seemed to be such.
+_ASSEMBLED_SHARE = 0.9
 
 
 class Pyramid:
     def __init__(self, leader: Climber, links: Links) -> None:
         self._leader = leader
         self._memory = leader.memory
-        self._links = links
-        self._levels: list[deque[Point]] = [deque(maxlen=_WIDTH) for _ in range(_HEIGHT)]
+        self._levels = [Level(self._memory, links) for _ in range(_HEIGHT)]
+        self._above_blocks: list[Level] = []
+        """The highest level that has fallen into blocks, and those above it."""
+        self._long_climbs = self._long_climbs_that_paid = 1
+
+    @property
+    def has_blocks(self) -> bool:
+        return bool(self._above_blocks)
 
     def grow(self) -> Turn[None]:
-        """Take one newcomer up the levels, then let the leader take what it can from it."""
-        x = yield from self._newcomer()
-        has_improved = True
-        for level in self._levels:
-            before = x
-            if level:
-                x = yield from self.mix(x, level[self._memory.rng.integers(len(level))], level)
-            if has_improved:
-                level.append(before.point)
-            has_improved = before.rank < x.rank
-        mixed = yield from self.mix(self._leader.at, x.point, self._levels[0])
-        self._leader.move([x, mixed])
+        """Take one newcomer up the levels, and let the leader take what it can from it."""
+        memory, levels = self._memory, self._levels
+        if self.has_blocks and memory.rng.random() < _ASSEMBLED_SHARE:
+            x = yield from memory.ask_one(self._above_blocks[0].assembled())
+            x = yield from self._rise(x, self._above_blocks, joins_first=False)
+        else:
+            x = yield from self._rise((yield from self._local_optimum()), levels, joins_first=True)
+            yield from self._give_to_leader(x.point)
+        self._leader.move([x])
+        modular = [height for height, level in enumerate(levels) if level.is_modular]
+        self._above_blocks = levels[modular[-1] :] if modular else []
 
-    def mix(self, x: Seen, donor: Point, population: Sequence[Point]) -> Turn[Seen]:
-        """Optimal mixing: copy cluster after cluster from the donor, unless that does harm."""
+    def _local_optimum(self) -> Turn[Seen]:
+        """From a fresh start. It goes on after one pass about as often as that has paid."""
         memory = self._memory
-        differences = memory.rng.permutation(memory.differs(x.point, donor).nonzero()[0])
-        differences = differences[:_MOST_CLUSTERED]
-        similarity = self._similarity(x.point, differences, population)
-        for cluster in sorted(clusters(similarity), key=len):
-            gift = differences[cluster].tolist()
-            trial = yield from memory.ask_one(memory.blend(x.point, donor, gift))
-            if trial.rank >= x.rank:
-                x = trial
-        return x
-
-    def _newcomer(self) -> Turn[Seen]:
-        memory = self._memory
-        kick = np.flatnonzero(memory.rng.random(memory.n) < memory.rng.choice(_KICKS))
+        kick = np.flatnonzero(memory.rng.random(memory.n) < 0.5)
         [start] = yield from memory.ask_changes(self._leader.at, [kick.tolist()])
         climber = Climber(memory, start)
-        while (yield from climber.drift()):
-            pass
+        has_gained = yield from climber.drift()
+        if has_gained and memory.rng.random() < self._long_climbs_that_paid / self._long_climbs:
+            before = climber.at
+            while (yield from climber.drift()):
+                pass
+            self._long_climbs += 1
+            self._long_climbs_that_paid += before.rank < climber.at.rank
         return climber.at
 
-    def _similarity(
-        self, x: Point, positions: NDArray[np.intp], population: Sequence[Point]
-    ) -> NDArray[np.float64]:
-        """How often two switches differ from x together or not at all, plus 1 if linked."""
-        differs = np.array([self._memory.differs(x, y)[positions] for y in population])
-        signs = 2.0 * differs - 1
-        similarity: NDArray[np.float64] = signs.T @ signs / len(population)
-        index = {position: row for row, position in enumerate(positions.tolist())}
-        for position, row in index.items():
-            for other in self._links.of.get(position, ()):
-                if other in index:
-                    similarity[row, index[other]] += 1
-        return similarity
+    def _rise(self, x: Seen, levels: Sequence[Level], joins_first: bool) -> Turn[Seen]:
+        joins = joins_first
+        for level in levels:
+            before = x
+            if joins:
+                level.add(x.point)
+            if level.is_modular:
+                order = self._memory.rng.permutation(len(level.blocks))
+                x = yield from self._mix(x, [level.blocks[i] for i in order], level.points)
+            if level.is_mature and not before.rank < x.rank:
+                x = yield from self._mix(x, level.clusters(level.blocks), level.points)
+            joins = before.rank < x.rank
+        return x
 
+    def _give_to_leader(self, donor: Point) -> Turn[None]:
+        leader, lowest = self._leader, self._levels[0]
+        differs = self._memory.differs(donor, leader.at.point)
+        if lowest.is_mature:
+            blocks = [part for block in lowest.blocks if (part := [i for i in block if differs[i]])]
+        else:
+            blocks = [[i] for i in differs.nonzero()[0].tolist()]
+        leader.move([(yield from self._mix(leader.at, lowest.clusters(blocks), [donor]))])
 
-def clusters(similarity: NDArray[np.float64]) -> list[list[int]]:
-    """The linkage tree by average similarity (UPGMA), without its leaves and its root."""
-    size, similarity = len(similarity), similarity.copy()
-    np.fill_diagonal(similarity, -np.inf)
-    members = [[index] for index in range(size)]
-    found = []
-    for _ in range(size - 2):
-        a, b = divmod(int(similarity.argmax()), size)
-        share = len(members[a]) / (len(members[a]) + len(members[b]))
-        similarity[a] = similarity[:, a] = share * similarity[a] + (1 - share) * similarity[b]
-        similarity[b] = similarity[:, b] = -np.inf
-        members[a] = members[a] + members[b]
-        found.append(members[a])
-    return found
+    def _mix(self, x: Seen, clusters: Sequence[Block], donors: Sequence[Point]) -> Turn[Seen]:
+        """Optimal mixing: copy each cluster from a donor that differs there, unless that harms."""
+        memory = self._memory
+        codes = np.array([memory.shape.unpack(donor) for donor in donors])
+        for cluster in clusters:
+            own = memory.shape.unpack(x.point)[cluster]
+            [others] = (codes[:, cluster] != own).any(axis=1).nonzero()
+            if len(others):
+                donor = donors[others[memory.rng.integers(len(others))]]
+                trial = yield from memory.ask_one(memory.blend(x.point, donor, cluster))
+                if trial.rank >= x.rank:
+                    x = trial
+        return x
