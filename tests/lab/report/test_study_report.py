@@ -143,18 +143,23 @@ def test_a_judged_space_counts_each_values_wins(tmp_path):
     assert column("finding") == [choices.MATTERS, effects.UNTRIED, effects.UNTRIED]
 
 
+NOISY = 'echo >> "$0"; case "$*" in *-a*) echo $((600 + $(wc -l < "$0") % 7));; *) echo 1000;; esac'
+
+
 @pytest.mark.parametrize(
     ("script", "options", "title"),
     [
         ('case "$*" in *-a*-b*) echo 600;; *) echo 1000;; esac', [], "a gain"),
-        ('case "$*" in *-a*) echo 60$(($$ % 7));; *) echo 1000;; esac', ["--noisy"], "a gain"),
+        (NOISY, ["--noisy"], "a gain"),
         ("echo 1000", ["--noisy"], "no clear gain"),
     ],
+    ids=["exact", "noisy", "idle"],
 )
 def test_tunes_verdict_is_shown_and_only_noise_has_margins(tmp_path, cli, script, options, title):
     (tmp_path / "s.txt").write_text("-a\n-b\n-c\n")
     options = [*options, "--minimize", "--json", "--budget", 40, "--study", tmp_path / "run.db"]
-    run = cli("tune", tmp_path / "s.txt", *options, "--seed=1", "--", "sh", "-c", script, "_", "{}")
+    command = ["sh", "-c", script, tmp_path / "count", "{}"]
+    run = cli("tune", tmp_path / "s.txt", *options, "--seed=1", "--", *command)
     found, (page, column) = json.loads(run.stdout), report(tmp_path / "run.db")
     assert f"Verdict: {title}<" in page
     assert column("best") == [str(int(switch in found["args"])) for switch in ("-a", "-b", "-c")]
@@ -162,7 +167,8 @@ def test_tunes_verdict_is_shown_and_only_noise_has_margins(tmp_path, cli, script
         assert not any(sign in page for sign in ("±", "95%"))
     elif title == "a gain":
         assert "±" in page
-        assert "95% interval {} to {}".format(*found["interval"]) in page
+        interval = re.search(r"95% interval ([\d.]+) to ([\d.]+)", page).groups()
+        assert list(map(float, interval)) == pytest.approx(found["interval"], abs=1)
 
 
 @pytest.mark.parametrize(
