@@ -109,7 +109,8 @@ def busy_machine():
 
 def seconds(line: list[str]) -> float:
     started = time.perf_counter()
-    subprocess.run(line, check=True, capture_output=True)
+    # Linux shares the cores out by session, and each of `tune`'s trials has its own.
+    subprocess.run(line, check=True, capture_output=True, start_new_session=True)
     return time.perf_counter() - started
 
 

@@ -36,3 +36,13 @@ def test_the_line_is_as_good_as_any_trial_and_needs_each_change_or_says_so(seed)
     for flag, worth in found.worths:
         assert worth == objective(kept - {int(flag)}) - found.value > 0
     assert len(found.worths) == len(kept) or "may be idle" in found.remarks[0]
+
+
+def test_a_change_that_has_helped_alone_costs_one_trial_to_confirm():
+    def objective(on):
+        return 1000 + sum(-flag if flag % 3 else flag + 1 for flag in on)
+
+    found = tuned(objective, 18, algorithm="sweep", budget=80, seed=1)
+    assert line(found) == {flag for flag in range(18) if flag % 3}
+    assert len(found.worths) == 12
+    assert sum(row.phase == "trim" for row in found.ledger.rows) <= 12

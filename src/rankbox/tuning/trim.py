@@ -35,6 +35,9 @@ class Trimming:
         self._ledger, self._batch = ledger, ledger.batch
         self._seen = {row.point for row in ledger.rows[:rows_before]}
         self.best = ledger.best(self._seen) or b""
+        ranked = sorted(self._seen, key=lambda key: (ledger.worth(key), key), reverse=True)
+        self._table = np.array([ledger.codes(key) for key in ranked])
+        self._worths = {ledger.codes(key).tobytes(): ledger.worth(key) for key in ranked}
 
     def rounds(self) -> Iterator[list[bytes]]:
         """Yields settings, and counts one as failed unless its trial is in the ledger by then.
@@ -44,7 +47,8 @@ class Trimming:
         if not self.best:
             return
         yield from self._try([self._idle_in_ties()])
-        yield from self._sift(self._untested(), grows=True)
+        # A change that has helped before would spoil its group, so it waits to be tested alone.
+        yield from self._sift([i for i in self._untested() if not self._has_helped(i)], grows=True)
         while untested := self._untested():
             yield from self._sift(untested, grows=False)
 
@@ -61,15 +65,31 @@ class Trimming:
         return [i for i in ledger.changes(self.best) if np.ptp(codes[:, i])]
 
     def _untested(self) -> list[int]:
+        """First those that a good trial did without: each that goes calls for new tests."""
         ledger, best = self._ledger, self.best
-        return [i for i in ledger.changes(best) if ledger.put_back(best, [i]) not in self._seen]
+        changes = [i for i in ledger.changes(best) if ledger.put_back(best, [i]) not in self._seen]
+        is_without = self._table != ledger.codes(best)
+        return sorted(changes, key=lambda i: np.append(is_without[:, i], True).argmax())
+
+    def _has_helped(self, position: int) -> bool:
+        """Whether two earlier trials that differ only there speak for the change."""
+        ledger, table = self._ledger, self._table
+        having = np.flatnonzero(table[:, position] == ledger.codes(self.best)[position])
+        without = table[having]
+        without[:, position] = ledger.space.defaults[position]
+        others = (self._worths.get(codes.tobytes()) for codes in without)
+        return any(
+            other is not None and other < self._worths[table[row].tobytes()]
+            for row, other in zip(having, others, strict=True)
+        )
 
     def _sift(self, fresh: list[int], grows: bool) -> Iterator[list[bytes]]:
         halves: list[list[int]] = []
         needed = settled = 0
         while fresh or halves:
             size = (settled + _FIRST_GROUP) // (2 * needed + 1) if grows else 1
-            size = max(1, min(size, -(-len(fresh) // self._batch)))
+            third = len(self._ledger.changes(self.best)) // 3  # A larger group seldom can go.
+            size = max(1, min(size, third, -(-len(fresh) // self._batch)))
             groups: list[list[int]] = []
             while len(groups) < self._batch and (fresh or halves):
                 if halves:
