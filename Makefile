@@ -9,7 +9,7 @@ demo: .venv/.product
 	$(BIN)/rankbox run onemax -n 1000 --algorithm rls --runs 20 --seed 1
 	$(BIN)/rankbox run onemax -n 1000 --algorithm coin-weighing --runs 20 --seed 1
 
-test: .venv/.group-test
+test: .venv/.browser
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/.group-lint
@@ -25,6 +25,12 @@ bench: .venv/.group-bench
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet 'pip>=25.1'
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# The page's tests take an installed Chromium, or else Playwright's own. With neither they skip.
+.venv/.browser: .venv/.group-test
+	command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| $(BIN)/playwright install chromium || echo 'No Chromium: the tests of the page will skip.'
 	touch $@
 
 .venv/.group-%: .venv/.product

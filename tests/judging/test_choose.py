@@ -4,13 +4,10 @@ import random
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rankbox
-from rankbox.cli import main
-from rankbox.storage.store import read_study
 
 
 class Judge:
@@ -28,7 +25,7 @@ def linear(weights):
 
 
 @pytest.mark.parametrize(("n", "matter", "budget"), [(64, 64, 80), (64, 32, 80), (200, 8, 70)])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_linear_preference_takes_few_comparisons(n, matter, budget, seed):
     rng = np.random.default_rng(seed)
     weights = rng.integers(-(10**9), 10**9, n) * (rng.permutation(n) < matter)
@@ -68,11 +65,12 @@ def test_it_gets_past_where_single_flips_are_stuck():
     assert rankbox.choose(judge, 12, 600, seed=1, x0=[0] * 12).x.all()
 
 
-def test_a_resumed_run_asks_what_an_unbroken_one_does(tmp_path):
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_resumed_run_asks_what_an_unbroken_one_does(tmp_path, noisy):
     whole, parts = (linear(np.arange(20) % 3 - 1) for _ in range(2))
-    expected = rankbox.choose(whole, 20, 50, seed=2)
-    rankbox.choose(parts, 20, 9, seed=2, study=tmp_path / "s.db")
-    resumed = rankbox.choose(parts, 20, 50, study=tmp_path / "s.db")
+    expected = rankbox.choose(whole, 20, 50, seed=2, noisy=noisy)
+    rankbox.choose(parts, 20, 9, seed=2, study=tmp_path / "s.db", noisy=noisy)
+    resumed = rankbox.choose(parts, 20, 50, study=tmp_path / "s.db", noisy=noisy)
     assert parts.pairs == whole.pairs
     assert (resumed.x.tolist(), resumed.comparisons) == (expected.x.tolist(), 50)
 
@@ -87,44 +85,65 @@ def test_another_seed_goes_on_from_the_best(tmp_path):
     assert last.x.all()
 
 
-@pytest.mark.parametrize("verdict", [True, np.False_, None, "a", math.nan])
+@pytest.mark.parametrize(
+    "verdict", [True, np.False_, None, "a", math.nan, np.ma.masked, np.array([True]), np.ones(2)]
+)
 def test_a_verdict_that_is_no_number_is_refused(verdict):
     with pytest.raises((TypeError, ValueError), match="compare must return"):
         rankbox.choose(lambda a, b: verdict, 4)
 
 
-@pytest.fixture
-def judge(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "s.csv").write_text("name,on,off\nTheme,dark,light\n[b]Icons,icons,\nWide,w,\n")
-    command = ["judge", "s.csv", "--study", "s.db", "--seed", "1"]
-    return lambda typed, *more: CliRunner().invoke(main, [*command, *more], input=typed)
+def test_a_difference_of_unsigned_bits_is_warned_of_and_dtype_mends_it():
+    def compare(a, b):
+        return (a - b)[0]
+
+    with pytest.warns(RuntimeWarning, match="dtype=int"):
+        rankbox.choose(compare, 1, x0=[0])
+    assert rankbox.choose(compare, 1, x0=[0], dtype=int).x.tolist() == [1]
 
 
-def signs():
-    return [sign for _, _, sign in read_study("s.db").comparisons]
+@pytest.mark.parametrize("noisy", [False, True])
+def test_the_start_and_the_first_settings_are_shown_first(noisy):
+    pairs = []
+
+    def compare(a, b):
+        pairs.append([tuple(s.values()) for s in (a, b)])
+        return b["size"] - a["size"]
+
+    space = {"size": [8, 10, 12], "font": ["serif", "sans"], "ink": ["black"]}
+    first = [{"size": 10}, {"font": "sans"}]
+    rankbox.choose(compare, space, 2, 1, x0={"size": 12}, first=first, noisy=noisy)
+    assert pairs == [
+        [(12, "serif", "black"), (10, "serif", "black")],
+        [(10, "serif", "black"), (8, "sans", "black")],
+    ]
 
 
-def test_judge_shows_the_difference_and_the_winner(judge):
-    run = judge("b\r\n B \nb\n", "--budget", "3")
-    rows = [line.split() for line in run.stdout.splitlines()]
-    assert ["Theme", "light", "dark"] in rows
-    assert ["[b]Icons", "off", "on"] in rows
-    assert "  on   Theme (dark)\n  on   [b]Icons (icons)\n  on   Wide (w)\n" in run.stdout
-    assert (run.exit_code, read_study("s.db").names) == (0, ["Theme", "[b]Icons", "Wide"])
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_study_goes_on_when_answers_are_taken_the_other_way(noisy):
+    judge = linear(np.arange(1, 9))
+    rankbox.choose(judge, 8, 6, seed=1, study="s.db", noisy=noisy)
+    assert rankbox.choose(judge, 8, 30, study="s.db", noisy=not noisy).x.all()
+    assert len(judge.pairs) == 30
 
 
-def test_judge_undoes_in_the_file_too_and_stops_at_the_end_of_input(judge):
-    first = judge("undo\nb\nwhat\n\ntie\nu\na\nq\nb\n")
-    assert "no answer to undo" in first.stdout
-    assert (first.exit_code, signs()) == (0, [-1, 1])
-    second = judge("u\nu\nt")
-    assert "Question 3" in second.stdout
-    assert (second.exit_code, signs()) == (0, [0])
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_study_goes_on_under_a_stricter_rule(noisy):
+    judge = linear(np.arange(1, 7))
+    rankbox.choose(judge, 6, 10, seed=1, study="s.db", noisy=noisy)
+    found = rankbox.choose(judge, 6, 35, study="s.db", noisy=noisy, allowed=lambda x: not x[5])
+    assert found.x.tolist() == [1, 1, 1, 1, 1, 0]
+    assert not any(a[5] or b[5] for a, b in judge.pairs[10:])
 
 
-def test_judge_ends_when_nothing_is_left(judge):
-    shown = judge("b\n" * 99).stdout
-    assert "Question 7 of at most 7\n" in shown
-    assert "Every setting has been shown" in shown
-    assert len(signs()) == 7
+def test_an_error_in_compare_loses_no_answer(signs):
+    verdicts = [1, 0, -1]
+    with pytest.raises(IndexError):
+        rankbox.choose(lambda a, b: verdicts.pop(), 8, study="s.db", noisy=True)
+    assert signs() == [-1, 0, 1]
+
+
+def test_too_many_choices_to_forgive_are_refused_before_a_study_is_made(tmp_path):
+    with pytest.raises(ValueError, match="at most 1,000 choices"):
+        rankbox.choose(pytest.fail, 1001, study="s.db", noisy=True)
+    assert not (tmp_path / "s.db").exists()

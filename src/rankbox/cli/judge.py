@@ -1,7 +1,9 @@
 """`rankbox judge`: find the best setting by asking a person which of two is better."""
 
 import contextlib
+import io
 import shutil
+import sys
 import threading
 import webbrowser
 from typing import TYPE_CHECKING
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     "--noisy/--exact",
     default=None,
     help="Forgive slips, or trust every answer.  "
-    "[default: the study's, or else noisy with --web or a command]",
+    "[default: the study's; else exact only for switches in the terminal with no command]",
 )
 @click.option("--web", is_flag=True, help="Ask in the browser.")
 @click.option("--port", type=click.IntRange(0, 65535), help="The page's.  [default: a free one]")
@@ -65,10 +67,13 @@ def command(
 
     if not web and (port is not None or no_browser):
         raise click.UsageError("--port and --no-browser go with --web")
-    if noisy is None and (noisy := was_noisy(study)) is None:
-        noisy = web or bool(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A preview may hold what the locale lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     with failed_job(), wrong_use():
         space = read_space(path)
+        if noisy is None and (noisy := was_noisy(study)) is None:
+            # Scripts that pipe answers in rely on A being the best so far.
+            noisy = web or bool(words) or space.has_names
         template = Template(words, space) if words else None
         for warning in [*space.warnings, *(template.warnings if template else ())]:
             click.echo(f"Warning: {warning}", err=True)
@@ -95,6 +100,8 @@ def _serve(session: "Session", port: int, no_browser: bool) -> None:
     server = Server(session, port)
     click.echo(server.address)
     click.echo("Answer in the browser at that address. Finish there, or press Ctrl-C.", err=True)
+    if not session.questions.study:
+        click.echo("With --study FILE, your answers would outlast this run.", err=True)
     if not no_browser:
         # Some browsers do not return until they are closed.
         threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()

@@ -1,6 +1,7 @@
 """`choose`: find the best setting when all that anyone can say is which of two is better."""
 
 import contextlib
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from numpy.typing import DTypeLike
 from rankbox.judging.questions import Questions
 from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Result
+from rankbox.model.scores import as_score
 from rankbox.spaces.space import Allowed
 from rankbox.study.progress import reporting_interrupt
 from rankbox.study.settings import Settings
@@ -73,6 +75,10 @@ def choose(
 
 def _sign(verdict: Any) -> int:
     expected = "compare must return a positive number, a negative number or 0"
+    if isinstance(verdict, np.ndarray) and verdict.size == 1:
+        verdict = verdict.tolist() if np.ma.is_masked(verdict) else verdict.flat[0]
+    if isinstance(verdict, np.unsignedinteger):
+        as_score(verdict, lambda wrapped: warnings.warn(wrapped, RuntimeWarning, stacklevel=5))
     if isinstance(verdict, bool | np.bool_):
         raise TypeError(f"{expected}: False cannot tell a loss from a tie")
     try:

@@ -53,6 +53,13 @@ class Previews:
         for worker in self._workers:
             worker.start()
 
+    def discard_kept(self) -> None:
+        """Delete those that earlier sessions made."""
+        with self._changed:
+            while self._made:
+                if path := self._made.popitem()[1].path:
+                    path.unlink(missing_ok=True)
+
     def plan(self, needed: list[Line], likely: Iterable[Line]) -> None:
         """Make these next, in place of any that have not begun."""
         with self._changed:

@@ -61,6 +61,10 @@ class Questions:
             raise
 
     @property
+    def is_resumed(self) -> bool:
+        return bool(self._file and self._file.earlier)
+
+    @property
     def stop(self) -> Stop | None:
         if self._next() is None:
             return "exhausted" if self.search.is_exhausted else "finished"
@@ -88,7 +92,7 @@ class Questions:
             raise
 
     def undo(self) -> None:
-        """Take the last answer or skip back."""
+        """Take the last answer or skip back, and ask its question again."""
         reply = self.replies.pop()
         try:
             self._replay()
@@ -98,14 +102,19 @@ class Questions:
             self.replies.append(reply)
             self._replay()
             raise
+        if self._is_allowed(reply):  # The search alone might ask another, after a failed preview.
+            self._asked = [(reply.a, reply.b)]
 
     def rule_out(self, x: Codes) -> None:
         """Until the session ends, neither ask about this setting again nor recommend it."""
-        if x.tobytes() not in self._ruled_out:
+        if not self.is_ruled_out(x):
             self._ruled_out[x.tobytes()] = x
             self.search.rule_out(x)
             if self.replies and (file := self._described_file()):
                 file.save_about()
+
+    def is_ruled_out(self, x: Codes) -> bool:
+        return x.tobytes() in self._ruled_out
 
     def likely_next(self) -> Iterator[Codes]:
         """The settings that the possible answers lead to, worked out as they are asked for."""
@@ -149,8 +158,11 @@ class Questions:
         self.answered += reply.sign is not None
         self._asked = []
         # An answer about a setting that today's rules refuse only counts.
-        if self._shape.allows(reply.a) and self._shape.allows(reply.b):
+        if self._is_allowed(reply):
             self.search.record(*reply)
+
+    def _is_allowed(self, reply: Reply) -> bool:
+        return self._shape.allows(reply.a) and self._shape.allows(reply.b)
 
     def _key(self, x: Codes) -> bytes:
         return to_key(x, self._shape)

@@ -62,6 +62,8 @@ class Session:
                 folder = Path(f"{study}.previews").absolute() if study else None
                 self._previews = Previews(folder, timeout, workers)
                 resources.callback(self._previews.close)
+                if not self.questions.is_resumed:  # The command may have been edited since.
+                    self._previews.discard_kept()
             self.close = resources.pop_all().close
         self.is_finished = False
         """Whether the person has ended it."""

@@ -24,7 +24,6 @@ def interview(session: Session) -> None:
         if questions.noisy
         else "A is the best setting so far, and B differs from it as shown."
     )
-    click.echo("Type skip to pass over a question.")
     while pair := session.pair():
         click.secho(f"\nQuestion {questions.answered + 1} of at most {session.most}", bold=True)
         for side, preview in zip("AB", session.previews(waits=True), strict=False):
@@ -60,6 +59,8 @@ def conclude(session: Session, with_line: bool) -> None:
             click.echo(harmless(f"  {'on ' if row.is_on else 'off'}  {row.title}{detail}"))
     if with_line and (line := session.line_to_paste()):
         click.echo(f"To paste:\n  {harmless(line)}")
+    if questions.is_ruled_out(questions.search.favourite()):
+        click.echo("Its preview failed, and no setting with a preview has won yet.")
     if stop == "exhausted":
         click.echo("Every setting has been shown.")
     elif stop == "finished":
@@ -73,7 +74,7 @@ def conclude(session: Session, with_line: bool) -> None:
 
 def _read_answer() -> str:
     while True:
-        click.echo("Which is better? [a, b, tie, undo, quit] ", nl=False)
+        click.echo("Which is better? [a, b, tie, skip, undo, quit] ", nl=False)
         line = sys.stdin.buffer.readline(1000).decode("utf-8-sig", errors="replace")
         typed = line.strip()
         if not line or not sys.stdin.isatty():

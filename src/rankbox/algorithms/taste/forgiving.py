@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Rng, Scan, jumps, merged, neighbours
+from rankbox.algorithms.taste.moves import Rng, Scan, jumps, merged, neighbours, repairs, singles
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.taste import Floats, Judge, Taste
@@ -106,11 +106,13 @@ class Forgiving(PairSearch):
         """Up the expected liking. A step makes as many of the good changes at once as pays."""
         rng = self._rng()
         for _ in range(_MOST_STEPS):
-            rows = np.vstack([x, neighbours(self.shape, x, self._allows, rng)])
-            likings = self._taste.likings(rows)
-            order = np.argsort(-likings, kind="stable")
-            better = rows[order[likings[order] > likings[0] + 1e-9]]
-            if not len(better):
+            # Asking the rules costs more than asking the model, so they come last.
+            wanted = self._better(x, rows := singles(self.shape, x, rng))
+            better = list(filter(self._allows, wanted))
+            if wanted and not better:
+                wanted = self._better(x, repairs(x, np.array(wanted), rows, rng))
+                better = list(filter(self._allows, wanted))
+            if not better:
                 break
             path = [better[0]]
             for row in better[1:]:
@@ -118,3 +120,10 @@ class Forgiving(PairSearch):
                     path.append(y)
             x = path[self._taste.likings(np.array(path)).argmax()]
         return x
+
+    def _better(self, x: Codes, rows: Codes) -> list[Codes]:
+        """The rows that are expected to beat x, the best first."""
+        gains = self._taste.likings(np.vstack([x, rows]))
+        gains = gains[1:] - gains[0]
+        order = np.argsort(-gains, kind="stable")
+        return list(rows[order[gains[order] > 1e-9]])

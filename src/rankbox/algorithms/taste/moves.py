@@ -12,7 +12,8 @@ from rankbox.model.shape import Codes, Rule, Shape
 Indices: TypeAlias = NDArray[np.int64]
 Rng: TypeAlias = "np.random.Generator"
 
-_MOST_LISTED = 32
+_MOST_ORDERED = 32
+_MOST_UNORDERED = 256
 _MOST_NEIGHBOURS = 1000
 _REPAIR_TRIES = 600
 _JUMP_TRIES = 20
@@ -26,13 +27,13 @@ def changes(shape: Shape, x: Codes, rng: Rng) -> tuple[Indices, Indices]:
     positions, values = [switches], [1 - x[switches].astype(np.int64)]
     for position in np.flatnonzero(shape.sizes > 2).tolist():
         size, own = int(shape.sizes[position]), int(x[position])
-        if size <= _MOST_LISTED:
+        if size <= (_MOST_ORDERED if shape.ordered[position] else _MOST_UNORDERED):
             others = np.arange(size)
         elif shape.ordered[position]:
             steps = 2 ** np.arange(size.bit_length() + 1)
             others = np.unique(np.clip([own - steps, own + steps], 0, size - 1))
         else:
-            others = rng.choice(size, _MOST_LISTED, replace=False)
+            others = rng.choice(size, _MOST_UNORDERED, replace=False)
         values.append(others[others != own])
         positions.append(np.full(len(values[-1]), position))
     return np.concatenate(positions), np.concatenate(values)
@@ -42,7 +43,7 @@ def sweep_length(shape: Shape) -> int:
     """About how many single changes it takes to set each choice."""
     wide = shape.sizes > 2
     return int(shape.n - wide.sum()) + sum(
-        min(size - 1, 2 * size.bit_length() if ordered else _MOST_LISTED)
+        min(size - 1, 2 * size.bit_length() if ordered else _MOST_UNORDERED)
         for size, ordered in zip(shape.sizes[wide].tolist(), shape.ordered[wide], strict=True)
     )
 
@@ -67,23 +68,32 @@ def merged(x: Codes, y: Codes, z: Codes) -> Codes | None:
     return None if (in_z & (y != x)).any() else np.where(in_z, z, y)
 
 
-def neighbours(shape: Shape, x: Codes, allows: Rule, rng: Rng) -> Codes:
-    """Allowed settings one change away, or two where one is refused, as rows in random order."""
+def singles(shape: Shape, x: Codes, rng: Rng) -> Codes:
+    """Settings one change away, allowed or not, as rows in random order."""
     positions, values = changes(shape, x, rng)
     # Where there are too many, each choice gets its turn before any gets another.
     order = rng.permutation(len(positions))
     order = order[np.argsort(~firsts(positions[order]), kind="stable")][:_MOST_NEIGHBOURS]
-    singles = changed(x, positions[order], values[order])
-    is_allowed = np.fromiter(map(allows, singles), np.bool_, len(singles))
-    if is_allowed.all():
-        return singles
-    refused = singles[~is_allowed]
-    count = len(refused) * len(order)
+    return changed(x, positions[order], values[order])
+
+
+def repairs(x: Codes, refused: Codes, others: Codes, rng: Rng) -> Codes:
+    """Refused single changes, each together with one of the others. They may be refused too."""
+    count = len(refused) * len(others)
     tries = rng.choice(count, min(count, _REPAIR_TRIES), replace=False)
-    doubles, second = refused[tries % len(refused)], order[tries // len(refused)]
-    doubles[np.arange(len(doubles)), positions[second]] = values[second]
-    repaired = {row.tobytes(): row for row in doubles if (row != x).sum() == 2 and allows(row)}
-    return np.vstack([singles[is_allowed], *repaired.values()])
+    first, second = refused[tries % len(refused)], others[tries // len(refused)]
+    doubles = np.where(second != x, second, first)
+    distinct = {row.tobytes(): row for row in doubles[(doubles != x).sum(axis=1) == 2]}
+    return np.array(list(distinct.values()), x.dtype).reshape(-1, len(x))
+
+
+def neighbours(shape: Shape, x: Codes, allows: Rule, rng: Rng) -> Codes:
+    """Allowed settings one change away, or two where one is refused, as rows in random order."""
+    rows = singles(shape, x, rng)
+    is_allowed = np.fromiter(map(allows, rows), np.bool_, len(rows))
+    if is_allowed.all():
+        return rows
+    return np.vstack([rows[is_allowed], *filter(allows, repairs(x, rows[~is_allowed], rows, rng))])
 
 
 def jumps(shape: Shape, x: Codes, matters: NDArray[np.bool_], rng: Rng) -> Iterator[Codes]:

@@ -1,0 +1,116 @@
+"""Previews of real commands."""
+
+import hashlib
+import os
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from rankbox.judging.previews import Previews
+
+SECONDS = 30
+
+
+@pytest.fixture
+def start():
+    started = []
+
+    def start(folder=Path("kept"), timeout=None, workers=1):
+        started.append(Previews(folder, timeout, workers))
+        return started[-1]
+
+    yield start
+    for previews in started:
+        previews.close()
+
+
+def sh(script):
+    return ["sh", "-c", script]
+
+
+def logged(word):
+    return sh(f"echo {word} | tee -a log")
+
+
+def made(previews, line):
+    previews.plan([line], ())
+    return previews.get(line, SECONDS)
+
+
+def test_a_preview_is_made_once_and_outlasts_the_session(start):
+    for workers in (3, 1):
+        previews = start(workers=workers)
+        previews.plan([logged("a")] * 2, [logged("a")])
+        assert previews.get(logged("a"), SECONDS).path.read_text() == "a\n"
+        previews.close()
+    assert Path("log").read_text() == "a\n"
+
+
+def test_a_kept_preview_in_format_1_is_used(start):
+    Path("kept").mkdir()
+    digest = hashlib.sha256(b'["draw", "--bold"]').hexdigest()
+    Path(f"kept/v1-{digest}.html").write_text("<b>kept</b>")
+    assert made(start(), ["draw", "--bold"]).format.kind == "html"
+
+
+def test_a_deleted_preview_is_made_again(start):
+    previews = start()
+    made(previews, logged("a")).path.unlink()
+    Path("kept").rmdir()
+    assert previews.get(logged("a"), SECONDS).path.read_text() == "a\n"
+
+
+def test_without_a_folder_nothing_is_left(start):
+    previews = start(None)
+    path = made(previews, logged("a")).path
+    previews.close()
+    assert not path.parent.exists()
+
+
+def test_the_needed_come_before_the_likely(start):
+    previews = start()
+    previews.plan([logged("a"), logged("b")], [logged("c")])
+    assert previews.get(logged("c"), SECONDS)
+    assert Path("log").read_text().split() == ["a", "b", "c"]
+
+
+def test_workers_make_previews_at_once(start):
+    os.mkfifo("pipe")
+    previews, lines = start(workers=2), [sh("cat pipe"), sh("echo met | tee pipe")]
+    previews.plan(lines, ())
+    assert previews.get(lines[0], SECONDS).path.read_text() == "met\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "error"),
+    [
+        (sh("echo half; echo no ink >&2; exit 3"), "The command exited with status 3.\nno ink"),
+        (sh(r"printf 'GIF89a\0\1'; exit 1"), "The command exited with status 1."),
+        (sh("true"), "The command wrote nothing to standard output."),
+        (sh(r"printf '\0\1\2'"), "The command wrote neither text nor a known image or sound."),
+        (["./absent"], "The command could not start ./absent: No such file or directory."),
+    ],
+)
+def test_a_failure_has_its_cause_and_is_not_kept(start, line, error):
+    assert made(start(), line).error == error
+    assert not list(Path("kept").iterdir())
+
+
+def test_the_limits_on_time_and_size(start):
+    assert "timed out after 0.1 s" in made(start(timeout=0.1), sh("sleep 60")).error
+    previews = start()
+    assert made(previews, sh("yes | head -c 16000000")).path.stat().st_size == 16_000_000
+    assert "limit of 16,000,000 bytes" in made(previews, sh("yes | head -c 16000001")).error
+
+
+def test_closing_ends_a_running_command_and_keeps_none_of_its_output(start):
+    previews, pid = start(), Path("pid")
+    previews.plan([sh("trap 'exit 0' TERM; echo half; echo $$ > p; mv p pid; sleep 60 & wait")], ())
+    deadline = time.monotonic() + SECONDS
+    while not pid.exists() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    previews.close()
+    assert not psutil.pid_exists(int(pid.read_text()))
+    assert not list(Path("kept").iterdir())
