@@ -86,6 +86,19 @@ def test_a_choice_that_is_left_out_takes_its_first_value():
     ]
 
 
+def test_a_grids_value_may_be_given_as_people_write_it():
+    grid = np.linspace(0, 1, 11)
+    assert grid[3] != 0.3
+    assert tried({"rate": grid}, 1, x0={"rate": 0.3}) == [{"rate": grid[3]}]
+    with pytest.raises(ValueError, match=re.escape("takes 0.0, 0.1, 0.2, ..., 1.0")):
+        tried({"rate": grid}, x0={"rate": 0.3000001})
+
+
+def test_a_study_holds_values_of_any_length(tmp_path):
+    for calls in (2, 0):
+        assert len(tried({"v": [10**5000, 1]}, study=tmp_path / "run.db")) == calls
+
+
 def test_an_algorithm_sees_only_counts_and_order():
     shapes = []
 

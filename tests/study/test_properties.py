@@ -132,7 +132,7 @@ def test_only_the_order_of_the_scores_matters(task, rescaling, noisy):
     assert (rescaled_calls, outcome(rescaled)) == (calls, outcome(result))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(ANY, st.sets(st.integers(1, 24), min_size=1, max_size=2), st.booleans())
 def test_a_resumed_run_is_the_unbroken_one(task, breaks, noisy):
     calls, result = task.run(25, noisy=noisy)

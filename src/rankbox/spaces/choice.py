@@ -51,7 +51,7 @@ class NamedChoice:
             if is_whole and int(value) in self.values:
                 return self.values.index(int(value))
         else:
-            for matches in (_is_identical, _is_twin, _is_equal):
+            for matches in (_is_identical, _is_twin, _is_equal, _is_close):
                 for code, own in enumerate(self.values):
                     if matches(own, value):
                         return code
@@ -59,7 +59,8 @@ class NamedChoice:
 
     def summary(self) -> str:
         values = self.values
-        shown = list(map(repr, values if len(values) <= 8 else [*values[:3], values[-1]]))
+        few = values if len(values) <= 8 else [*values[:3], values[-1]]
+        shown = [repr(value.item() if isinstance(value, np.generic) else value) for value in few]
         return ", ".join(shown if len(values) <= 8 else [*shown[:3], "...", shown[3]])
 
     @functools.cached_property
@@ -84,6 +85,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     kind = type(value)
+    if kind is int and value.bit_length() > 2000:
+        return hex(value)  # Python limits the length of decimal digits only.
     if value is None or kind in (bool, int, str) or (kind is float and math.isfinite(value)):
         return value
     return _text(value)
@@ -154,3 +157,8 @@ def _is_equal(a: Any, b: Any) -> bool:
         return bool(a == b)
     except (TypeError, ValueError):
         return False
+
+
+def _is_close(a: Any, b: Any) -> bool:
+    """A grid from `numpy.linspace` has 0.30000000000000004 where its user writes 0.3."""
+    return isinstance(a, float) and isinstance(b, float) and math.isclose(a, b, rel_tol=1e-14)
