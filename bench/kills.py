@@ -42,6 +42,8 @@ SPACES = {
         kind = "y"
     """,
 }
+SOUND = {"a0", "b2", "y", "1"}
+"""The words of `first` never crash, or a run could rightly give up before its first score."""
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,13 @@ class Case:
 
         def answer(line: list[str]) -> Reading | Failure:
             os.write(calls, b".")
-            draws = [random.Random(f"{self.seed} {word}").random() for word in line[1:]]
-            if any(draw < 0.06 for draw in draws):
-                return Failure("crashed")
+            draws = {word: random.Random(f"{self.seed} {word}").random() for word in line[1:]}
             # Noise that a resumed run meets again: it goes by the setting and by the round.
             luck = random.Random(f"{line} {tuning.ledger.about['round']['start']}").gauss()
-            score = 100 + sum(40 * (draw - 0.85) for draw in draws if draw > 0.65)
+            least = min((draws[word] for word in draws.keys() - SOUND), default=1)
+            if least < 0.06 or (self.is_noisy and least < 0.12 and luck > 0.5):
+                return Failure("crashed")
+            score = 100 + sum(40 * (draw - 0.85) for draw in draws.values() if draw > 0.65)
             return Reading(Decimal(f"{score + self.is_noisy * luck:.3f}"))
 
         found = tuning.run(Crew(answer, workers=self.batch))

@@ -1,6 +1,7 @@
 """Is the answer of `tune` true? Made-up commands whose truth is known, and a real one."""
 
 import contextlib
+import itertools
 import json
 import random
 import statistics
@@ -16,6 +17,7 @@ import numpy as np
 
 from bench._tables import ROOT, Table
 from rankbox.spaces.files import read_space
+from rankbox.tuning.command import Failure
 from rankbox.tuning.conclusion import Conclusion
 from rankbox.tuning.reading import Reading
 from rankbox.tuning.rounds import Crew
@@ -25,8 +27,8 @@ from rankbox.tuning.tuning import Tuning
 RUNS = 100
 REAL_RUNS = 5
 
-Objective = Callable[[set[int]], float]
-"""Gets the numbers of the flags that are on."""
+Objective = Callable[[set[int]], float | None]
+"""Gets the numbers of the flags that are on. None is a crash."""
 
 
 def tuned(objective: Objective, n: int, **options) -> Conclusion:
@@ -35,15 +37,16 @@ def tuned(objective: Objective, n: int, **options) -> Conclusion:
         Path(folder, "flags.txt").write_text("".join(f"{i}\n" for i in range(n)))
         template = Template(["run", "{}"], read_space(Path(folder, "flags.txt")))
 
-    def answer(line: list[str]) -> Reading:
-        return Reading(Decimal(f"{objective(set(map(int, line[1:]))):.4f}"))
+    def answer(line: list[str]) -> Reading | Failure:
+        score = objective(set(map(int, line[1:])))
+        return Failure("crashed") if score is None else Reading(Decimal(f"{score:.4f}"))
 
     return Tuning(template, "minimize", **options).run(Crew(answer))
 
 
 def unsteady(rng: np.random.Generator, is_bursty: bool) -> Objective:
     """Ignores its flags. Its first three runs are slow, and it drifts by 0.1% a run."""
-    runs, slope, load = iter(range(10**9)), rng.choice([-0.1, 0.1]), 0.0
+    runs, slope, load = itertools.count(), rng.choice([-0.1, 0.1]), 0.0
 
     def objective(on: set[int]) -> float:
         nonlocal load
@@ -78,6 +81,30 @@ def one_good_flag(budget: int) -> list[str]:
         held += bool(found.interval) and found.interval[0] <= 10 <= found.interval[1]
     outcome = f"{exact} print exactly that flag, and {held} intervals hold its gain"
     return ["1 of 12 flags gains 10%; noise of 2%", str(budget), outcome]
+
+
+def treacherous(rng: np.random.Generator, fast: int, good: int) -> Objective:
+    """The flag `fast` gains 20% but crashes every third run, and the flag `good` gains 10%."""
+    runs = itertools.count(1)
+
+    def objective(on: set[int]) -> float | None:
+        if fast in on and next(runs) % 3 == 0:
+            return None
+        return 100 - 20 * (fast in on) - 10 * (good in on) + rng.normal(0, 2)
+
+    return objective
+
+
+def a_flag_that_crashes(budget: int) -> list[str]:
+    fooled = exact = 0
+    for seed in range(RUNS):
+        rng = np.random.default_rng([4, budget, seed])
+        fast, good = rng.choice(12, 2, replace=False).tolist()
+        found = tuned(treacherous(rng, fast, good), 12, noisy=True, budget=budget, seed=seed)
+        fooled += fast in found.ledger.changes(found.key)
+        exact += found.ledger.changes(found.key) == [good]
+    case = "the same, and another flag gains 20% but crashes every third run"
+    return [case, str(budget), f"{fooled} print that one, and {exact} exactly the sound one"]
 
 
 def a_pair(budget: int) -> list[str]:
@@ -138,6 +165,7 @@ def tables() -> list[Table]:
         *(false_claims(budget, is_bursty=False) for budget in (25, 180)),
         false_claims(100, is_bursty=True),
         *map(one_good_flag, (50, 150)),
+        a_flag_that_crashes(150),
         *map(a_pair, (100, 300)),
     ]
     with busy_machine():

@@ -2,8 +2,10 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from bench.verdict import treacherous, tuned
 from rankbox.storage.store import read_study
 
 from tuning.running import ADD, calls, flags, if_on, invoke, lines, report, tune
@@ -78,3 +80,11 @@ def test_a_flag_that_crashes_every_third_run_is_not_recommended():
     found = json.loads(run.stdout)
     assert (found["args"], found["verdict"], found["value"]) == (["-f2"], "gain", 90)
     assert re.search("-f3.* is not recommended. It failed in .* status 139", run.stderr)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_gain_of_a_sound_flag_is_kept_beside_one_that_fails_now_and_then(seed):
+    objective = treacherous(np.random.default_rng(seed), fast=4, good=1)
+    found = tuned(objective, 6, noisy=True, budget=100, seed=seed)
+    assert ({1, 4} & set(found.ledger.changes(found.key)), found.is_gain) == ({1}, True)
+    assert found.remarks[0].startswith("A setting with 4 scored better, but is not recommended")

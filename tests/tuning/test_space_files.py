@@ -44,6 +44,12 @@ def test_named_choices_keep_their_rules_and_open_with_the_defaults_and_first():
     assert (found["args"], found["stop"]) == (["-O2", "-flto", "--block", "32"], "exhausted")
 
 
+def test_a_change_that_only_the_rules_need_is_named():
+    run = tune_named(NAMED, "echo $T")
+    assert json.loads(run.stdout)["on"] == ["threads = 4", "block = 32"]
+    assert "The rules refuse the line without block = 32." in run.stderr
+
+
 def test_under_noise_no_stage_breaks_a_rule():
     run = tune_named(NAMED, "echo $((10 * T + $#))", "--noisy", "--budget", 60)
     assert json.loads(run.stdout)["verdict"] == "gain"

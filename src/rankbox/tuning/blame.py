@@ -1,7 +1,7 @@
 """Which choices go with failures."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +15,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 _BY_CHANCE = 0.05
 """That any choice is named for failures that have nothing to do with it."""
+_SEVERAL, _OFTEN = 3, 0.15
+"""A setting that fails at this rate would hardly get through a verdict's trials."""
 _MOST_CAUSES, _MOST_NAMED = 8, 4
 
 
@@ -30,6 +32,41 @@ def prime_suspect(ledger: Ledger, key: bytes) -> int | None:
     has_it = ledger.table(ledger.rows)[:, changed] == ledger.codes(key)[changed]
     failed = np.array([row.score is None for row in ledger.rows])
     return changed[int(_chances(has_it.T, failed).argmin())]
+
+
+class Unsteady:
+    """The changes that make the command fail now and then, as far as some trials show.
+
+    A search is drawn to such a change if it scores well, and to the settings that have it and
+    were lucky so far.
+    """
+
+    def __init__(self, ledger: Ledger, rows: Sequence[Observation]) -> None:
+        self._ledger = ledger
+        self._failure_rates: dict[tuple[int, int], float] = {}
+        table, failed = ledger.table(rows), np.array([row.score is None for row in rows])
+        scored = {row.point for row in rows if row.score is not None}
+        for key in scored & {row.point for row in rows if row.score is None}:
+            if not (changed := ledger.changes(key)):
+                continue
+            codes = ledger.codes(key)
+            has_it = (table[:, changed] == codes[changed]).T
+            chances = _chances(has_it, failed)
+            position, with_it = changed[chances.argmin()], failed[has_it[chances.argmin()]]
+            # A search leaves few trials without a good change, too few for the test to be sure.
+            is_in_all = with_it.sum() == failed.sum() >= _SEVERAL and with_it.mean() > _OFTEN
+            if is_in_all or chances.min() < _BY_CHANCE / len(changed):
+                self._failure_rates[position, int(codes[position])] = with_it.mean()
+
+    def among(self, key: bytes) -> list[int]:
+        """Their positions in the setting, unless it has worked too often for luck."""
+        ledger, codes = self._ledger, self._ledger.codes(key)
+        clean = 0 if ledger.has_failed(key) else len(ledger.trials(key))
+        return sorted(
+            position
+            for (position, code), rate in self._failure_rates.items()
+            if codes[position] == code and (1 - rate) ** clean > _BY_CHANCE
+        )
 
 
 def failures(ledger: Ledger) -> Iterator[str]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from rankbox.tuning import verdict
-from rankbox.tuning.blame import cause
+from rankbox.tuning.blame import Unsteady, cause
 from rankbox.tuning.effects import effects
 from rankbox.tuning.interval import LEAST_PAIRS, estimate
 from rankbox.tuning.ledger import Ledger
@@ -58,6 +58,9 @@ def without_noise(ledger: Ledger, baseline: bytes, stop: str) -> Conclusion:
             f"The run ended before it tried the line without {untried} of its {len(shorter)} "
             "changes, so some may be idle."
         )
+    if bound := [i for i, other in shorter.items() if not ledger.allows(other) and key != baseline]:
+        named = ", ".join(ledger.phrase(i, ledger.codes(key)[i]) for i in bound)
+        remarks.append(f"The rules refuse the line without {named}.")
     gain = None if start is None else ledger.gain(value, start)
     return Conclusion(
         ledger, key, baseline, stop, value, start, key != baseline, gain,
@@ -123,7 +126,8 @@ def _remarks(found: Conclusion, plan: Plan) -> Iterator[str]:
     flaky = ledger.best(key for key in ledger.by_key if key != found.key and ledger.has_failed(key))
     if flaky and flaky != found.baseline and ledger.worth(flaky) > ledger.merit(found.value):
         codes, own = ledger.codes(flaky), ledger.codes(found.key)
-        named = ", ".join(ledger.phrase(i, codes[i]) for i in np.flatnonzero(codes != own)[:8])
+        blamed = Unsteady(ledger, ledger.rows).among(flaky) or np.flatnonzero(codes != own).tolist()
+        named = ", ".join(ledger.phrase(i, codes[i]) for i in blamed[:8])
         yield f"A setting with {named} scored better, but is not recommended. It {record(flaky)}."
     if found.is_gain and has_too_few_trials(plan, changes := len(ledger.changes(found.key))):
         yield f"The trials were too few to tell which of the line's {changes} changes are idle."

@@ -13,6 +13,7 @@ import numpy as np
 from rankbox.model.shape import Codes
 from rankbox.spaces.file_space import FileSpace
 from rankbox.storage.store import SEARCH, Observation
+from rankbox.tuning.blame import Unsteady
 from rankbox.tuning.effects import Floats, effects, normal_scores
 from rankbox.tuning.ledger import TRIM, Ledger
 from rankbox.tuning.plan import Plan
@@ -38,6 +39,8 @@ def trimmed(ledger: Ledger, rounds: Rounds, plan: Plan, winner: bytes) -> bytes:
 
     def strengths() -> Floats:
         rows = evidence(ledger, plan.search_end, duel_start)
+        unsteady = Unsteady(ledger, rows)  # Their failures say nothing of the other changes.
+        rows = [row for row in rows if row.score is not None or not unsteady.among(row.point)]
         return effects(ledger, rows, normal_scores(ledger, rows), winner).strength
 
     def without(positions: Codes) -> bytes:

@@ -16,6 +16,7 @@ from rankbox.study.settings import Settings
 from rankbox.tuning import verdict
 from rankbox.tuning.command import Interrupted
 from rankbox.tuning.conclusion import Conclusion, so_far, under_noise, without_noise
+from rankbox.tuning.interval import LEAST_PAIRS
 from rankbox.tuning.ledger import TRIM, VERDICT, Ledger
 from rankbox.tuning.noisy_trim import put_back_as_rules_allow, trimmed
 from rankbox.tuning.plan import SEARCH_SHARE, Plan
@@ -136,10 +137,16 @@ class Tuning:
         winner = plan.winner or verdict.challenger(ledger, self._favourite(), baseline).hex()
         plan = plan.saved(ledger, winner=winner)
         short = plan.candidate or trimmed(ledger, rounds, plan, bytes.fromhex(winner)).hex()
-        plan.saved(ledger, candidate=short)
-        verdict.hold_trials(ledger, rounds, plan.end, bytes.fromhex(short), baseline)
+        candidate = bytes.fromhex(short)
+        while True:
+            plan.saved(ledger, candidate=candidate.hex())
+            verdict.hold_trials(ledger, rounds, plan.end, candidate, baseline)
+            # Trials are left over only if the candidate has failed them, and nothing is left of it.
+            if candidate == baseline or plan.end - len(ledger.rows) < 2 * LEAST_PAIRS:
+                break
+            candidate = verdict.challenger(ledger, baseline, baseline)
         rounds.check()
-        return under_noise(ledger, bytes.fromhex(short), baseline, plan)
+        return under_noise(ledger, candidate, baseline, plan)
 
     def _stop(self, rounds: Rounds) -> str:
         stop = self.study.result.stop

@@ -10,7 +10,7 @@ import numpy as np
 
 from rankbox.model.randomness import stream
 from rankbox.storage.store import Observation
-from rankbox.tuning.blame import prime_suspect
+from rankbox.tuning.blame import Unsteady, prime_suspect
 from rankbox.tuning.ledger import VERDICT, Ledger
 from rankbox.tuning.rounds import Rounds
 
@@ -45,11 +45,16 @@ def reliable(ledger: Ledger, key: bytes, baseline: bytes) -> bytes:
 
 
 def challenger(ledger: Ledger, favourite: bytes, baseline: bytes) -> bytes:
-    """The search's favourite. If that comes down to the baseline, the best other that is sound."""
-    if (key := reliable(ledger, favourite, baseline)) != baseline:
-        return key
-    others = (key for key in ledger.by_key if key != baseline and not ledger.has_failed(key))
-    return ledger.best(others) or baseline
+    """The search's favourite. If that may fail, what is sound of the setting that scored best."""
+    unsteady = Unsteady(ledger, ledger.rows)
+    if favourite != baseline and not (ledger.has_failed(favourite) or unsteady.among(favourite)):
+        return favourite
+    scored = [key for key in ledger.by_key if ledger.worth(key).is_finite()]
+    for key in sorted(scored, key=lambda key: (ledger.worth(key), key), reverse=True):
+        steady = ledger.put_back(key, unsteady.among(key))
+        if ledger.allows(steady) and (sound := reliable(ledger, steady, baseline)) != baseline:
+            return sound
+    return baseline
 
 
 def hold_trials(ledger: Ledger, rounds: Rounds, end: int, key: bytes, baseline: bytes) -> None:
