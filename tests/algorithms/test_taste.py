@@ -86,6 +86,16 @@ def test_of_two_choices_that_clash_it_takes_one(noisy, seed):
 
 
 @both_ways
+@pytest.mark.parametrize("seed", range(3))
+def test_it_trades_the_lesser_of_two_that_clash_for_the_better(noisy, seed):
+    weights = np.array([4, 3, 1, 1, -1, 2])
+    liking = by(lambda x: weights @ x - 8 * x[0] * x[1])
+    start = [0, 1, 1, 1, 0, 1]  # Every single change loses.
+    x = rankbox.choose(liking, 6, 50, seed, noisy=noisy, dtype=int, x0=start).x
+    assert x.tolist() == [1, 0, 1, 1, 0, 1]
+
+
+@both_ways
 def test_it_moves_where_the_rules_refuse_every_single_change(noisy):
     found = rankbox.choose(
         by(lambda x: np.arange(12) @ x), 12, 40, 1, noisy=noisy, allowed=lambda x: x.sum() == 3
@@ -116,8 +126,8 @@ def test_under_any_rule_only_allowed_settings_are_shown_or_recommended(sizes, no
 
 @both_searches
 def test_asking_and_forking_change_nothing(kind):
-    plain, pestered = started(kind, Shape(14)), started(kind, Shape(14))
-    for sign in np.random.default_rng(2).integers(-1, 2, 30).tolist():
+    plain, pestered = started(kind, Shape(11)), started(kind, Shape(11))
+    for sign in np.random.default_rng(2).integers(-1, 2, 50).tolist():
         pair = plain.question()
         twin = pestered.fork()
         twin.record(*twin.question(), -sign)

@@ -6,7 +6,9 @@ differ in how far choices act together, and the one that foresaw the answers bes
 """
 
 import copy
+import functools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.taste_waves import Waves
+from rankbox.surrogates.taste_waves import Joint, Waves
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -87,10 +89,12 @@ class _Belief:
 class Taste:
     """It never changes: `after` gives a new one. It keeps the latest `memory` answers at most."""
 
-    def __init__(self, shape: Shape, judge: Judge, memory: int) -> None:
+    def __init__(
+        self, shape: Shape, judge: Judge, memory: int, joint: tuple[Joint, ...] = ()
+    ) -> None:
         self.judge = judge
-        self._shape, self._memory = shape, memory
-        self._waves = Waves(shape)
+        self._shape, self._memory, self._joint = shape, memory, joint
+        self._waves = Waves(shape, joint)
         self._answers: tuple[tuple[Codes, Codes, int], ...] = ()
         self._shown = np.zeros((0, self._waves.width))
         self._beliefs = [
@@ -103,9 +107,7 @@ class Taste:
         if len(self._answers) < self._memory:
             taste = copy.copy(self)
         else:
-            taste = self.blank()
-            for answer in self._answers[self._memory // 2 :]:
-                taste = taste.after(*answer)
+            taste = self.blank()._after_all(self._answers[self._memory // 2 :])
         pair = self._waves(np.array([a, b]))
         distances, apart = _distances(pair, taste._shown), _distances(pair, pair)[0, 1]
         taste._beliefs = [own.after(distances, apart, sign, self.judge) for own in taste._beliefs]
@@ -115,7 +117,12 @@ class Taste:
 
     def blank(self) -> "Taste":
         """The belief before any answer."""
-        return Taste(self._shape, self.judge, self._memory)
+        return Taste(self._shape, self.judge, self._memory, self._joint)
+
+    def with_joint_effect(self, x: Codes, choices: NDArray[np.bool_]) -> "Taste":
+        """The same answers, where the values that x gives these choices may count as a whole."""
+        joint = (*self._joint, (np.flatnonzero(choices), x[choices]))
+        return Taste(self._shape, self.judge, self._memory, joint)._after_all(self._answers)
 
     def winners(self) -> list[Codes]:
         """The setting that won each answer, or the first of a tie."""
@@ -138,6 +145,9 @@ class Taste:
         kernel = self._heard().kernel
         alone = kernel(_lengths(steps))
         return mean, kernel(_distances(steps, steps)) - alone - alone[:, None] - known @ known.T
+
+    def _after_all(self, answers: Iterable[tuple[Codes, Codes, int]]) -> "Taste":
+        return functools.reduce(lambda taste, answer: taste.after(*answer), answers, self)
 
     def _seen_from(self, start: Codes, settings: Codes) -> tuple[Floats, Floats, Floats]:
         belief, places = self._heard(), self._waves(np.vstack([start, settings]))

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rankbox.algorithms.taste.moves import Rng, Scan, jumps, merged, neighbours, repairs, singles
+from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.taste import Floats, Judge, Taste
@@ -30,6 +31,7 @@ class Forgiving(PairSearch):
         self._skipped: set[frozenset[bytes]] = set()
         self._ruled_out: set[bytes] = set()
         self._favourite: Codes | None = None
+        self._probes = Probes(shape)
         self._scan = Scan(shape)
 
     @staticmethod
@@ -44,6 +46,7 @@ class Forgiving(PairSearch):
         return next((pair for pair in self._questions() if self._may_ask(*pair)), None)
 
     def record(self, a: Codes, b: Codes, sign: int | None) -> None:
+        self._taste = self._probes.record(self._taste, a, b, sign, self._turn)
         self._turn += 1
         shown = frozenset([a.tobytes(), b.tobytes()])
         self._waiting = tuple(x for x in self._waiting if x.tobytes() not in shown)
@@ -75,6 +78,7 @@ class Forgiving(PairSearch):
         shape, rng = self.shape, self._rng()
         yield from ((self._leader(), y) for y in self._waiting)
         x = self.favourite()
+        yield from self._probes.questions(self._taste, x, self._turn, rng)
         far = filter(self._allows, jumps(shape, x, np.ones(shape.n, np.bool_), rng))
         # Rules may leave no way from one allowed setting to the next but a jump.
         detours = itertools.islice(far, _JUMPS if shape.has_rule else 0)
