@@ -1,6 +1,8 @@
 """`python -m bench [PART...]` measures, prints each table and writes it into the docs."""
 
+import argparse
 import importlib
+import os
 import pkgutil
 import sys
 
@@ -19,4 +21,10 @@ def main(wanted: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser("python -m bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART")
+    parser.add_argument("--data", metavar="FOLDER", help="the public tables; see docs/costly.md")
+    options = parser.parse_args()
+    if options.data:
+        os.environ["RANKBOX_DATA"] = options.data
+    main(options.parts)

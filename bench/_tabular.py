@@ -1,6 +1,6 @@
 """Seven public tables of measured settings, as spaces with rules. docs/costly.md credits them.
 
-They are not part of rankbox. The environment variable RANKBOX_DATA names their folder.
+They are not part of rankbox. `--data` or the variable RANKBOX_DATA names their folder.
 """
 
 import bisect

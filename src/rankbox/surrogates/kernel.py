@@ -8,7 +8,8 @@ import numpy as np
 from rankbox.surrogates import signs
 from rankbox.surrogates.encoding import Encoding, Floats
 
-_FIRST_REACH = 0.5
+# The first guess at the reach, over the root of the number of choices.
+_FIRST_REACH = 0.18
 # The prior deviations of the logs of a group's weight, of the reach and of the noise.
 _WEIGHT_SPREAD, _REACH_SPREAD, _NOISE_SPREAD = 1.2, 1.0, 1.5
 _STEP = 0.25
@@ -23,7 +24,8 @@ class Kernel:
 
     def __init__(self, encoding: Encoding, noise: float) -> None:
         self._group = encoding.group
-        self._prior = np.log([*encoding.share, _FIRST_REACH, noise])
+        reach = _FIRST_REACH * math.sqrt(len(set(encoding.choice.tolist())))
+        self._prior = np.log([*encoding.share, reach, noise])
         spreads = [_WEIGHT_SPREAD] * len(encoding.share) + [_REACH_SPREAD, _NOISE_SPREAD]
         self._prior_variance = np.array(spreads) ** 2
         self._pace = np.ones(len(self._prior))

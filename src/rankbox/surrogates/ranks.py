@@ -11,7 +11,7 @@ from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.kernel import Kernel
 
 # First guesses at the share of the variance that no smooth model explains.
-_ROUGHNESS, _NOISE = 0.02, 0.3
+_ROUGHNESS, _NOISE = 0.01, 0.3
 _MOST_STEPS = 24
 
 

@@ -23,10 +23,12 @@ from rankbox.surrogates.ranks import Belief, RankModel
 _WINDOW = 128
 _RANDOM_STARTS = 6
 _LEAST_CHANCE = 0.3
-# Each proposal takes the model's doubt times a factor between 1 and this.
-_MOST_DARING = 3
-_DETOUR_SHARE = 0.5
-_MISSES_FOR_DETOURS = 8
+# Misses bore the search. It then inflates the model's doubt by more, and makes detours.
+_LEAST_MISSES_TO_BORE = 8
+_LEAST_DARING, _MOST_DARING = 1.3, 4
+_DETOUR_SHARE = 0.4
+# A failure still teaches where the limit is, so its chance counts only by this power.
+_CAUTION = 0.5
 # Among few choices, random settings are often as good as the best one's neighbours.
 _FEW_CHOICES, _RANDOM_CANDIDATES = 20, 256
 
@@ -137,16 +139,17 @@ class Forecast:
         if self._pending:
             leads, _ = belief.gains(self._encoding(np.array(self._pending)), self._row(best))
             best = self._pending[leads.argmax()] if leads.max() > 0 else best
-        over, daring = self._row(best), _MOST_DARING ** rng.random()
-        start, held = best, None
-        if rng.random() < _DETOUR_SHARE * min(1, self.misses / _MISSES_FOR_DETOURS):
+        boredom = min(1, self.misses / max(_LEAST_MISSES_TO_BORE, self._shape.n / 2))
+        daring = _LEAST_DARING * (_MOST_DARING / _LEAST_DARING) ** (boredom * rng.random())
+        over, start, held = self._row(best), best, None
+        if rng.random() < _DETOUR_SHARE * boredom:
             held, start = self._detour(best)
 
         def worth(codes: Codes) -> Floats:
             rows = self._encoding(codes)
             mean, deviation = belief.gains(rows, over)
             worths = log_improvement(mean, daring * deviation)
-            worths += self._failures.log_chance(codes, rows)
+            worths += _CAUTION * self._failures.log_chance(codes, rows)
             return worths if held is None else worths - 1e6 * (codes[:, held] != start[held])
 
         others = self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0)

@@ -9,7 +9,7 @@ from rankbox.model import Shape
 _MOST_CHOICES = 400
 # Past this size it leaves the lead to the sweep, which ends an additive function in n queries.
 _LEADS_UP_TO = 200
-_PATIENCE = 40
+_PATIENCE = 70
 _LATER_SHARE = 20
 _MOST_UNHEARD = 128
 # A search that finds no open setting is charged like so many free answers.
@@ -35,7 +35,7 @@ class Guide:
     def leads(self) -> bool:
         """From the start, until its own proposals have stopped gaining."""
         memory = self._memory
-        patience = _PATIENCE + memory.n // 2 + 4 * (memory.batch - 1)
+        patience = max(_PATIENCE, memory.n) + 4 * (memory.batch - 1)
         return self._exists and memory.n <= _LEADS_UP_TO and self._misses < patience
 
     def share(self) -> float:
