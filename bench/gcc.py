@@ -1,41 +1,88 @@
-"""Object size after tuning gcc's switches: `auto` beside a full single-flip sweep."""
+"""Object size after tuning gcc's switches on real C files, beside rankbox's first release."""
 
-import json
+import functools
+import itertools
+import os
+import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
+import rankbox
 from bench._tables import ROOT, Table
+from rankbox.spaces.files import read_space
+from rankbox.tuning.reading import Reading
+from rankbox.tuning.rounds import Crew
+from rankbox.tuning.template import Template
+from rankbox.tuning.tuning import Tuning
 
 EXAMPLE = ROOT / "examples" / "gcc"
-SEED = 1
+ZLIB = Path("/usr/share/doc/zlib1g-dev/examples")
+"""From Debian's package. Without it, the table has only our own files."""
+SOURCES = [*sorted(EXAMPLE.glob("*.c")), *(ZLIB / f"{c}.c" for c in ("zpipe", "zran", "minigzip"))]
+FIRST_RELEASE = "985a95d"
+BUILDS = 50, 100
+SEEDS = 1, 2, 3
 NO_TABLES = "-fno-asynchronous-unwind-tables"
 
 
-def tuned(source: Path, switches: list[str], algorithm: str, budget: int) -> dict:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "switches.txt").write_text("\n".join(switches))
-        options = f"--minimize --json --seed {SEED} --algorithm {algorithm} --budget {budget}"
-        tune = [sys.executable, "-m", "rankbox", "tune", "switches.txt", *options.split()]
-        command = ["sh", EXAMPLE / "size.sh", source, "{}"]
-        return json.loads(subprocess.check_output([*tune, "--", *command], cwd=folder))
-
-
+@functools.cache
 def size(source: Path, *flags: str) -> int:
-    return int(subprocess.check_output(["sh", EXAMPLE / "size.sh", source, *flags]))
+    line = ["sh", EXAMPLE / "size.sh", source, *flags]
+    return int(subprocess.run(line, check=True, capture_output=True).stdout)
+
+
+def best_after(sizes: list[int | None]) -> list[int]:
+    return [min(filter(None, sizes[:builds])) for builds in BUILDS]
+
+
+def first_auto(folder: Path, source: Path, seed: int) -> list[int]:
+    """That release's `tune` spent every build on the search."""
+    study = folder / f"{source.stem}-{seed}.db"
+    options = f"--minimize --seed {seed} --budget {max(BUILDS)} --study {study.name}".split()
+    line = [sys.executable, "-m", "rankbox", "tune", "switches.txt", *options]
+    subprocess.run(
+        [*line, "--", "sh", EXAMPLE / "size.sh", source, "{}"], check=True, capture_output=True,
+        cwd=folder, env=os.environ | {"PYTHONPATH": str(folder / "src")},
+    )  # fmt: skip
+    return best_after([score for _, score in rankbox.read_study(study).observations])
+
+
+def auto(folder: Path, source: Path, seed: int) -> list[int]:
+    switches, sizes = (folder / "switches.txt").read_text().split(), []
+
+    def build(x: Iterable[int]) -> int:
+        sizes.append(size(source, *itertools.compress(switches, x)))
+        return sizes[-1]
+
+    rankbox.minimize(build, len(switches), budget=max(BUILDS), seed=seed, x0=[0] * len(switches))
+    return best_after(sizes)
+
+
+def tune(folder: Path, source: Path, seed: int) -> list[int]:
+    """In this process, so that it can share its builds."""
+    template = Template(["size", "{}"], read_space(folder / "switches.txt"))
+    crew = Crew(lambda line: Reading(size(source, *line[1:])))
+    return [Tuning(template, "minimize", budget=b, seed=seed).run(crew).value for b in BUILDS]
+
+
+def row(folder: Path, source: Path) -> list[str]:
+    cells = [f"`{source.name}`", f"{size(source):,}", f"{size(source, NO_TABLES):,}"]
+    for way in (tune, auto, first_auto):
+        by_builds = zip(*(way(folder, source, seed) for seed in SEEDS), strict=True)
+        cells.append(" / ".join(f"{statistics.mean(sizes):,.0f}" for sizes in by_builds))
+    return cells
 
 
 def tables() -> list[Table]:
-    switches = subprocess.check_output(["sh", EXAMPLE / "switches.sh"], text=True).split()
-    budget = (len(switches) + 1) * 5 // 4  # A sweep, and the fifth that goes to trimming.
-    rows = []
-    for source in sorted(EXAMPLE.glob("*.c")):
-        start = size(source)
-        runs = [tuned(source, switches, algorithm, budget) for algorithm in ("sweep", "auto")]
-        sizes = [*(run["value"] for run in runs), size(source, NO_TABLES)]
-        sweep, auto, no_tables = (f"{best:,} (−{1 - best / start:.1%})" for best in sizes)
-        auto += f", {len(runs[1]['args'])} flags"
-        rows.append([f"`{source.name}`", str(budget), f"{start:,}", sweep, auto, no_tables])
-    header = ["file", "trials", "`-Os`", "`sweep`", "`auto`", "no unwind tables, and nothing else"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        release = subprocess.check_output(["git", "archive", FIRST_RELEASE, "src"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=release, cwd=folder, check=True)
+        switches = subprocess.check_output(["sh", EXAMPLE / "switches.sh"])
+        (folder / "switches.txt").write_bytes(switches)
+        rows = [row(folder, source) for source in SOURCES if source.exists()]
+    header = ["file", "`-Os`", "no unwind tables", "`tune`", "`auto`", "the first release's `auto`"]
     return [Table("gcc", header, rows)]

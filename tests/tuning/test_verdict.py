@@ -110,3 +110,4 @@ def test_the_study_keeps_the_verdict_for_its_report():
     about = read_rows("s.db").about
     assert (about["recommended"], about["verdict"]) == (found.key.hex(), summary.verdict_of(found))
     assert about["verdict"]["verdict"] == "gain"
+    assert about["verdict"]["summary"].startswith("Against the defaults, this setting scores ")

@@ -66,7 +66,8 @@ def as_json(found: Conclusion, template: Template) -> str:
 
 def verdict_of(found: Conclusion) -> dict[str, Any]:
     start = "the first setting" if found.ledger.changes(found.baseline) else "the defaults"
-    sentence = f"The gain over {start} is {_gain(found)}."
+    finding = "this setting scores" if found.is_gain else "there is"
+    sentence = f"Against {start}, {finding} {_gain(found)}."
     if found.baseline_value is None:
         sentence = f"The command gave no score with {start}, and does with this setting."
     elif not found.is_gain and not found.ledger.is_noisy:
