@@ -151,13 +151,16 @@ def real_program(seed: int) -> list[str]:
         tune = [sys.executable, "-m", "rankbox", "tune", flags, *options]
         report = json.loads(subprocess.check_output([*tune, "--", "gzip", "-c", "{}", text]))
         lines, order = [["gzip", "-c", "-6", text], report["command"]], random.Random(seed)
-        gains = []
-        for _ in range(60):
-            times = {side: seconds(lines[side]) for side in order.sample(range(2), 2)}
-            gains.append(times[0] - times[1])
-    low, high = (f"{1000 * end:.1f}" for end in report["interval"])
-    claim = f"`{' '.join(report['args'])}`" if report["verdict"] == "gain" else "no clear gain"
-    return [str(seed), claim, f"{low} to {high}", f"{1000 * statistics.median(gains):.1f}"]
+        pairs = [{i: seconds(lines[i]) for i in order.sample(range(2), 2)} for _ in range(60)]
+    (low, high), start = report["interval"], report["all_off"]
+    gain = statistics.median(pair[0] - pair[1] for pair in pairs)
+    share = gain / statistics.median(pair[0] for pair in pairs)
+    return [
+        str(seed),
+        f"`{' '.join(report['args'])}`" if report["verdict"] == "gain" else "no clear gain",
+        f"{1000 * low:.0f} to {1000 * high:.0f} ms ({low / start:.0%} to {high / start:.0%})",
+        f"{1000 * gain:.0f} ms ({share:.0%})",
+    ]
 
 
 def tables() -> list[Table]:
@@ -172,5 +175,5 @@ def tables() -> list[Table]:
         real = list(map(real_program, range(1, REAL_RUNS + 1)))
     return [
         Table("verdict", ["the command", "trials", f"of {RUNS} runs"], made_up),
-        Table("verdict-real", ["seed", "recommended", "claimed gain, ms", "afterwards, ms"], real),
+        Table("verdict-real", ["seed", "recommended", "claimed gain", "afterwards"], real),
     ]
