@@ -179,8 +179,32 @@ ON_BITS = {
 }
 
 
-def progress(curves: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Mean curves of one problem, from 0 for random search after 25 to 1 for the best after 200."""
-    zero = curves["random search"][24]
-    one = max(curve[199] for curve in curves.values() if len(curve) >= 200)
+def mean_curves(name: str, problems: dict[str, Problem], seeds: int, budget: int) -> np.ndarray:
+    """A row for each problem."""
+    return np.array(
+        [
+            np.mean([bits_curve(name, problem, seed, budget) for seed in range(seeds)], axis=0)
+            for problem in problems.values()
+        ]
+    )
+
+
+def progress_by_problem(
+    budgets: dict[str, int], problems: dict[str, Problem], seeds: int
+) -> dict[str, np.ndarray]:
+    """Mean curves, from 0 for random search after 25 trials to 1 for the best after 200."""
+    curves = {name: mean_curves(name, problems, seeds, budget) for name, budget in budgets.items()}
+    zero = curves["random search"][:, 24:25]
+    one = np.max([curves[name][:, -1:] for name in budgets if budgets[name] == 200], axis=0)
     return {name: (curve - zero) / (one - zero) for name, curve in curves.items()}
+
+
+def best_scores(name: str, table_name: str, seeds: int) -> np.ndarray:
+    """A row for each seed, and a column for each of 100 measurements."""
+    return np.array([table_curve(name, table_name, seed, 100) for seed in range(seeds)])
+
+
+def ranks_of(name: str, table_name: str, seeds: int) -> np.ndarray:
+    """The geometric mean of the best setting's rank, after each measurement."""
+    ranks = np.vectorize(_tabular.load(table_name).rank)(best_scores(name, table_name, seeds))
+    return np.exp(np.log(ranks).mean(axis=0))

@@ -1,10 +1,11 @@
-"""OneMax beside the peers: queries, time and memory to reach the optimum, and the README's plot."""
+"""OneMax beside the peers: queries, time and memory to reach the optimum, and their plot."""
 
 import statistics
 
 from bench._measure import in_new_process, plain_onemax
 from bench._peers import PEERS, Outcome, bare_loop, ours, run_until
-from bench._tables import ROOT, Table
+from bench._plots import save, tidy
+from bench._tables import Table
 
 SIZES = (10, 32, 100, 316, 1000)
 IN_TABLE = (100, 1000)
@@ -40,7 +41,6 @@ def mean(outcomes: list[Outcome], field: str) -> float:
 
 
 def plot(curves: dict[str, dict[int, float]]) -> None:
-    import matplotlib as mpl
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
@@ -50,14 +50,11 @@ def plot(curves: dict[str, dict[int, float]]) -> None:
             width = 3 if name.startswith("rankbox") else 1.3
             axes.loglog(list(curve), list(curve.values()), "o-", label=name, lw=width, ms=4)
     axes.set(xlabel="n, the number of on/off choices", ylabel="mean queries to the optimum")
-    axes.set_title("OneMax: fewer is better", loc="left")
+    tidy(axes, "OneMax: fewer is better")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:,.0f}")
-    axes.grid(alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, fontsize=9)
-    with mpl.rc_context({"svg.hashsalt": "rankbox", "svg.fonttype": "none"}):
-        figure.savefig(ROOT / "docs" / "peers.svg", metadata={"Date": None, "Creator": None})
+    save(figure, "peers.svg")
 
 
 def tables() -> list[Table]:

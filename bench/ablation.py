@@ -1,0 +1,107 @@
+"""`auto` without each of its parts in turn, on the problems that it was developed on."""
+
+import dataclasses
+import statistics
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from unittest import mock
+
+import numpy as np
+
+import rankbox
+from bench import _tabular
+from bench._costly_problems import DEVELOPED_ON
+from bench._small_budgets import OURS, mean_curves, ranks_of
+from bench._tables import Table
+from bench.auto import sparse
+from bench.cases import among_breakers
+from bench.queries import counts
+from rankbox.algorithms.auto import forecast, guide, opening, parts
+from rankbox.problems import Pbo
+from rankbox.surrogates.failures import FailureModel
+
+SEEDS = 10
+PBO_INSTANCES = (2, 3, 51, 52)
+MOVES = (
+    "wake",
+    "levels",
+    "shake",
+    "mutate",
+    "drift",
+    "chains",
+    "distribution",
+    "pyramid",
+    "shells",
+)
+
+Change = Callable[[], AbstractContextManager[object]]
+
+
+def without_part(name: str) -> Change:
+    all_parts = parts.Team.parts
+
+    def others(team: parts.Team) -> list[parts.Part]:
+        return [
+            dataclasses.replace(part, claim=lambda: 0) if part.name == name else part
+            for part in all_parts(team)
+        ]
+
+    return lambda: mock.patch.object(parts.Team, "parts", others)
+
+
+def setting(owner: object, name: str, value: object) -> Change:
+    return lambda: mock.patch.object(owner, name, value)
+
+
+CHANGES: dict[str, Change] = {
+    "nothing": nullcontext,
+    "the look": setting(opening, "_LOOK_FROM", np.inf),
+    "the early sweep": setting(parts, "_LEAST_IDLE", np.inf),
+    "the model": setting(guide, "_MOST_CHOICES", 0),
+    "its detours": setting(forecast, "_DETOUR_SHARE", 0),
+    "its failures": setting(FailureModel, "log_chance", lambda _, x, rows: np.zeros(len(x))),
+} | {name: without_part(name) for name in MOVES}
+
+
+def rank_on_tables() -> float:
+    ranks = [ranks_of(OURS, name, 2 * SEEDS)[-1] for name in _tabular.DEVELOPED_ON]
+    return statistics.geometric_mean(ranks)
+
+
+def on_pbo() -> tuple[float, float]:
+    """The share solved, and the geometric mean of the queries spent."""
+    problems = [Pbo(number, instance, 100) for number in range(1, 26) for instance in PBO_INSTANCES]
+    results = [
+        rankbox.maximize(f.ioh, 100, budget=5000, target=f.optimum, seed=seed)
+        for seed, f in enumerate(problems)
+        if f.optimum is not None
+    ]
+    solved = sum(result.stop == "target" for result in results)
+    return solved / len(problems), statistics.geometric_mean(result.queries for result in results)
+
+
+def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
+    progress = (mean_curves(OURS, DEVELOPED_ON, SEEDS, 100)[:, -1] - zero) / (one - zero)
+    solved, queries = on_pbo()
+    return [
+        f"{progress.mean():.2f}",
+        f"{rank_on_tables():.1f}" if _tabular.folder() else "",
+        f"{statistics.fmean(map(among_breakers, range(SEEDS))):.2f}",
+        f"{statistics.fmean(sparse(200, 8, seed) for seed in range(SEEDS)):,.0f}",
+        f"{statistics.fmean(counts('auto', 'onemax', 1000, 3)):,.0f}",
+        f"{solved:.0%}",
+        f"{queries:,.0f}",
+    ]
+
+
+def tables() -> list[Table]:
+    zero = mean_curves("random search", DEVELOPED_ON, SEEDS, 25)[:, -1]
+    one = mean_curves(OURS, DEVELOPED_ON, SEEDS, 200)[:, -1]
+    rows = []
+    for name, change in CHANGES.items():
+        with change():
+            rows.append([name, *row(zero, one)])
+        print(*rows[-1], file=sys.stderr)
+    header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "PBO solved"]
+    return [Table("ablation", [*header, "PBO queries"], rows)]
