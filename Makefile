@@ -17,8 +17,9 @@ lint: .venv/.group-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.group-bench
-	$(BIN)/python -m bench $(PARTS)
+# Only the part `slow` needs PyTorch and SMAC.
+bench: .venv/.group-bench $(if $(filter slow,$(or $(PARTS),slow)),.venv/.group-slow)
+	$(BIN)/python -m bench $(PARTS) $(if $(DATA),--data "$(DATA)")
 
 # Dependency groups need pip 25.1.
 .venv/.product: pyproject.toml

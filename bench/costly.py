@@ -7,12 +7,12 @@ import numpy as np
 
 from bench import _tabular
 from bench._costly_problems import REPORTED_ON, hidden
-from bench._peers import ours
 from bench._measure import fastest
+from bench._peers import ours
 from bench._plots import save, tidy
 from bench._small_budgets import (
-    OURS,
     ON_BITS,
+    OURS,
     best_scores,
     progress_by_problem,
     ranks_of,
@@ -120,7 +120,7 @@ def tables() -> list[Table]:
     progress = progress_by_problem(budgets, REPORTED_ON, BITS_SEEDS)
     found = [*on_bits(progress), times()]
     if _tabular.folder() is None:
-        print("Without --data FOLDER, the seven tables and the plot are left out.", file=sys.stderr)
+        print("Without their folder, the seven tables and the plot are left out.", file=sys.stderr)
         return found
     ranks = {
         name: np.array([ranks_of(name, table, TABLE_SEEDS) for table in _tabular.NAMES])
