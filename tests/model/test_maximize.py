@@ -1,6 +1,8 @@
 """`maximize` and `minimize` as users meet them: odd scores and wrong arguments."""
 
+import linecache
 import math
+import re
 import subprocess
 import sys
 from decimal import Decimal
@@ -80,6 +82,30 @@ def test_f_may_keep_and_change_its_array(n):
 
     assert rankbox.maximize(spoils, n, "coin-weighing", seed=1).x.all()
     assert len({id(x) for x in kept}) == len(kept)
+
+
+def by_hand(f, n):
+    study = rankbox.Study(n)
+    while trial := study.ask():
+        study.tell(trial, f(trial.x))
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda f: rankbox.maximize(f, 2),
+        lambda f: rankbox.minimize(lambda x: (1, [f(x)]), 2),
+        lambda f: rankbox.maximize(f, 2, workers=2, batch=2),
+        lambda f: by_hand(f, 2),
+    ],
+    ids=["plain", "nested score", "workers", "ask and tell"],
+)
+def test_a_warning_about_a_score_points_at_the_callers_line(run):
+    with pytest.warns(RuntimeWarning, match="ranked as text") as caught:
+        run(lambda x: str(x.sum()))
+    [warning] = caught
+    assert warning.filename == __file__
+    assert re.search(r"imize\(|\.tell\(", linecache.getline(__file__, warning.lineno))
 
 
 def test_an_exception_from_f_propagates():

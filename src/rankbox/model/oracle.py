@@ -1,6 +1,7 @@
 """The oracle: the one gateway between an algorithm and its objective (Algorithms 1 to 4)."""
 
 import dataclasses
+import inspect
 import math
 import warnings
 from collections import deque
@@ -296,4 +297,12 @@ class Oracle:
     def _warn_once(self, message: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warnings.warn(message, RuntimeWarning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """The `stacklevel` of the nearest frame outside rankbox. Drivers differ in their depth."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "rankbox":
+        frame, level = frame.f_back, level + 1
+    return level

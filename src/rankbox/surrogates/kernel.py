@@ -45,15 +45,19 @@ class Kernel:
         exponent -= np.einsum("ij,ij->i", b, b)
         return np.exp(exponent, out=exponent)
 
-    def improved(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> "Kernel":
-        """After one step of RMSprop up the evidence (Rasmussen and Williams 2006, eq. 5.27)."""
+    def slope(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> Floats:
+        """Of the log evidence, by each of the logs (Rasmussen and Williams 2006, eq. 5.27)."""
         surprise = (np.outer(solution.weights, solution.weights) - solution.inverse) / 2
         pull = surprise * covariance
         by_column = 2 * (np.einsum("ij,ij->j", pull @ rows, rows) - pull.sum(axis=0) @ rows**2)
         by_group = np.bincount(self._group, by_column) * self._reach * self.relevance
         by_reach = by_group.sum() - pull.sum() * self._reach / math.expm1(self._reach)
         by_noise = self.noise * np.trace(surprise)
-        slope = np.append(by_group - self.relevance * by_group.sum(), [by_reach, by_noise])
+        return np.append(by_group - self.relevance * by_group.sum(), [by_reach, by_noise])
+
+    def improved(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> "Kernel":
+        """After one step of RMSprop up the evidence and the prior."""
+        slope = self.slope(rows, covariance, solution)
         slope -= (self._logs - self._prior) / self._prior_variance
         better = copy.copy(self)
         better._pace = 0.8 * self._pace + 0.2 * slope**2

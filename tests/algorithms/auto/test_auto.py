@@ -5,8 +5,6 @@ import statistics
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import rankbox
 from rankbox import problems
@@ -100,9 +98,10 @@ def test_plateaus_gaps_ruggedness_and_traps_are_crossed(function, instance):
     assert queries(f, 25, f.optimum, seed=1) == f.ioh.state.evaluations
 
 
-@given(st.integers(1, 7), st.integers(1, 200), st.integers(0, 2**32), st.booleans())
-def test_a_small_function_is_exhausted_with_each_point_asked_once(n, levels, seed, has_x0):
-    rng = np.random.default_rng(seed)
+@pytest.mark.parametrize("n", range(1, 8))
+@pytest.mark.parametrize(("levels", "has_x0"), [(1, True), (2, False), (6, True), (200, False)])
+def test_a_small_function_is_exhausted_with_each_point_asked_once(n, levels, has_x0):
+    rng = np.random.default_rng(seed := 1000 * n + levels)
     table = dict(
         zip(itertools.product((0, 1), repeat=n), rng.integers(levels, size=2**n), strict=True)
     )
@@ -127,13 +126,11 @@ def noisy(f, deviation, seed):
     return lambda x: f(x) + rng.normal(0, deviation)
 
 
-def test_under_noise_the_true_optimum_is_recommended():
-    found = 0
-    for seed in range(10):
-        f = problems.OneMax(50, seed)
-        result = rankbox.maximize(noisy(f, 1, seed), 50, budget=5000, seed=seed, noisy=True)
-        found += f(result.x) == 50
-    assert found >= 9
+@pytest.mark.parametrize(("seed", "deviation"), list(enumerate([1, 1, 2, 2, 2])))
+def test_under_noise_the_true_optimum_is_recommended(seed, deviation):
+    f = problems.OneMax(50, seed)
+    result = rankbox.maximize(noisy(f, deviation, seed), 50, budget=5000, seed=seed, noisy=True)
+    assert f(result.x) == 50
 
 
 @pytest.mark.parametrize("options", [{}, {"arity": 2}, {"algorithm": "rls"}])

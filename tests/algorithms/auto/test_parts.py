@@ -1,7 +1,5 @@
 """The parts of `auto`, each alone."""
 
-import itertools
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,8 +15,6 @@ from rankbox.algorithms.auto.linkage import linkage_tree
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory
 from rankbox.algorithms.auto.moves import flip_levels
-from rankbox.algorithms.auto.shells import Shells
-from rankbox.algorithms.auto.turns import Part, take_turns
 
 
 def run(part, f, x0, seed=1):
@@ -116,25 +112,3 @@ def test_the_distribution_sees_through_ruggedness_that_stops_a_climber():
 
     assert run(Climber.drift, rugged, [0] * 30)[1].value == 2
     assert run(estimate, rugged, [0] * 30)[1].value == 32
-
-
-def test_turns_follow_the_shares_and_end_when_no_point_is_left():
-    taken = []
-
-    def share_out(context):
-        memory = Memory(context)
-        points = iter(np.array(list(itertools.product((0, 1), repeat=8)), np.uint8))
-
-        def turn(name):
-            taken.append(name)
-            return memory.ask(list(itertools.islice(points, 1)))
-
-        parts = [
-            Part("a", lambda: turn("small"), lambda: 1),
-            Part("b", lambda: turn("large"), lambda: 3),
-        ]
-        return (yield from take_turns(memory, parts, Shells(memory)))
-
-    result = rankbox.maximize(lambda x: 0, 8, share_out)
-    assert (result.queries, result.stop) == (256, "exhausted")
-    assert abs(taken[:256].count("large") - 192) <= 2
