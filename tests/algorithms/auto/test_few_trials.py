@@ -60,8 +60,9 @@ def test_forty_trials_do_what_takes_random_search_ten_times_as_many(kind):
     matches = []
     for seed in range(3):
         f = Hidden(kind, seed)
-        matches.append(f.random_trials_to_match(rankbox.minimize(f, f.space, "auto", 40, seed=seed).x))
-    print(matches)
+        matches.append(
+            f.random_trials_to_match(rankbox.minimize(f, f.space, "auto", 40, seed=seed).x)
+        )
     assert np.median(matches) > 400
 
 
@@ -76,11 +77,38 @@ def test_switches_that_break_every_trial_are_found_and_no_longer_paid_for():
             scores.append(None if x[breakers].any() else weights @ x[useful])
             return scores[-1]
 
-        shares.append(rankbox.maximize(f, 100, budget=130, seed=seed, x0=[0] * 100).value / weights.sum())
-        late_failures.append(scores[-40:].count(None))
-    print(shares, late_failures)
+        rankbox.maximize(f, 100, budget=400, seed=seed, x0=[0] * 100)
+        shares.append(max(filter(None, scores[:130])) / weights.sum())
+        late_failures.append(scores[200:].count(None) / 200)
     assert np.mean(shares) >= 0.9
-    assert np.mean(late_failures) <= 8
+    # Blind changes of one switch at a time would fail this often, and any wider ones more often.
+    assert np.mean(late_failures) < 0.08
+
+
+def test_a_switch_that_fails_only_without_another_is_tried_again():
+    weights = np.random.default_rng(1).uniform(1, 2, 14) * ([20, -1] + [1, -1] * 6)
+
+    def f(x):
+        return None if x[0] > x[1] else weights @ x
+
+    for seed in range(3):
+        best = weights[:2].sum() + weights[2::2].sum()
+        result = rankbox.maximize(f, 14, budget=600, seed=seed, x0=[0] * 14, target=best - 1e-9)
+        assert result.stop == "target"
+
+
+def test_settings_with_a_breaker_are_tried_before_the_space_counts_as_exhausted():
+    result = rankbox.maximize(lambda x: None if x[0] else x @ np.arange(8), 8, budget=300, seed=1)
+    assert (result.stop, result.queries) == ("exhausted", 256)
+
+
+def test_an_additive_function_just_too_large_for_the_model_is_left_to_the_sweep():
+    weights = [2 ** int(i) for i in np.random.default_rng(1).permutation(150)]
+
+    def f(x):
+        return sum(itertools.compress(weights, x))
+
+    assert rankbox.maximize(f, 150, target=sum(weights), seed=1).queries <= 1.1 * 150
 
 
 @pytest.mark.parametrize("kind", ["bits", "ordered"])
@@ -94,7 +122,6 @@ def test_under_noise_answers_are_pooled_instead_of_repeated(kind):
         matches.append(f.random_trials_to_match(result.x))
         assert distinct(f.calls) > 30
         assert f.calls.count(result.x) > 1
-    print(matches)
     assert np.median(matches) > 180
 
 
@@ -124,7 +151,6 @@ def test_a_batch_of_32_spends_384_trials_in_16_rounds_and_finds_the_optimum():
             count += 1
             for trial in trials:
                 study.tell(trial, weights @ trial.x)
-    print(count, study.result.value / weights[weights > 0].sum())
     assert count <= 16
     assert study.result.value >= 0.97 * weights[weights > 0].sum()
 
@@ -138,7 +164,6 @@ def test_a_batch_of_four_needs_far_fewer_rounds_than_single_trials():
         return math.inf
 
     single, batched = (sum(needed(batch, seed) for seed in range(4)) for batch in (1, 4))
-    print(single, batched)
     assert batched <= 0.5 * single < math.inf
 
 
@@ -157,7 +182,6 @@ def test_known_answers_teach_more_than_where_to_start(way, tmp_path):
         assert distinct(f.calls) == len(f.calls) == 56
         start = min(known, key=f.loss)
         untaught.append(rankbox.minimize(f, f.space, budget=7, seed=seed, x0=start).value)
-    print(taught, untaught)
     assert sum(taught) < sum(untaught) / 2
 
 
@@ -173,6 +197,5 @@ def test_exactly_five_of_forty_are_chosen_well_in_sixty_trials():
         result = rankbox.maximize(f, 40, budget=60, seed=seed, allowed=lambda x: x.sum() == 5)
         values.append(result.value)
         assert (sizes, result.queries) == ({5}, 60)
-    print(values)
     sums = np.random.default_rng(1).random((20_000, 40)).argsort()[:, :5].sum(axis=1)
     assert np.mean(sums >= np.median(values)) < 1 / 600

@@ -39,7 +39,6 @@ def test_a_proposal_costs_no_more_after_many_answers_than_after_a_few_hundred(wo
         work.clear()
         proposed = forecast.propose()
         costs.append(sum(work))
-    print(costs)
     assert 0 < costs[1] <= 1.2 * costs[0]
     assert proposed.sum() <= 8
 
@@ -52,7 +51,6 @@ def test_the_models_work_fades_in_a_long_run(work):
         return x @ couplings @ x
 
     rankbox.maximize(f, 20, budget=2000, seed=1)
-    print(sum(work[done[1000] :]), sum(work[: done[1000]]))
     assert sum(work[done[1000] :]) < sum(work[: done[1000]]) / 4
 
 

@@ -7,8 +7,10 @@ from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Shape
 
 _MOST_CHOICES = 400
-# Past this size it leaves the lead to the sweep, which ends an additive function in n queries.
-_LEADS_UP_TO = 200
+# The sweep ends an additive function in n queries. The model gains ever more slowly once the
+# choices or the rounds outgrow the answers that it holds, so then it gives up the lead.
+_MOST_CHOICES_TO_LEAD = 128
+_MOST_ROUNDS_TO_LEAD = 200
 _PATIENCE = 70
 _LATER_SHARE = 20
 _MOST_UNHEARD = 128
@@ -26,7 +28,7 @@ class Guide:
         self._forecast: Forecast | None = None
         self._unheard: deque[Seen] = deque(maxlen=_MOST_UNHEARD)
         self._heard_best = memory.best
-        self._misses = 0
+        self._proposals = self._misses = 0
         self._exists = can_model(memory.shape)
         if self._exists:
             memory.listeners.append(self._unheard.append)
@@ -36,7 +38,9 @@ class Guide:
         """From the start, until its own proposals have stopped gaining."""
         memory = self._memory
         patience = max(_PATIENCE, memory.n) + 4 * (memory.batch - 1)
-        return self._exists and memory.n <= _LEADS_UP_TO and self._misses < patience
+        is_early = self._proposals < _MOST_ROUNDS_TO_LEAD * memory.batch
+        is_small = memory.n <= _MOST_CHOICES_TO_LEAD
+        return self._exists and is_small and is_early and self._misses < patience
 
     def share(self) -> float:
         """It sees only so many answers, so its claim fades as the run outgrows them."""
@@ -50,8 +54,10 @@ class Guide:
             memory.free_answers += _DRY_CHARGE
             self._misses += _DRY_CHARGE
             return
+        self._proposals += 1
         before = memory.best
-        seen = yield from memory.ask_one(memory.shape.pack(codes))
+        # The model has weighed the chance of a failure for itself.
+        seen = yield from memory.ask_one(memory.shape.pack(codes), insists=True)
         self._misses = 0 if before.rank < seen.rank else self._misses + 1
 
     def _caught_up(self) -> Forecast:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, TypeAlias, TypeVar
 
+from rankbox.algorithms.auto.breakers import Breakers
 from rankbox.algorithms.auto.variation import Positions, Variation
 from rankbox.model import Context, Handle, Model, Steps, uniform
 from rankbox.model.bits import Point
@@ -19,7 +20,7 @@ Turn: TypeAlias = Generator[Wanted, None, _Outcome]
 """Yields the new points that it wants, and goes on once the memory holds their ranks."""
 
 REFUSED = Handle(None, None, Rules(1, Model()))
-"""The rank of a point that the rules refuse. It ties with failures."""
+"""The rank of a point that the rules refuse, or that holds a breaker. It ties with failures."""
 
 
 class Seen(NamedTuple):
@@ -43,6 +44,7 @@ class Memory(Variation):
         self.batch = context.batch
         self._start_is_given = context.x0 is not None and not context.known
         self._ranks: dict[bytes, Handle] = {}
+        self._breakers: Breakers | None = None
 
     def __len__(self) -> int:
         return len(self._ranks)
@@ -55,24 +57,26 @@ class Memory(Variation):
     def is_new(self, point: Point) -> bool:
         """Whether asking for it would add a query."""
         key = _digest(point)
-        return key not in self._ranks and key not in self.round and self.allows(point)
+        return key not in self._ranks and key not in self.round and self._allows(point)
 
-    def allows(self, point: Point) -> bool:
+    def _allows(self, point: Point, insists: bool = True) -> bool:
+        if not insists and self._breakers and self._breakers.rule_out(point):
+            return False
         return not self.shape.has_rule or self.shape.allows(self.shape.unpack(point))
 
-    def ask(self, points: Sequence[Point]) -> Turn[list[Seen]]:
-        """Rank the points. Those that are new go out in one round."""
+    def ask(self, points: Sequence[Point], insists: bool = False) -> Turn[list[Seen]]:
+        """Rank the points. The new ones go out in one round, with breakers too if it `insists`."""
         keys, ranks = list(map(_digest, points)), self._ranks
         pairs = list(zip(keys, points, strict=True))
-        new = {key: point for key, point in pairs if key not in ranks and self.allows(point)}
+        new = {key: x for key, x in pairs if key not in ranks and self._allows(x, insists)}
         self.free_answers += len(points) - len(new)
         if new:
             yield new
         return [Seen(point, ranks.get(key, REFUSED)) for key, point in pairs]
 
-    def ask_one(self, point: Point) -> Turn[Seen]:
+    def ask_one(self, point: Point, insists: bool = False) -> Turn[Seen]:
         key = _digest(point)
-        if key not in self._ranks and self.allows(point):
+        if key not in self._ranks and self._allows(point, insists):
             yield {key: point}
         else:
             self.free_answers += 1
@@ -105,6 +109,10 @@ class Memory(Variation):
         rank = self._ranks[key] = handle.without_point()
         for listen in self.listeners:
             listen(Seen(point, rank))
+        if self._breakers is None and rank.failed and not self.best.rank.failed:
+            self._breakers = Breakers(self.shape, self.best.point)
+        if self._breakers:
+            self._breakers.hear(point, rank.failed)
         is_gain = self.best.rank < rank and not self.best.rank.failed
         if self.best.rank < rank:
             self.best = Seen(point, rank)

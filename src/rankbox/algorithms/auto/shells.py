@@ -25,7 +25,7 @@ class Shells:
 
     def visit(self) -> Turn[object]:
         """Ask for the next few points."""
-        return self._memory.ask(list(itertools.islice(self._upcoming(), 2 * BATCH)))
+        return self._memory.ask(list(itertools.islice(self._upcoming(), 2 * BATCH)), insists=True)
 
     def fill_round(self) -> None:
         """The last resort, when no part finds a new point."""
@@ -34,7 +34,9 @@ class Shells:
             self.have_seen_all = True
             return
         new = filter(memory.is_new, itertools.islice(self._upcoming(), self._tries))
-        for wanted in memory.ask(list(itertools.islice(new, max(memory.room, BATCH)))):
+        for wanted in memory.ask(
+            list(itertools.islice(new, max(memory.room, BATCH))), insists=True
+        ):
             memory.round |= wanted
 
     def _upcoming(self) -> Iterator[Point]:
