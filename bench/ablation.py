@@ -18,6 +18,7 @@ from bench.auto import sparse
 from bench.cases import among_breakers
 from bench.queries import counts
 from rankbox.algorithms.auto import forecast, guide, opening, parts
+from rankbox.algorithms.auto.breakers import Breakers
 from rankbox.problems import Pbo
 from rankbox.surrogates.failures import FailureModel
 
@@ -61,6 +62,7 @@ CHANGES: dict[str, Change] = {
     "the model": setting(guide, "_MOST_CHOICES", 0),
     "its detours": setting(forecast, "_DETOUR_SHARE", 0),
     "its failures": setting(FailureModel, "log_chance", lambda _, x, rows: np.zeros(len(x))),
+    "skipping breakers": setting(Breakers, "rule_out", lambda *_: False),
 } | {name: without_part(name) for name in MOVES}
 
 
@@ -83,11 +85,12 @@ def on_pbo() -> tuple[float, float]:
 
 def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
     progress = (mean_curves(OURS, DEVELOPED_ON, SEEDS, 100)[:, -1] - zero) / (one - zero)
+    gain, late_failures = np.mean([among_breakers(seed) for seed in range(SEEDS)], axis=0)
     solved, queries = on_pbo()
     return [
         f"{progress.mean():.2f}",
         f"{rank_on_tables():.1f}" if _tabular.folder() else "",
-        f"{statistics.fmean(map(among_breakers, range(SEEDS))):.2f}",
+        f"{gain:.2f} / {late_failures:.0%}",
         f"{statistics.fmean(sparse(200, 8, seed) for seed in range(SEEDS)):,.0f}",
         f"{statistics.fmean(counts('auto', 'onemax', 1000, 3)):,.0f}",
         f"{solved:.0%}",

@@ -26,16 +26,23 @@ def under_a_rule(n: int, seed: int, count: int, rule: Callable[[int, int], bool]
     ).queries  # fmt: skip
 
 
-def among_breakers(seed: int) -> float:
-    """The share of the possible gain after 130 trials, where 20 of 100 matter and 8 break."""
+def among_breakers(seed: int) -> tuple[float, float]:
+    """20 of 100 switches matter and 8 break a trial.
+
+    Returns the share of the possible gain after 130 trials, and of failures in trials 201 to 400.
+    """
     rng = np.random.default_rng(seed)
     order, weights = rng.permutation(100), np.zeros(100)
     weights[order[:20]], breakers = rng.normal(size=20) * rng.exponential(size=20), order[20:28]
-    result = rankbox.maximize(
-        lambda x: None if x[breakers].any() else weights @ x, 100, budget=130, seed=seed,
-        x0=np.zeros(100, int),
-    )  # fmt: skip
-    return result.value / weights[weights > 0].sum()
+    scores: list[float | None] = []
+
+    def f(x: np.ndarray) -> float | None:
+        scores.append(None if x[breakers].any() else weights @ x)
+        return scores[-1]
+
+    rankbox.maximize(f, 100, budget=400, seed=seed, x0=np.zeros(100, int))
+    best = max(score for score in scores[:130] if score is not None)
+    return best / weights[weights > 0].sum(), scores[200:].count(None) / 200
 
 
 def under_noise(seed: int, noisy: bool) -> float:
@@ -54,15 +61,15 @@ def troubles() -> Table:
         "at most 10 of 100 switches on": [under_a_rule(100, s, 10, int.__le__) for s in seeds],
         "exactly 5 of 40 switches on": [under_a_rule(40, s, 5, int.__eq__) for s in seeds],
     }
+    gains, late_failures = zip(*map(among_breakers, seeds), strict=True)
     shares = {
-        "8 of 100 switches break a trial and 20 matter; 130 trials": list(
-            map(among_breakers, seeds)
-        ),
+        "8 of 100 switches break a trial and 20 matter; 130 trials": gains,
         "30 switches and noise; 100 trials": [under_noise(s, True) for s in seeds],
         "the same without `noisy`": [under_noise(s, False) for s in seeds],
     }
     rows = [[name, f"{with_margin(q, 0)} queries to the optimum"] for name, q in queries.items()]
     rows += [[name, f"{with_margin(s, 2)} of the possible gain"] for name, s in shares.items()]
+    rows.insert(3, ["the same, in trials 201 to 400", f"{with_margin(late_failures, 2)} fail"])
     return Table("troubles", ["case", "result"], rows)
 
 
