@@ -62,6 +62,13 @@ def test_the_last_number_is_read_exactly(output, number):
     assert (reading.number, reading.doubt) == (Decimal(number), None)
 
 
+@pytest.mark.parametrize(
+    ("output", "shown"), [("1.5D+03", "1500"), ("2.50", "2.50"), ("1e300", "1E+300")]
+)
+def test_an_exponent_is_shown_only_where_the_digits_are_too_many(output, shown):
+    assert str(PLAIN.read(output).number) == shown
+
+
 @pytest.mark.parametrize("output", ["", "done", "epoch 3: loss NaN", "1 -inf", "1e" + "9" * 30])
 def test_what_is_no_score(output):
     with pytest.raises(ValueError, match="printed"):

@@ -19,7 +19,7 @@ def command() -> None:
             algorithm.summary,
             f"model:     {algorithm.model}{_arities(algorithm)}",
             f"proven on: {_classes(algorithm)}",
-            f"source:    {algorithm.source}",
+            *([f"source:    {algorithm.source}"] if algorithm.source else []),
         )
         click.echo()
     click.echo("Problems")

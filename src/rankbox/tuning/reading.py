@@ -131,7 +131,8 @@ class Reader:
             raise ValueError(f"printed {text}")
         if abs(number.adjusted()) > decimal.MAX_EMAX // 4:  # Room for squares and quotients.
             raise ValueError("printed a number whose exponent is out of range")
-        return number
+        # So that 1.5e3 is shown as 1500, and not as 1.5E+3.
+        return Decimal(f"{number:f}") if abs(number.adjusted()) < 20 else number
 
 
 def _picked(pattern: re.Pattern[str], text: str) -> tuple[int, int]:
