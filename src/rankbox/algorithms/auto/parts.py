@@ -52,7 +52,7 @@ class Team:
             Part("wake", self._wake, lambda: now_if(self._is_time_to_wake())),
             Part("levels", lambda: flip_levels(leader), later(1)),
             Part("shake", lambda: shake(leader), later(2)),
-            Part("mutate", lambda: mutate(leader), lambda: 2, fills=True),
+            Part("mutate", lambda: mutate(leader), lambda: 0.5, fills=True),
             Part("drift", leader.drift, later(2)),
             Part("chains", lambda: follow_chains(leader, links), later(6)),
             Part(
@@ -63,9 +63,9 @@ class Team:
             Part(
                 "pyramid",
                 pyramid.grow,
-                lambda: self._has_climbed * (24 if pyramid.has_blocks else 6),
+                lambda: self._has_climbed * (24 if pyramid.has_blocks else 4),
             ),
-            Part("shells", self.shells.visit, later(0.5)),
+            Part("shells", self.shells.visit, lambda: self._has_climbed * self.shells.share()),
         ]
 
     def _look(self) -> Turn[None]:

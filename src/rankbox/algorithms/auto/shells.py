@@ -12,6 +12,7 @@ from rankbox.model.bits import Point
 _ALWAYS_LISTED = 2**20
 # In a larger space, the search gives up after about so many choices in refused or known points.
 _PATIENCE = 10_000_000
+_FULL_SHARE = 50
 
 
 class Shells:
@@ -22,6 +23,10 @@ class Shells:
         self._points: Iterator[Point] = iter(())
         is_small = memory.shape.count <= _ALWAYS_LISTED or not memory.shape.has_rule
         self._tries = None if is_small else _PATIENCE // (memory.n + 30)
+
+    def share(self) -> float:
+        """Listing pays once much of the space is known, since the other parts then run dry."""
+        return _FULL_SHARE * (len(self._memory) / self._memory.shape.count)
 
     def visit(self) -> Turn[object]:
         """Ask for the next few points."""
