@@ -3,6 +3,7 @@
 import dataclasses
 import statistics
 import sys
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from unittest import mock
@@ -83,6 +84,12 @@ def on_pbo() -> tuple[float, float]:
     return solved / len(problems), statistics.geometric_mean(result.queries for result in results)
 
 
+def seconds_to_exhaust() -> float:
+    start = time.process_time()
+    rankbox.maximize(lambda x: x.sum(), 12, budget=2**12, seed=1)
+    return time.process_time() - start
+
+
 def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
     progress = (mean_curves(OURS, DEVELOPED_ON, SEEDS, 100)[:, -1] - zero) / (one - zero)
     gain, late_failures = np.mean([among_breakers(seed) for seed in range(SEEDS)], axis=0)
@@ -95,6 +102,7 @@ def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
         f"{statistics.fmean(counts('auto', 'onemax', 1000, 3)):,.0f}",
         f"{solved:.0%}",
         f"{queries:,.0f}",
+        f"{seconds_to_exhaust():.1f}",
     ]
 
 
@@ -107,4 +115,4 @@ def tables() -> list[Table]:
             rows.append([name, *row(zero, one)])
         print(*rows[-1], file=sys.stderr)
     header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "PBO solved"]
-    return [Table("ablation", [*header, "PBO queries"], rows)]
+    return [Table("ablation", [*header, "PBO queries", "listing"], rows)]

@@ -71,9 +71,9 @@ def summary(measured: dict[tuple[str, int], list[Run]]) -> Table:
             for instances in (INSTANCES.values(), *([one] for one in INSTANCES.values()))
         ]
         leads = sum(mean_best(measured[name, f]) == top[f] for f in FUNCTIONS)
-        cost = sum(run.seconds for run in runs) / sum(run.queries for run in runs)
-        rows.append([name, *(f"{share:.0%}" for share in shares), str(leads), f"{cost * 1e6:.0f}"])
-    header = ["optimizer", "runs solved", *INSTANCES, "best or equal, of 25", "µs a query"]
+        seconds = statistics.fmean(run.seconds for run in runs if run.queries == BUDGET)
+        rows.append([name, *(f"{share:.0%}" for share in shares), str(leads), f"{seconds:.2f}"])
+    header = ["optimizer", "runs solved", *INSTANCES, "best or equal, of 25", "seconds"]
     return Table("pbo", header, rows)
 
 
