@@ -17,7 +17,7 @@ from rankbox.lab.study_view import StudyView
 from rankbox.model.shape import Codes
 
 MATTERS, FAILS = "matters", "failed at some values"
-_MOST_APART = 8
+_MOST_APART = 12
 """An ordered choice with more values tried than this is cut into stretches."""
 _STRETCHES = 5
 _MOST_UNTRIED = 40
