@@ -11,7 +11,7 @@ from rankbox.surrogates.encoding import Encoding, Floats
 # The first guess at the reach, over the root of the number of choices.
 _FIRST_REACH = 0.18
 # The prior deviations of the logs of a group's weight, of the reach and of the noise.
-_WEIGHT_SPREAD, _REACH_SPREAD, _NOISE_SPREAD = 1.2, 1.0, 1.5
+_WEIGHT_SPREAD, _REACH_SPREAD, _NOISE_SPREAD = 1.0, 1.0, 1.5
 _STEP = 0.25
 
 

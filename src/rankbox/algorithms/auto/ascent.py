@@ -16,7 +16,7 @@ Worth: TypeAlias = Callable[[Codes], Floats]
 _Changes: TypeAlias = tuple[NDArray[np.intp], NDArray[np.int64]]
 """Positions, and a new value for each."""
 
-_STEPS = 2
+_STEPS = 3
 _MOST_VALUES = 16
 _MOST_CHANGES = 400
 _MOST_COMBINED = 24

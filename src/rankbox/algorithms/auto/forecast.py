@@ -27,8 +27,6 @@ _LEAST_CHANCE = 0.3
 _LEAST_MISSES_TO_BORE = 8
 _LEAST_DARING, _MOST_DARING = 1.3, 4
 _DETOUR_SHARE = 0.4
-# A failure still teaches where the limit is, so its chance counts only by this power.
-_CAUTION = 0.5
 # Among few choices, random settings are often as good as the best one's neighbours.
 _FEW_CHOICES, _RANDOM_CANDIDATES = 20, 256
 
@@ -149,7 +147,7 @@ class Forecast:
             rows = self._encoding(codes)
             mean, deviation = belief.gains(rows, over)
             worths = log_improvement(mean, daring * deviation)
-            worths += _CAUTION * self._failures.log_chance(codes, rows)
+            worths += self._failures.log_chance(codes, rows)
             return worths if held is None else worths - 1e6 * (codes[:, held] != start[held])
 
         others = self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0)
