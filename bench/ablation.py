@@ -20,7 +20,7 @@ from bench.cases import among_breakers
 from bench.queries import counts
 from rankbox.algorithms.auto import forecast, guide, opening, parts
 from rankbox.algorithms.auto.breakers import Breakers
-from rankbox.problems import Pbo
+from rankbox.problems import OneMax, Pbo
 from rankbox.surrogates.failures import FailureModel
 
 SEEDS = 10
@@ -84,6 +84,13 @@ def on_pbo() -> tuple[float, float]:
     return solved / len(problems), statistics.geometric_mean(result.queries for result in results)
 
 
+def wrong_bits_when_rugged(seed: int, n: int = 100) -> int:
+    """OneMax plus a bump of deviation 3 that is drawn once for each setting."""
+    f, rng = OneMax(n, seed), np.random.default_rng(seed)
+    # No setting is asked twice, so a fresh draw is a fixed bump.
+    return n - f(rankbox.maximize(lambda x: f(x) + rng.normal(0, 3), n, budget=5000, seed=seed).x)
+
+
 def seconds_to_exhaust() -> float:
     start = time.process_time()
     rankbox.maximize(lambda x: x.sum(), 12, budget=2**12, seed=1)
@@ -100,6 +107,8 @@ def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
         f"{gain:.2f} / {late_failures:.0%}",
         f"{statistics.fmean(sparse(200, 8, seed) for seed in range(SEEDS)):,.0f}",
         f"{statistics.fmean(counts('auto', 'onemax', 1000, 3)):,.0f}",
+        f"{statistics.fmean(counts('auto', 'leadingones', 50, SEEDS)):,.0f}",
+        f"{statistics.fmean(map(wrong_bits_when_rugged, range(SEEDS))):.0f}",
         f"{solved:.0%}",
         f"{queries:,.0f}",
         f"{seconds_to_exhaust():.1f}",
@@ -114,5 +123,5 @@ def tables() -> list[Table]:
         with change():
             rows.append([name, *row(zero, one)])
         print(*rows[-1], file=sys.stderr)
-    header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "PBO solved"]
-    return [Table("ablation", [*header, "PBO queries", "listing"], rows)]
+    header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "LeadingOnes"]
+    return [Table("ablation", [*header, "rugged", "PBO solved", "PBO queries", "listing"], rows)]
