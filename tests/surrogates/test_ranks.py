@@ -50,7 +50,7 @@ def test_leads_are_those_of_regression_and_a_supposed_answer_counts_as_one_more(
         belief.expect(row)
     means, count = prior[:, :6] @ inverse(6) @ scores, 6 + supposed
     left = prior - prior[:, :count] @ inverse(count) @ prior[:count]
-    mean, deviation = belief.gains(CUBE, CUBE[2])
+    mean, deviation = belief.gains_over(CUBE[2])(CUBE)
     assert belief.means == pytest.approx(means[:6])
     assert mean == pytest.approx(means - means[2])
     assert deviation**2 == pytest.approx(np.diag(left) - 2 * left[2] + left[2, 2], abs=1e-9)
@@ -70,7 +70,7 @@ def test_the_belief_is_near_the_sampled_functions_that_have_this_order(scores, i
     drawn = np.random.default_rng(1).normal(size=(100_000, plane.shape[1]))
     kept = drawn[(drawn @ (gaps[~is_tie] @ plane).T > 0).all(axis=1)]
     leads = kept @ ((values[1:] - values[0]) @ plane).T
-    mean, deviation = settled(model).gains(CUBE[1:], CUBE[0])
+    mean, deviation = settled(model).gains_over(CUBE[0])(CUBE[1:])
     assert mean == pytest.approx(leads.mean(axis=0), abs=0.07)
     assert deviation == pytest.approx(leads.std(axis=0), rel=0.07)
 
@@ -83,7 +83,7 @@ def test_a_removed_point_leaves_the_belief_of_a_model_that_never_had_it(place):
     model.fit()
     model.remove(place)
     never = taught(np.delete(CUBE[:7], place, 0), np.delete(scores, place))
-    found, expected = (np.array(settled(own).gains(CUBE, CUBE[0])) for own in (model, never))
+    found, expected = (np.array(settled(own).gains_over(CUBE[0])(CUBE)) for own in (model, never))
     assert found == pytest.approx(expected, abs=1e-3)
 
 
@@ -93,6 +93,6 @@ def test_it_finds_the_switches_that_matter_and_predicts_unseen_settings(seed):
     rows = rng.integers(2, size=(250, 20)).astype(float)
     scores = 3 * rows[:, 4] - 2 * rows[:, 9] + 4 * (rows[:, 12] != rows[:, 17])
     model = taught(rows[:50], scores[:50] + rng.normal(0, 0.1, 50))
-    mean, _ = model.fit().gains(rows[50:], rows[0])
+    mean, _ = model.fit().gains_over(rows[0])(rows[50:])
     assert sorted(np.argsort(model.relevance)[-4:]) == [4, 9, 12, 17]
     assert spearmanr(mean, scores[50:]).statistic > 0.9

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,11 +40,21 @@ class Kernel:
         self._log_variance = -math.log(-math.expm1(-self._reach))
 
     def __call__(self, rows: Floats, others: Floats) -> Floats:
-        a, b = rows * self._scale, others * self._scale
-        exponent: Floats = a @ (2 * b.T)
-        exponent -= np.einsum("ij,ij->i", a, a)[:, None] - self._log_variance
-        exponent -= np.einsum("ij,ij->i", b, b)
-        return np.exp(exponent, out=exponent)
+        return self.against(others)(rows)
+
+    def against(self, others: Floats) -> Callable[[Floats], Floats]:
+        """The covariances of any rows with these, whose share of the work is done once."""
+        b = others * self._scale
+        doubled, lengths = 2 * b.T, np.einsum("ij,ij->i", b, b)
+
+        def covariances(rows: Floats) -> Floats:
+            a = rows * self._scale
+            exponent: Floats = a @ doubled
+            exponent -= np.einsum("ij,ij->i", a, a)[:, None] - self._log_variance
+            exponent -= lengths
+            return np.exp(exponent, out=exponent)
+
+        return covariances
 
     def slope(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> Floats:
         """Of the log evidence, by each of the logs (Rasmussen and Williams 2006, eq. 5.27)."""

@@ -4,6 +4,9 @@ Each point is known to lie above the next worse one, or level with it. So a clus
 scores stays a cluster, where a regression on ranks would spread it out and learn false effects.
 """
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from rankbox.surrogates import signs
@@ -21,16 +24,27 @@ class Belief:
     def __init__(self, kernel: Kernel, rows: Floats, solution: signs.Solution) -> None:
         self._kernel, self._rows = kernel, rows
         self._weights, self._inverse = solution
-        self.means: Floats = kernel(rows, rows) @ self._weights
-        """Of the model's own points, worst rank first."""
+        self._answered = len(rows)
 
-    def gains(self, rows: Floats, over: Floats) -> tuple[Floats, Floats]:
-        """The mean and the deviation of each row's lead over the row `over`."""
-        covariances = self._kernel(np.vstack([over, rows]), np.vstack([over, self._rows]))
-        own = 2 * (covariances[0, 0] - covariances[1:, 0])
-        leads = covariances[1:, 1:] - covariances[0, 1:]
-        variance = own - np.einsum("ij,ij->i", leads @ self._inverse, leads)
-        return leads @ self._weights, np.sqrt(np.maximum(variance, 1e-12))
+    @functools.cached_property
+    def means(self) -> Floats:
+        """Of the model's own points, worst rank first."""
+        rows = self._rows[: self._answered]
+        return self._kernel(rows, rows) @ self._weights[: self._answered]
+
+    def gains_over(self, over: Floats) -> Callable[[Floats], tuple[Floats, Floats]]:
+        """Gives the mean and the deviation of any rows' leads over this row."""
+        with_known = self._kernel.against(np.concatenate([over[None], self._rows]))
+        weights, inverse = self._weights, self._inverse
+
+        def gains(rows: Floats) -> tuple[Floats, Floats]:
+            covariances = with_known(np.concatenate([over[None], rows]))
+            own = 2 * (covariances[0, 0] - covariances[1:, 0])
+            leads = covariances[1:, 1:] - covariances[0, 1:]
+            variance = own - np.einsum("ij,ij->i", leads @ inverse, leads)
+            return leads @ weights, np.sqrt(np.maximum(variance, 1e-12))
+
+        return gains
 
     def expect(self, row: Floats) -> None:
         """Suppose that a setting will score as predicted (Ginsbourger et al. 2010).
@@ -87,7 +101,7 @@ class RankModel:
     def _step(self) -> Belief:
         kernel = self._kernel
         covariance = kernel(self._rows, self._rows)
-        of_gaps = np.diff(np.diff(covariance + kernel.noise * np.eye(len(covariance)), axis=0))
+        of_gaps = np.diff(np.diff(signs.plus_diagonal(covariance, kernel.noise), axis=0))
         self._sites[1:] = signs.refined(of_gaps, self._sites[1:], self._is_level[1:])
         weights, inverse = signs.solve(of_gaps, self._sites[1:])
         solution = signs.Solution(_by_point(weights), _by_point(_by_point(inverse).T))
@@ -97,4 +111,7 @@ class RankModel:
 
 def _by_point(by_gap: Floats) -> Floats:
     """A gap counts for the point above it, and against the point below."""
-    return -np.diff(by_gap, axis=0, prepend=0, append=0)
+    by_point = np.zeros_like(by_gap, shape=(len(by_gap) + 1, *by_gap.shape[1:]))
+    by_point[1:] = by_gap
+    by_point[:-1] -= by_gap
+    return by_point

@@ -28,8 +28,14 @@ class Solution(NamedTuple):
     inverse: Floats
 
 
+def plus_diagonal(matrix: Floats, diagonal: Floats | float) -> Floats:
+    total = matrix.copy()
+    total.flat[:: len(total) + 1] += diagonal
+    return total
+
+
 def solve(covariance: Floats, sites: Floats) -> Solution:
-    inverse = np.asarray(np.linalg.inv(covariance + np.diag(1 / sites[:, 0])), float)
+    inverse = np.asarray(np.linalg.inv(plus_diagonal(covariance, 1 / sites[:, 0])), float)
     return Solution(inverse @ (sites[:, 1] / sites[:, 0]), inverse)
 
 

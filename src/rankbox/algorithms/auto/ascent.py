@@ -41,8 +41,9 @@ class Ascent:
             alone = worth(singles)
             order = np.argsort(-alone, kind="stable")
             combined = self._combined(singles[order], positions[order], values[order])
-            more = np.vstack([*combined, others])
-            candidates, worths = np.vstack([singles, more]), np.append(alone, worth(more))
+            more = np.concatenate([*combined, others])
+            candidates = np.concatenate([singles, more])
+            worths = np.concatenate([alone, worth(more)])
             ahead = np.argsort(-worths, kind="stable")[: np.count_nonzero(worths > best_worth)]
             found = next((i for i in ahead.tolist() if self._is_open(candidates[i])), None)
             if found is None:

@@ -135,17 +135,17 @@ class Forecast:
             belief.expect(self._row(codes))
         self._expected = len(self._pending)
         if self._pending:
-            leads, _ = belief.gains(self._encoding(np.array(self._pending)), self._row(best))
+            leads, _ = belief.gains_over(self._row(best))(self._encoding(np.array(self._pending)))
             best = self._pending[leads.argmax()] if leads.max() > 0 else best
         boredom = min(1, self.misses / max(_LEAST_MISSES_TO_BORE, self._shape.n / 2))
         daring = _LEAST_DARING * (_MOST_DARING / _LEAST_DARING) ** (boredom * rng.random())
-        over, start, held = self._row(best), best, None
+        gains, start, held = belief.gains_over(self._row(best)), best, None
         if rng.random() < _DETOUR_SHARE * boredom:
             held, start = self._detour(best)
 
         def worth(codes: Codes) -> Floats:
             rows = self._encoding(codes)
-            mean, deviation = belief.gains(rows, over)
+            mean, deviation = gains(rows)
             worths = log_improvement(mean, daring * deviation)
             worths += self._failures.log_chance(codes, rows)
             return worths if held is None else worths - 1e6 * (codes[:, held] != start[held])
