@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 
 import rankbox
-from bench import _tabular
+from bench import _tabular, hierarchy
 from bench._costly_problems import DEVELOPED_ON
 from bench._small_budgets import OURS, mean_curves, ranks_of
 from bench._tables import Table
@@ -24,6 +24,7 @@ from rankbox.problems import OneMax, Pbo
 from rankbox.surrogates.failures import FailureModel
 
 SEEDS = 10
+SPARSE = ((200, 8), (100, 8), (128, 60))
 PBO_INSTANCES = (2, 3, 51, 52)
 MOVES = (
     "wake",
@@ -91,6 +92,15 @@ def wrong_bits_when_rugged(seed: int, n: int = 100) -> int:
     return n - f(rankbox.maximize(lambda x: f(x) + rng.normal(0, 3), n, budget=5000, seed=seed).x)
 
 
+def queries_when_sparse(n: int, matter: int) -> float:
+    return statistics.fmean(sparse(n, matter, seed) for seed in range(2 * SEEDS))
+
+
+def queries_in_hierarchy() -> str:
+    spent = statistics.median(hierarchy.queries(64, 2, 2, seed) or np.inf for seed in range(5))
+    return f"{spent:,}" if spent < np.inf else "unsolved"
+
+
 def seconds_to_exhaust() -> float:
     start = time.process_time()
     rankbox.maximize(lambda x: x.sum(), 12, budget=2**12, seed=1)
@@ -105,10 +115,10 @@ def row(zero: np.ndarray, one: np.ndarray) -> list[str]:
         f"{progress.mean():.2f}",
         f"{rank_on_tables():.1f}" if _tabular.folder() else "",
         f"{gain:.2f} / {late_failures:.0%}",
-        f"{statistics.fmean(sparse(200, 8, seed) for seed in range(SEEDS)):,.0f}",
+        " / ".join(f"{queries_when_sparse(*case):,.0f}" for case in SPARSE),
         f"{statistics.fmean(counts('auto', 'onemax', 1000, 3)):,.0f}",
-        f"{statistics.fmean(counts('auto', 'leadingones', 50, SEEDS)):,.0f}",
-        f"{statistics.fmean(map(wrong_bits_when_rugged, range(SEEDS))):.0f}",
+        queries_in_hierarchy(),
+        f"{statistics.fmean(map(wrong_bits_when_rugged, range(4 * SEEDS))):.0f}",
         f"{solved:.0%}",
         f"{queries:,.0f}",
         f"{seconds_to_exhaust():.1f}",
@@ -123,5 +133,5 @@ def tables() -> list[Table]:
         with change():
             rows.append([name, *row(zero, one)])
         print(*rows[-1], file=sys.stderr)
-    header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "LeadingOnes"]
+    header = ["without", "progress", "rank", "breakers", "sparse", "OneMax", "hierarchy"]
     return [Table("ablation", [*header, "rugged", "PBO solved", "PBO queries", "listing"], rows)]
