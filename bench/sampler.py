@@ -2,11 +2,13 @@
 
 import functools
 import statistics
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 import optuna
 from sklearn import datasets, decomposition, ensemble, model_selection, pipeline, preprocessing, svm
+from sklearn.exceptions import ConvergenceWarning
 
 import rankbox
 from bench import _tabular
@@ -80,6 +82,7 @@ def digits_error(split: list[np.ndarray], trial: optuna.Trial) -> float:
             gamma=trial.suggest_float("gamma", 1e-5, 1, log=True),
             degree=trial.suggest_int("degree", 2, 5) if kernel == "poly" else 3,
             coef0=0 if kernel == "rbf" else trial.suggest_float("coef0", 0, 2),
+            max_iter=100_000,  # Some polynomial kernels on unscaled pixels never converge.
         ),
     )
     x_train, x_test, y_train, y_test = split
@@ -125,6 +128,7 @@ def on_models() -> Table:
 
 def tables() -> list[Table]:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
+    warnings.simplefilter("ignore", ConvergenceWarning)
     if _tabular.folder() is None:
         print("RANKBOX_DATA names no folder, so the seven tables are left out.")
         return [on_models()]
