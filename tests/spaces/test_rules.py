@@ -128,7 +128,7 @@ def test_a_rule_means_what_python_computes_in_fractions(rule):
         ("0.1 ** (a * 1000) > 0", "limit of 1,000 digits"),
         ("a < 1e999", "limit of 1e308"),
         pytest.param("a < " + "9" * 1002, "limit of 1,000 digits", id="digits"),
-        pytest.param("a < " + "9" * 5000, "limit on digits", id="more digits"),
+        pytest.param("a < " + "9" * 5000, "limit of 1,000 digits", id="more digits"),
         pytest.param("(" * 21 + "a" + ")" * 21, "limit on nesting is 20", id="brackets"),
         pytest.param("not " * 2400 + "a", "limit on nesting is 20", id="not"),
         pytest.param("~" * 9000 + "a", "limit on nesting is 20", id="signs"),

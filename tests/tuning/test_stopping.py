@@ -28,9 +28,15 @@ def test_seconds_cover_the_trimming_and_the_verdict(noisy, monkeypatch):
         now[0] += 1
         return 100 - 10 * (4 in on) + noisy * next(noise)
 
-    found = tuned(one_second, 12, seconds=100, noisy=noisy, seed=1)
-    assert (found.stop, found.is_gain, found.ledger.changes(found.key)) == ("seconds", True, [4])
-    assert 95 <= now[0] <= 101
+    lines = []
+    for seed in range(10):
+        now[0] = 0
+        found = tuned(one_second, 12, seconds=100, noisy=noisy, seed=seed)
+        lines.append(found.ledger.changes(found.key))
+        assert (found.stop, found.is_gain, 4 in lines[-1]) == ("seconds", True, True)
+        assert 95 <= now[0] <= 101
+    # Noise can make an idle flag look needed.
+    assert lines.count([4]) >= (8 if noisy else 10)
 
 
 def test_however_short_the_time_there_is_a_trial():

@@ -6,6 +6,8 @@ import re
 import warnings
 from collections.abc import Iterable
 
+from rankbox.spaces.terms import TOO_LONG
+
 MAX_LENGTH = 10_000
 MAX_NESTING = 20
 MAX_OPERATIONS = 1000
@@ -48,7 +50,7 @@ def parse(rule: str) -> ast.expr:
         raise ValueError(TOO_DEEP) from None
     except SyntaxError as error:
         if "integer string conversion" in error.msg:
-            raise ValueError("a number in it passes the limit on digits") from None
+            raise ValueError(TOO_LONG) from None
         hints = (f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, bare))
         raise ValueError(f"{error.msg}{next(hints, '')}") from None
 

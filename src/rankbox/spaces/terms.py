@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 MAX_DIGITS = 1000
+TOO_LONG = f"a number in it could pass the limit of {MAX_DIGITS:,} digits"
 
 Compute: TypeAlias = Callable[[Sequence[int]], Any]
 
@@ -31,7 +32,7 @@ class Size:
 
     def __post_init__(self) -> None:
         if max(self.whole, self.below) > MAX_DIGITS:
-            raise ValueError(f"a number in it could pass the limit of {MAX_DIGITS:,} digits")
+            raise ValueError(TOO_LONG)
 
     @classmethod
     def of(cls, number: int | Fraction) -> "Size":
