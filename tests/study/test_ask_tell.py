@@ -79,7 +79,7 @@ def test_a_score_that_cannot_be_ranked_is_refused_and_the_trial_stays_open():
     study = rankbox.Study(8, algorithm="rls")
     study.tell(study.ask(), 1.5)
     trial = study.ask()
-    with pytest.raises(TypeError):
+    with pytest.warns(RuntimeWarning, match="a number in text"), pytest.raises(TypeError):
         study.tell(trial, "2.5")
     study.tell(trial, 2.5)
     assert study.result.value == 2.5
@@ -97,6 +97,7 @@ def test_nothing_is_asked_past_an_answer_on_target():
 
 @pytest.mark.parametrize("algorithm", ["auto", "rls", batches])
 @pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.filterwarnings("ignore:a batch of 1 leaves")
 def test_one_worker_and_four_agree(algorithm, noisy):
     one, four = (
         rankbox.minimize(lambda x: binary(x), 20, algorithm, 70, seed=3, noisy=noisy, workers=count)
@@ -111,6 +112,7 @@ def test_workers_really_overlap():
     assert (result.value, result.queries) == (2, 12)
 
 
+@pytest.mark.filterwarnings("ignore:a batch of 1 leaves")
 def test_workers_find_the_same_point_on_target_and_count_every_call():
     calls = []
     one = rankbox.maximize(binary, 8, batches, target=230, seed=2)
