@@ -42,8 +42,9 @@ SPACES = {
         kind = "y"
     """,
 }
-SOUND = {"a0", "b2", "y", "1"}
-"""The words of `first` never crash, or a run could rightly give up before its first score."""
+SOUND = {"a0", "b2", "x", "y", "1"}
+"""The words of the defaults and of `first` never crash. Otherwise a run could rightly give up
+before its first score, or take two crashes of its safest setting for an outage."""
 
 
 @dataclass(frozen=True)
