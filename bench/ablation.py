@@ -3,7 +3,6 @@
 import dataclasses
 import statistics
 import sys
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from unittest import mock
@@ -13,9 +12,10 @@ import numpy as np
 import rankbox
 from bench import _tabular, hierarchy
 from bench._costly_problems import DEVELOPED_ON
+from bench._measure import seconds
 from bench._small_budgets import OURS, mean_curves, ranks_of
 from bench._tables import Table
-from bench.auto import sparse
+from bench.auto import sparse, with_noise
 from bench.cases import among_breakers
 from bench.queries import counts
 from rankbox.algorithms.auto import forecast, guide, opening, parts
@@ -87,9 +87,9 @@ def on_pbo() -> tuple[float, float]:
 
 def wrong_bits_when_rugged(seed: int, n: int = 100) -> int:
     """OneMax plus a bump of deviation 3 that is drawn once for each setting."""
-    f, rng = OneMax(n, seed), np.random.default_rng(seed)
+    f = OneMax(n, seed)
     # No setting is asked twice, so a fresh draw is a fixed bump.
-    return n - f(rankbox.maximize(lambda x: f(x) + rng.normal(0, 3), n, budget=5000, seed=seed).x)
+    return n - f(rankbox.maximize(with_noise(f, 3, seed), n, budget=5000, seed=seed).x)
 
 
 def queries_when_sparse(n: int, matter: int) -> float:
@@ -102,9 +102,7 @@ def queries_in_hierarchy() -> str:
 
 
 def seconds_to_exhaust() -> float:
-    start = time.process_time()
-    rankbox.maximize(lambda x: x.sum(), 12, budget=2**12, seed=1)
-    return time.process_time() - start
+    return seconds(lambda: rankbox.maximize(lambda x: x.sum(), 12, budget=2**12, seed=1))
 
 
 def row(zero: np.ndarray, one: np.ndarray) -> list[str]:

@@ -105,7 +105,7 @@ class _Limit:
     def __init__(self, rows: Floats, worked: NDArray[np.bool_], sites: Floats, passes: int) -> None:
         self._centre = rows.mean(axis=0)
         signed = self._features(rows) * np.where(worked, 1, -1)[:, None]
-        covariance = signed @ signed.T + _BLUR * np.eye(len(rows))
+        covariance = signs.plus_diagonal(signed @ signed.T, _BLUR)
         for _ in range(passes):
             sites = signs.refined(covariance, sites)
         weights, inverse = signs.solve(covariance, sites)
