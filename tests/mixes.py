@@ -1,0 +1,225 @@
+"""Random mixes of features. Each is a small study's whole life, from Python or through `tune`.
+
+tests/test_pinned.py pins what some of them try and print, and tests/test_mixes.py checks what must
+hold of any. A new feature joins both by getting a field here.
+"""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import random
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from click.testing import CliRunner
+
+import rankbox
+from rankbox.cli import main
+
+INSTANCES = list(range(1, 14))
+STUDY = "run.db"
+
+# `Mix.metrics` for a command. Its whole numbers come out the same in any awk.
+PROGRAM = """BEGIN {
+  if (level == 4 && codec == "c") exit 3
+  luck = noisy * (ENVIRON["RANKBOX_SEED"] % 7)
+  miss = int(40 * (rate > 0.3 ? rate - 0.3 : 0.3 - rate))
+  size = 200 - 9 * level - 12 * lto * (codec == "b") - 2 * window + miss + luck
+  printf "{\\"size\\": %d, \\"ms\\": %d}\\n", size * instance, 10 + 6 * level + 3 * lto + luck
+}"""
+
+
+@dataclass(frozen=True)
+class Mix:
+    seed: int
+    is_command: bool
+    noisy: bool
+    verdict: bool
+    limit: int | None
+    front: bool
+    instances: bool
+    conditions: bool
+    reals: bool
+    shared: bool
+    budget: int
+    steps: tuple[str, ...]
+    """What happens to the study, in order: "run", "interrupt", "add", "revise" or "extend"."""
+
+    @classmethod
+    def drawn(cls, seed):
+        rng = random.Random(seed)
+
+        def chance(share):
+            return rng.random() < share
+
+        is_command, shape = chance(0.4), rng.choice(["one", "one", "one", "front", "instances"])
+        later = [step for step in ("add", "revise", "extend") if chance(0.35)]
+        rng.shuffle(later)
+        first = ["interrupt", "run"] if chance(0.3) else ["run"]
+        return cls(
+            seed=seed,
+            is_command=is_command,
+            noisy=chance(0.5),
+            verdict=(chance(0.6) or is_command) and shape != "front",
+            limit=rng.choice([None, None, None, 30, 30, 15, 5]),
+            front=shape == "front",
+            instances=shape == "instances",
+            conditions=chance(0.4),
+            reals=chance(0.4),
+            shared=chance(0.25),
+            budget=rng.randrange(12, 40),
+            steps=(*first, *later, *(["run"] if later[-1:] == ["add"] else [])),
+        )
+
+    def metrics(self, setting, instance, luck):
+        level, codec, lto = (setting[name] for name in ("level", "codec", "lto"))
+        if level == 4 and codec == "c":
+            return None
+        miss = int(40 * abs(setting.get("rate", 0.3) - 0.3))
+        size = 200 - 9 * level - 12 * lto * (codec == "b") - 2 * setting.get("window", 1)
+        return {"size": (size + miss + luck) * instance, "ms": 10 + 6 * level + 3 * lto + luck}
+
+    @property
+    def is_named(self):
+        """Whether the goal names its metrics. If not, the objective gives one plain score."""
+        return self.is_command or self.front or self.limit is not None or self.seed % 2 == 1
+
+
+def is_allowed(setting):
+    return not (setting["lto"] and setting["level"] == 3)
+
+
+class Life:
+    """Takes a mix through its steps, in the current folder."""
+
+    def __init__(self, mix):
+        self.mix, self.budget = mix, mix.budget
+        self.levels = [0, 1, 2, 3, 4]
+        self.calls = 0
+        self._rng = random.Random(mix.seed)
+
+    def take(self, step):
+        """What the user gets: a `Result`, or the run of a command. None after Ctrl-C in Python."""
+        if step == "add":
+            return self._add()
+        if step == "revise":
+            self.levels = self._rng.choice([[1, 2, 3, 4, 5], [0, 1, 2, 4], [0, 1, 2, 3, 4, 5]])
+        if step in ("revise", "extend"):
+            self.budget += self._rng.choice([3, 10, 22])
+        last = self._rng.randrange(2, self.budget) if step == "interrupt" else None
+        return self.tune(last=last) if self.mix.is_command else self.optimize(last)
+
+    def optimize(self, last=None):
+        mix = self.mix
+
+        def f(setting, instance=1):
+            if self.calls + 1 == last:
+                raise KeyboardInterrupt
+            self.calls += 1
+            luck = mix.noisy * random.Random(f"{mix.seed} {self.calls}").randrange(7)
+            metrics = mix.metrics(setting, instance, luck)
+            return metrics if mix.is_named or metrics is None else metrics["size"]
+
+        space = {"level": self.levels, "codec": ["a", "b", "c"], "lto": [False, True]}
+        if mix.conditions:
+            space["window"] = rankbox.When("codec == 'b'", [1, 2, 4])
+        if mix.reals:
+            space["rate"] = rankbox.Real(0, 1)
+        options = {
+            "budget": self.budget,
+            "seed": mix.seed,
+            "study": STUDY,
+            "revise": True,
+            "allowed": is_allowed,
+            "noisy": mix.noisy,
+            "shared": mix.shared,
+            "limits": None if mix.limit is None else [f"ms <= {mix.limit}"],
+        }
+        with (
+            warnings.catch_warnings(action="ignore", category=UserWarning),
+            contextlib.suppress(KeyboardInterrupt),
+            contextlib.redirect_stderr(io.StringIO()),
+        ):
+            if mix.front:
+                return rankbox.tradeoffs(f, space, ["size", "ms"], **options)
+            return rankbox.minimize(
+                f,
+                space,
+                verdict=mix.verdict,
+                metric="size" if mix.is_named else None,
+                instances=INSTANCES if mix.instances else None,
+                **options,
+            )
+
+    def tune(self, *more, last=None):
+        mix = self.mix
+        choices = {
+            "level": f'values = {self.levels}, arg = "-v level={{}}"',
+            "codec": 'values = ["a", "b", "c"], arg = "-v codec={}"',
+            "lto": 'values = [false, true], arg = "-v lto=1"',
+        }
+        if mix.conditions:
+            choices["window"] = 'values = [1, 2, 4], when = "codec == \'b\'", arg = "-v window={}"'
+        if mix.reals:
+            choices["rate"] = 'from = 0.0, to = 1.0, arg = "-v rate={}"'
+        lines = [f"{name} = {{ {text} }}" for name, text in choices.items()]
+        rules = 'rules = ["not (lto and level == 3)"]'
+        Path("space.toml").write_text("\n".join([rules, "[choices]", *lines]))
+        Path("instances.txt").write_text("\n".join(map(str, INSTANCES)))
+        Path("program.awk").write_text(PROGRAM)
+        Path("measure").write_text(
+            f'[ "$RANKBOX_TRIAL" = "{last}" ] && kill -INT {os.getpid()} && sleep 9\n'
+            f"awk -v noisy={int(mix.noisy)} -v window=1 -v rate=0.3 -v instance=1 "
+            '"$@" -f program.awk\n'
+        )
+        options = ["--min", "size", "--budget", self.budget, "--seed", mix.seed, "--revise", *more]
+        command = ["sh", "measure", "{}"]
+        for is_given, words in (
+            (mix.front, ["--min", "ms"]),
+            (mix.noisy, ["--noisy"]),
+            (mix.shared, ["--shared"]),
+            (mix.limit is not None, ["--limit", f"ms <= {mix.limit}"]),
+            (mix.instances, ["--instances", "instances.txt"]),
+        ):
+            options += words if is_given else []
+        command += ["-v", "instance={instance}"] if mix.instances else []
+        return invoke("tune", "space.toml", "--study", STUDY, *options, "--", *command)
+
+    def _add(self):
+        """Up to three results from elsewhere, where scores may be better or worse than here."""
+        mix, rng, rows = self.mix, self._rng, []
+        for _ in range(rng.randint(1, 3)):
+            setting = {"level": rng.choice(self.levels), "codec": rng.choice("ab"), "lto": 0}
+            if mix.conditions:
+                setting["window"] = rng.choice([1, 2, 4]) if setting["codec"] == "b" else ""
+            if mix.reals:
+                setting["rate"] = rng.choice([0.0, 3e-6, 1e-6, 0.3])
+            active = {name: value for name, value in setting.items() if value != ""}
+            instance = rng.choice(INSTANCES) if mix.instances else 1
+            metrics = mix.metrics(active, instance, 0)
+            metrics["size"] += rng.choice([-60, 0, 60])
+            rows.append(
+                setting
+                | (metrics if mix.is_named else {"score": metrics["size"]})
+                | ({"instance": instance} if mix.instances else {})
+            )
+        with open("more.csv", "w", newline="") as file:
+            table = csv.DictWriter(file, rows[0])
+            table.writeheader()
+            table.writerows(rows)
+        return invoke("add", STUDY, "more.csv")
+
+
+def invoke(*words):
+    return CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+
+def status():
+    return json.loads(invoke("status", STUDY, "--json").stdout)
+
+
+def exported():
+    return list(csv.DictReader(io.StringIO(invoke("export", STUDY).stdout)))
