@@ -2,10 +2,18 @@ import os
 import shutil
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from rankbox.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def cli():
+    return lambda *words: CliRunner().invoke(main, [*map(str, words)], catch_exceptions=False)
 
 
 @pytest.fixture(scope="module")

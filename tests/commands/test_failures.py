@@ -9,8 +9,8 @@ import pytest
 
 from rankbox.storage.store import read_study
 
-from commands.made_up import crashing, on, tuned, with_noise
 from commands.running import ADD, calls, flags, if_on, invoke, lines, report, started, tune
+from study.made_up import crashing, on, tuned, with_noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from commands.made_up import on, tuned
 from commands.running import flags, if_on, report
+from study.made_up import on, tuned
 
 
 @pytest.mark.parametrize("noise", ["", "--noisy"])

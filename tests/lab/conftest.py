@@ -2,9 +2,6 @@ import json
 import time
 
 import pytest
-from click.testing import CliRunner
-
-from rankbox.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -21,11 +18,6 @@ def write_spec():
         return folder / "spec.toml"
 
     return write
-
-
-@pytest.fixture(scope="session")
-def cli():
-    return lambda *words: CliRunner().invoke(main, [*map(str, words)], catch_exceptions=False)
 
 
 @pytest.fixture(scope="session")

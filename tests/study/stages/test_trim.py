@@ -4,8 +4,8 @@ import pytest
 
 from rankbox.storage.store import read_rows
 
-from commands.made_up import on as flags_on
-from commands.made_up import tuned
+from study.made_up import on as flags_on
+from study.made_up import tuned
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -13,9 +13,9 @@ import rankbox
 from rankbox.storage.store import read_rows, read_study
 from rankbox.study.stages.interval import estimate, tail
 
-from commands.made_up import on as flags_on
-from commands.made_up import tuned, unsteady, with_noise
 from commands.running import flags, if_on, report, tune
+from study.made_up import on as flags_on
+from study.made_up import tuned, unsteady, with_noise
 
 SEEDS = range(1000, 1020)
 

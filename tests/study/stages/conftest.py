@@ -1,0 +1,3 @@
+from commands.conftest import folder
+
+__all__ = ["folder"]
