@@ -18,7 +18,7 @@ from rankbox.algorithms.taste.search import MAX_MODELLED
 from rankbox.model.shape import Codes, Shape
 from rankbox.spaces.space import Space
 from rankbox.storage.keys import codes_of
-from rankbox.study.account import Account, Finding, Loss, Together, Worth
+from rankbox.study.account import Account, Caveat, Finding, Loss, Together, Worth
 from rankbox.surrogates.taste import EXACT, PERSON, Taste
 
 Answer: TypeAlias = tuple[Codes, Codes, int]
@@ -35,7 +35,8 @@ _BENDS = 4
 """A curve's points move together, and count as this many chances of a false finding."""
 _MOST_ANSWERS = 1000
 _MOST_PAIRED = 8
-_FAILED, _REFUSED, _SAME = Loss(math.inf, None, True), Loss(None), Loss(0.0, None, True)
+_FAILED = Loss(math.inf, None, True, Caveat("failed preview"))
+_REFUSED, _SAME = Loss(None, caveat=Caveat("refused")), Loss(0.0, None, True)
 
 
 def account_of(
@@ -166,11 +167,8 @@ class _Choice:
             known = [code for code in others if _is_finite(others[code])]
             other = min(known, key=lambda code: others[code].amount, default=next(iter(others)))
         loss = others[other]
-        remark = ""
-        if loss is _FAILED or loss is _REFUSED:
-            remark = "its preview failed" if loss is _FAILED else "the rules refuse it"
         by_value = list(self._losses.items())
-        return Worth(self._position, other, self._finding(sizeable), loss, by_value, remark)
+        return Worth(self._position, other, self._finding(sizeable), loss, by_value)
 
     def _finding(self, sizeable: float) -> Finding:
         if self.matters:

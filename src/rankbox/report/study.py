@@ -15,6 +15,7 @@ from rankbox.report import (
 from rankbox.report.parts import Outputs
 from rankbox.report.study_view import StudyView, shown
 from rankbox.report.worths import Worths
+from rankbox.study.wording import caveat_text
 
 _MOST_ROWS = 1000
 _MOST_CARDS = 60
@@ -49,6 +50,7 @@ def write(study: StudyView, name: str, outputs: Outputs) -> None:
         notes=list(reading.history_notes(study)),
         worths=worths,
         range_text=digits.range_text,
+        caveat_text=caveat_text,
         outcome=outcome,
         contest=contest,
         curves=curves,

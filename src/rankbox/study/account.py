@@ -8,6 +8,29 @@ Finding: TypeAlias = Literal["matters", "no effect seen", "cannot tell"]
 
 
 @dataclass(frozen=True)
+class Caveat:
+    """What an amount does not show of another setting, or why there is none."""
+
+    kind: Literal[
+        "refused",
+        "unscored value",
+        "failed once",
+        "always failed",
+        "likely fails",
+        "failed on instances",
+        "failed preview",
+        "cut short",
+        "breaks",
+        "likely breaks",
+        "changes",
+    ]
+    subject: str = ""
+    """The limit that it breaks, or the metric that it changes."""
+    count: int = 0
+    """The trials or instances on which it failed."""
+
+
+@dataclass(frozen=True)
 class Loss:
     """How much worse another setting is than the recommended one. Negative if it is better."""
 
@@ -19,6 +42,7 @@ class Loss:
     It has no upper end if a trial was cut short.
     """
     is_measured: bool = False
+    caveat: Caveat | None = None
 
 
 @dataclass(frozen=True)
@@ -35,8 +59,6 @@ class Worth:
     loss: Loss
     by_value: Sequence[tuple[int, Loss]] = ()
     """Codes in rising order, each with its loss. For a number, the points of its curve."""
-    remark: str = ""
-    """Why the other value is no option, as in "the rules refuse it"."""
 
 
 @dataclass(frozen=True)
@@ -56,3 +78,5 @@ class Account:
     pairs: Sequence[Together] = ()
     scale: Literal["score", "rank", "preference"] = "score"
     """What the amounts are in. Scores that cannot be subtracted go by their ranks."""
+    unsettled_pairs: Sequence[tuple[int, int]] = ()
+    """The positions of weighty changes that may act together, where the trials cannot tell."""

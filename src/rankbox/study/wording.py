@@ -7,6 +7,7 @@ from typing import Any
 
 from rankbox.model.scores import Score
 from rankbox.storage.record import ADDED, TRIM, VERDICT
+from rankbox.study.account import Caveat
 from rankbox.study.amounts import WIDE, as_decimal
 from rankbox.study.history import History
 from rankbox.study.progress import standing
@@ -14,6 +15,23 @@ from rankbox.study.result import Gain
 from rankbox.study.stages.conclusion import Conclusion
 
 _DOING = {TRIM: ", trimming the winner", VERDICT: ", for the verdict"}
+_CAVEATS = {
+    "refused": "the rules refuse it",
+    "unscored value": "no trial with it has a score",
+    "failed once": "its only trial failed, which may be chance",
+    "always failed": "it failed in all {count} trials",
+    "likely fails": "all {count} trials with this value failed",
+    "failed on instances": "it failed on {count} instances",
+    "failed preview": "its preview failed",
+    "cut short": "it was cut short",
+    "breaks": "it breaks {subject}",
+    "likely breaks": "it is likely to break {subject}",
+    "changes": "it changes {subject}",
+}
+
+
+def caveat_text(caveat: Caveat | None) -> str:
+    return _CAVEATS[caveat.kind].format_map(vars(caveat)) if caveat else ""
 
 
 def progress(history: History, budget: int | None, best: Score) -> str:

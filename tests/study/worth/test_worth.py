@@ -10,7 +10,7 @@ import pytest
 
 import rankbox
 from rankbox.storage.record import Record
-from rankbox.study.account import Loss
+from rankbox.study.account import Caveat, Loss
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
 from rankbox.study.worth import account_of
@@ -143,7 +143,7 @@ def test_infinite_scores_do_not_stretch_the_scale():
 def test_a_change_that_keeps_a_limit_matters(is_noisy):
     results = [(s, {"score": additive(s), "memory": 9 - 5 * s["c"]}) for s in EVERY * 2]
     worth = account(results, on("abc"), limits=["memory <= 5"], noisy=is_noisy)[0]["c"]
-    assert (worth.finding, worth.remark) == ("matters", "it breaks memory <= 5")
+    assert (worth.finding, worth.loss.caveat) == ("matters", Caveat("breaks", "memory <= 5"))
 
 
 def test_instances_are_compared_only_with_themselves():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
+from rankbox.study.account import Caveat
 from rankbox.study.trials import Trials
 from rankbox.study.worth.ruler import FARTHEST, Reading, Ruler
 from rankbox.surrogates.encoding import Encoding
@@ -62,7 +63,7 @@ class Estimates:
             tried, code = self._table[self._is_active[:, position], position], other[position]
             is_between = shape.ordered[position] and (tried < code).any() and (tried > code).any()
             if not (is_between or (tried == code).any()):
-                return Reading(remark="no trial with it has a score")
+                return Reading(caveat=Caveat("unscored value"))
         amount, low, high = reading[:3]
         if not self._trials.is_noisy and (gaps := self._same_move(other)):
             amount, low, high = gaps[0], min(low, *gaps), max(high, *gaps)

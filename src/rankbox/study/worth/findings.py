@@ -84,7 +84,7 @@ class _Books:
             finding = "no effect seen"
         curve = [(code, self._loss(key)) for code, key in keys.items()] if has_curves else ()
         weight = -math.inf if math.isnan(reading.amount) else reading.amount
-        worth = Worth(position, other, finding, self._loss(keys[other]), curve, reading.remark)
+        worth = Worth(position, other, finding, self._loss(keys[other]), curve)
         return (_FINDINGS.index(finding), -weight), worth
 
     def _is_slight(self, reading: Reading) -> bool:
@@ -137,7 +137,7 @@ class _Books:
         return [self._readings[key] for key in keys]
 
     def _is_open(self, reading: Reading) -> bool:
-        is_settled = reading.is_sure or reading.remark or reading.is_within(self._sizeable)
+        is_settled = reading.is_sure or reading.caveat or reading.is_within(self._sizeable)
         return reading.is_measured and not is_settled
 
     def _loss(self, key: bytes) -> Loss:
@@ -146,7 +146,7 @@ class _Books:
             score = trials.typical_score(key)
             return Loss(None) if score is None else Loss(self.ruler.exact(score), None, True)
         if reading.is_measured and reading.low == reading.high and not trials.instances:
-            return Loss(self.ruler.exact(trials.typical_score(key)), None, True)
+            return Loss(self.ruler.exact(trials.typical_score(key)), None, True, reading.caveat)
         return self.ruler.loss(reading)
 
     @functools.cached_property

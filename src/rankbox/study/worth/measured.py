@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from statistics import NormalDist, fmean, median, stdev
 
 from rankbox.storage.record import Record
+from rankbox.study.account import Caveat
 from rankbox.study.trials import Trials
 from rankbox.study.worth.ruler import Reading, Ruler
 
@@ -28,18 +29,18 @@ class Measurements:
         """None where an estimate may stand in."""
         trials, rows = self._trials, self._trials.of(other)
         if not trials.allows(other):
-            return Reading(remark="the rules refuse it")
+            return Reading(caveat=Caveat("refused"))
         if trials.instances:
             return self._within_instances(other)
         if rows and all(row.state == "failed" for row in rows):
             if len(rows) == 1:
-                return Reading(remark="its only trial failed, which may be chance")
-            remark = f"it failed in all {len(rows)} trials"
-            return Reading(math.inf, math.inf, math.inf, True, remark)
+                return Reading(caveat=Caveat("failed once"))
+            caveat = Caveat("always failed", count=len(rows))
+            return Reading(math.inf, math.inf, math.inf, True, caveat)
         if not (losses := self._losses(rows)):
             if not (bounds := [self._ruler(row.score) for row in rows if row.state == "cut"]):
                 return None
-            return Reading(min(bounds), min(bounds), math.inf, True, "it was cut short")
+            return Reading(min(bounds), min(bounds), math.inf, True, Caveat("cut short"))
         if not trials.is_noisy:
             return self._with_other_metrics(Reading(losses[0], losses[0], losses[0], True), other)
         if found := self._from_repeats(other):
@@ -59,10 +60,10 @@ class Measurements:
         trials, goal = self._trials, self._trials.goal
         own, theirs = trials.typical_metrics(self._key), trials.typical_metrics(other)
         if broken := [limit for limit in goal.broken(theirs) if limit.holds(own)]:
-            return reading._replace(remark=f"it breaks {broken[0]}", is_needed=True)
+            return reading._replace(caveat=Caveat("breaks", str(broken[0])), is_needed=True)
         names = [aim.name for aim in goal.aims[1:]] + [limit.name for limit in goal.broken(own)]
         if not trials.is_noisy and (moved := [n for n in names if own.get(n) != theirs.get(n)]):
-            return reading._replace(remark=f"it changes {moved[0]}", is_needed=True)
+            return reading._replace(caveat=Caveat("changes", moved[0]), is_needed=True)
         return reading
 
     def _from_repeats(self, other: bytes) -> Reading | None:
@@ -92,7 +93,7 @@ class Measurements:
         own, theirs = self._by("instance", self._key), self._by("instance", other)
         failed = {row.instance for row in self._trials.of(other) if row.state == "failed"}
         if len(lost := (failed - theirs.keys()) & own.keys()) > 1:
-            return Reading(remark=f"it failed on {len(lost)} instances", is_needed=True)
+            return Reading(caveat=Caveat("failed on instances", count=len(lost)), is_needed=True)
         if len(gaps := self._gaps(other, "instance")) < _LEAST_PAIRS:
             return Reading()
         found = _with_interval(fmean(gaps), stdev(gaps) / math.sqrt(len(gaps)), len(gaps) - 1)

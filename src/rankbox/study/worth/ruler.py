@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from rankbox.model.scores import Score
 from rankbox.study import amounts
-from rankbox.study.account import Loss
+from rankbox.study.account import Caveat, Loss
 from rankbox.study.amounts import WIDE
 from rankbox.study.trials import Trials
 
@@ -22,7 +22,7 @@ class Reading(NamedTuple):
     low: float = -math.inf
     high: float = math.inf
     is_measured: bool = False
-    remark: str = ""
+    caveat: Caveat | None = None
     is_needed: bool = False
     """Whether the other setting is worse in a way that the amount does not show."""
 
@@ -67,9 +67,9 @@ class Ruler:
         """With the digits that its range earns. The range is rounded outwards."""
         amount, low, high = reading[:3]
         if abs(amount) >= FARTHEST / 2:
-            return Loss(math.copysign(math.inf, amount), None, reading.is_measured)
+            return Loss(math.copysign(math.inf, amount), None, reading.is_measured, reading.caveat)
         if math.isnan(amount):
-            return Loss(None)
+            return Loss(None, caveat=reading.caveat)
         width = high - low if 0 < high - low < math.inf else abs(amount) / 1e4 or 1
         # An end that keeps the range off zero must not be rounded to it.
         digit = math.floor(math.log10(min(width / 5, max(low, -high, 0) or math.inf)))
@@ -81,7 +81,7 @@ class Ruler:
             return amounts.like(self._zero, Decimal(steps).scaleb(digit + self._exponent, WIDE))
 
         interval = shown(low, math.floor), shown(high, math.ceil)
-        return Loss(shown(amount, round), interval, reading.is_measured)
+        return Loss(shown(amount, round), interval, reading.is_measured, reading.caveat)
 
     def _lead(self, score: Score) -> Decimal | None:
         return amounts.lead(self._zero, score, self._trials.minimizes)
