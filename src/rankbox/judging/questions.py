@@ -17,6 +17,7 @@ from rankbox.model.shape import Codes, Shape
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
+from rankbox.study.history import about_of
 from rankbox.study.settings import Settings
 
 _ASKS_PER_RIVAL = 3
@@ -55,7 +56,7 @@ class Questions:
         self._file: StudyFile | None = None
         try:
             if study is not None:
-                about = settings.about() | {"answers": "comparisons", "budget": self.budget}
+                about = about_of(settings) | {"answers": "comparisons", "budget": self.budget}
                 self._file = StudyFile(study, about)
                 self.seed, self.replies = self._file.seed, self._stored(self._file)
                 self._failures = dict(self._file.about.get("failed previews", {}))

@@ -16,7 +16,23 @@ from rankbox.storage.store import Contents, as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.goal import Goal
 from rankbox.study.instances import Instances
+from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
+
+
+def about_of(settings: Settings) -> dict[str, Any]:
+    """What a study file keeps of the run. None leaves an entry to the file."""
+    return {
+        "answers": "scores",
+        **settings.space.about(),
+        **settings.goal.about(),
+        "has instances": settings.instances is not None,
+        "algorithm": settings.algorithm.name,
+        "noisy": settings.noisy,
+        "seed": settings.seed if settings.is_seed_given else None,
+        "batch": settings.batch,
+        "budget": settings.budget or 0,
+    }
 
 
 class History(Trials):
@@ -55,6 +71,14 @@ class History(Trials):
     def count(self) -> int:
         """What the budget has to cover."""
         return self.spent + len(self.pending)
+
+    @property
+    def inherited(self) -> int:
+        """The last trial that the search was told of before its first query."""
+        return self.about.get("inherited", 0)
+
+    def inherit(self) -> None:
+        self.about["inherited"] = self.last_number
 
     def until(self, spent: int, since: int = 0) -> list[Record]:
         """The rows of a stretch of the budget."""

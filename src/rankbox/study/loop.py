@@ -20,11 +20,12 @@ from rankbox.study import wording
 from rankbox.study.budget import Budget
 from rankbox.study.front import front_of
 from rankbox.study.goal import ranked
-from rankbox.study.history import History
+from rankbox.study.history import History, about_of
 from rankbox.study.result import Result, Tradeoff
+from rankbox.study.search import search_for
 from rankbox.study.settings import Settings
 from rankbox.study.stages.conclusion import Conclusion
-from rankbox.study.stages.course import begin, course_of, search_for, stop_of
+from rankbox.study.stages.course import begin, course_of, stop_of
 from rankbox.study.stages.run import Run
 
 
@@ -46,7 +47,7 @@ class Loop:
         is_guarded: bool = False,
         is_driven: bool = False,
     ) -> None:
-        about, file = settings.about() | (about or {}), None
+        about, file = about_of(settings) | (about or {}), None
         if path is not None:
             file = StudyFile(path, about, settings.revise, settings.shared, is_driven)
             settings = dataclasses.replace(settings, seed=file.seed, batch=file.about.get("batch"))
@@ -67,6 +68,9 @@ class Loop:
                 settings.instances,
             )
             self.settings = settings = dataclasses.replace(settings, goal=history.goal)
+            if settings.instances:
+                rows = [*history.answers, *history.pending.values()]
+                history.about["instances"] = settings.instances.split(rows, settings.verdict)
             search = search_for(settings, history)
             budget = Budget(history, settings.budget, settings.seconds)
             self.run = Run(settings, history, search, budget, is_guarded)

@@ -187,20 +187,6 @@ class Settings:
             origin=origin,
         )
 
-    def about(self) -> dict[str, Any]:
-        """What a study file keeps of the run. None leaves an entry to the file."""
-        return {
-            "answers": "scores",
-            **self.space.about(),
-            **self.goal.about(),
-            "has instances": self.instances is not None,
-            "algorithm": self.algorithm.name,
-            "noisy": self.noisy,
-            "seed": self.seed if self.is_seed_given else None,
-            "batch": self.batch,
-            "budget": self.budget or 0,
-        }
-
     def oracle(self, known: Sequence[tuple[Codes, Score]] = ()) -> Oracle:
         """A new oracle at the start of this run, which learns from the `known` answers."""
         search, shape = self.algorithm.search, self.space.shape

@@ -45,6 +45,10 @@ class Trials:
         """The names for the `search` and for the `test`. It is empty if the study has none."""
         return self.about.get("instances", {})
 
+    @property
+    def searched_instances(self) -> list[str]:
+        return self.instances.get("search", [])
+
     def broken_instances(self) -> list[str]:
         """Those on which several settings were tried, and none has worked."""
         keys: dict[str | None, set[bytes]] = {}

@@ -3,29 +3,16 @@
 import math
 
 from rankbox.model.oracle import AllEvaluationsFailed, Stop
-from rankbox.study.history import History
-from rankbox.study.settings import Settings
 from rankbox.study.stages import instance_trim, limits, unseen, verdict
 from rankbox.study.stages.conclusion import Conclusion, under_noise, without_noise
-from rankbox.study.stages.instance_search import InstanceSearch
 from rankbox.study.stages.interval import LEAST_PAIRS
 from rankbox.study.stages.noisy_trim import trimmed
 from rankbox.study.stages.plan import SEARCH_SHARE, Plan
 from rankbox.study.stages.run import Run, Stage
-from rankbox.study.stages.search import Search
-from rankbox.study.stages.shared_search import SharedSearch
 from rankbox.study.stages.trim import trim_and_search
 
 BROKEN_AFTER = 10
 """If this many trials fail before any succeeds, a command is taken to be broken."""
-
-
-def search_for(settings: Settings, history: History) -> Search:
-    if not settings.instances:
-        return (SharedSearch if settings.shared else Search)(settings, history)
-    rows = [*history.answers, *history.pending.values()]
-    history.about["instances"] = settings.instances.split(rows, settings.verdict)
-    return InstanceSearch(settings, history)
 
 
 def begin(run: Run) -> None:

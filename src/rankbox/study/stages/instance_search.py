@@ -22,7 +22,7 @@ class InstanceSearch(Search):
 
     def __init__(self, settings: Settings, history: History) -> None:
         super().__init__(settings, history)
-        self._names = history.instances["search"]
+        self._names = history.searched_instances
         self._places: dict[str | None, int] = {
             name: place for place, name in enumerate(self._names)
         }
@@ -49,7 +49,7 @@ class InstanceSearch(Search):
 
     def resume(self) -> None:
         history, is_shared = self._history, self._settings.shared
-        inherited = history.last_number if is_shared else history.about.get("inherited", 0)
+        inherited = history.last_number if is_shared else history.inherited
         if self._heats or (not is_shared and any(n <= inherited for n in self._awaited())):
             return
         if not self._replay(inherited):
@@ -58,7 +58,7 @@ class InstanceSearch(Search):
 
     def start_anew(self) -> None:
         if not self._settings.shared:
-            self._history.about["inherited"] = self._history.last_number
+            self._history.inherit()
         self._heats, self._round, self._duels, self._stop = None, {}, [], None
 
     def ask(self, most: int) -> int:

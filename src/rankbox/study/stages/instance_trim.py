@@ -62,7 +62,7 @@ def _duel(history: History, line: bytes, winner: bytes) -> list[Record]:
     lucky = {name for name, row in met[winner].items() if row.stage != TRIM}
     # The instances that tell most have most runs. Where none has worked, a failure says nothing.
     runs = Counter(row.instance for row in history.rows if row.state == "done")
-    names = [name for name in history.instances["search"] if runs[name]]
+    names = [name for name in history.searched_instances if runs[name]]
     names.sort(key=lambda name: (name in lucky, -runs[name]))
     return [Record(0, key, TRIM, instance=n) for n in names for key in met if n not in met[key]]
 
@@ -83,5 +83,5 @@ def _stands(history: History, line: bytes, winner: bytes) -> bool:
 
 def _by_instance(history: History, key: bytes) -> dict[str | None, Record]:
     """The setting's latest trial on each of the search's instances that it has met."""
-    names = set(history.instances["search"])
+    names = set(history.searched_instances)
     return {row.instance: row for row in history.of(key) if row.instance in names}

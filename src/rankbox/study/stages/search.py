@@ -61,7 +61,7 @@ class Search:
     def resume(self) -> None:
         """Catch up with the history, if it has not yet."""
         history = self._history
-        inherited = history.about.get("inherited", 0)
+        inherited = history.inherited
         if self._oracle or any(number <= inherited for number in self._awaited()):
             return
         if not self._replay(inherited):
@@ -71,7 +71,7 @@ class Search:
             self.resume()
 
     def start_anew(self) -> None:
-        self._history.about["inherited"] = self._history.last_number
+        self._history.inherit()
         self._oracle, self._out = None, {}
 
     def ask(self, most: int) -> int:
