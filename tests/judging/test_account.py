@@ -84,10 +84,10 @@ def test_a_failure_or_a_rule_teaches_nothing_of_taste():
     honest = [("000", "100", -1)]
     forced = [("100", "110", 1), ("100", "111", 1)] * 5
     found = by_position(account(honest + forced, "100", True, ["110", "111"]))
-    assert (found[1].loss.amount, found[1].remark) == (math.inf, "its preview failed")
+    assert (found[1].loss.amount, found[1].loss.caveat.kind) == (math.inf, "failed preview")
     assert found[::2] == by_position(account(honest, "100", True))[::2]
     refused = by_position(account(honest, "100", allowed=lambda x: not x[2]))[2]
-    assert (refused.loss.amount, refused.remark) == (None, "the rules refuse it")
+    assert (refused.loss.amount, refused.loss.caveat.kind) == (None, "refused")
 
 
 def test_failed_previews_stay_on_record_while_an_answer_is_due_to_them(begin, shell):

@@ -293,6 +293,6 @@ def test_a_failed_preview_is_a_failure_and_no_loss(tmp_path):
     questions.close()
     text = words(report(path)[0])
     assert "Why previews failed 1 exited with <3>" in text
-    assert "=1 fails measured 0, 0, 0" in text
+    assert "=1 fails measured; its preview failed 0, 0, 0" in text
     rows = list(csv.DictReader(trials_csv(path).decode().splitlines()))
     assert [(row["outcome"], row["failure"]) for row in rows][1] == ("failed", "exited with <3>")

@@ -116,7 +116,10 @@ def test_a_long_range_has_a_curve_whose_band_holds():
 def test_one_failure_may_be_chance_and_a_cut_trial_is_a_bound():
     results = [(on("abc"), 5), (on("bc"), None), (on("ac"), None), (on("ac"), None)]
     worths, _ = account([*results, (on("ab"), 9, {"state": "cut"})], on("abc"))
-    assert (worths["a"].finding, worths["a"].loss) == ("cannot tell", Loss(None))
+    assert (worths["a"].finding, worths["a"].loss) == (
+        "cannot tell",
+        Loss(None, caveat=Caveat("failed once")),
+    )
     assert (worths["b"].finding, worths["b"].loss.amount) == ("matters", math.inf)
     assert (worths["c"].finding, worths["c"].loss.interval) == ("matters", (4, math.inf))
 
@@ -153,7 +156,10 @@ def test_instances_are_compared_only_with_themselves():
     results = on_each("ab", range(20)) + on_each("b", range(12, 20)) + on_each("a", range(20, 30))
     worths, _ = account(results, on("ab"), instances=list(map(str, range(30))))
     assert (worths["a"].finding, worths["a"].loss.amount) == ("matters", 20)
-    assert (worths["b"].finding, worths["b"].loss) == ("cannot tell", Loss(None))
+    assert (worths["b"].finding, worths["b"].loss) == (
+        "cannot tell",
+        Loss(None, caveat=Caveat("failed once")),
+    )
 
 
 @pytest.mark.parametrize(
