@@ -21,7 +21,7 @@ lint: .venv/.group-lint
 	$(BIN)/mypy
 
 # Only these parts need PyTorch or SMAC, whose runs depend on how Python hashes text.
-bench: .venv/.group-bench $(if $(filter slow real,$(or $(PARTS),slow)),.venv/.group-slow)
+bench: .venv/.group-bench $(if $(filter slow_peers real_numbers,$(or $(PARTS),slow_peers)),.venv/.group-slow)
 	PYTHONHASHSEED=0 $(BIN)/python -m bench $(PARTS) $(if $(DATA),--data "$(DATA)")
 
 # Dependency groups need pip 25.1.

@@ -6,16 +6,15 @@ import os
 import pkgutil
 import sys
 
-from bench._tables import ROOT
+from bench import tables
 
 
 def main(wanted: list[str]) -> None:
-    modules = pkgutil.iter_modules([str(ROOT / "bench")])
-    parts = sorted(module.name for module in modules if not module.name.startswith("_"))
+    parts = sorted(module.name for module in pkgutil.iter_modules(tables.__path__))
     if unknown := set(wanted) - set(parts):
         sys.exit(f"unknown part {', '.join(sorted(unknown))}; choose from {', '.join(parts)}")
     for part in wanted or parts:
-        for table in importlib.import_module(f"bench.{part}").tables():
+        for table in importlib.import_module(f"bench.tables.{part}").tables():
             pages = ", ".join(f"docs/{page.name}" for page in table.publish())
             print(f"\n{table.name} ({pages or 'on no page'})\n{table.markdown()}", flush=True)
 

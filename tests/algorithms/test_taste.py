@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rankbox
-from bench import _tastes
-from bench.choose import questions_to_optimum, share
+from bench.problems import tastes
+from bench.tables.choose import questions_to_optimum, share
 from rankbox.algorithms.taste.forgiving import Forgiving
 from rankbox.algorithms.taste.knockout import Knockout
 from rankbox.model.shape import Shape
@@ -32,13 +32,13 @@ def started(kind, shape):
     [(30, 20, False, 0.75), (12, 40, True, 0.9), (30, 20, True, 0.68), (64, 20, True, 0.5)],
 )
 def test_few_questions_go_most_of_the_way(n, questions, has_slips, least):
-    draw = partial(_tastes.linear, n)
+    draw = partial(tastes.linear, n)
     assert np.mean([share(draw, questions, has_slips, has_slips, s) for s in range(40)]) > least
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_exact_answers_set_64_switches_of_very_unequal_weight_in_80_questions(seed):
-    assert questions_to_optimum(partial(_tastes.linear, 64), seed) <= 80
+    assert questions_to_optimum(partial(tastes.linear, 64), seed) <= 80
 
 
 @pytest.mark.parametrize("slip", range(6))

@@ -72,7 +72,7 @@ def test_kills_at_random_moments_change_nothing():
     # In a process of its own, since it forks.
     code = """
 import random, scipy.stats
-from bench.kills import Case, ordeal
+from bench.tables.kills import Case, ordeal
 for case in Case("flags.txt", False, 1, seed=101), Case("named.toml", True, 4, seed=102):
     tally = ordeal(case, random.Random(case.seed))
     print(tally["kills"] > 3, tally["lost"], tally["again"], tally["changed"])

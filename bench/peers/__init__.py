@@ -1,0 +1,1 @@
+"""The tuners that rankbox is measured against, and how each is run."""
