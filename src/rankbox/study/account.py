@@ -59,6 +59,11 @@ class Worth:
     loss: Loss
     by_value: Sequence[tuple[int, Loss]] = ()
     """Codes in rising order, each with its loss. For a number, the points of its curve."""
+    is_beaten: bool = False
+    """Whether another value is surely better and keeps the limits.
+
+    Then `other` and `loss` are of the best such value, and the baseline's is in `by_value`.
+    """
 
 
 @dataclass(frozen=True)

@@ -196,3 +196,12 @@ def test_the_gain_of_a_noisy_run_is_that_of_the_account():
         loop.tell(row.number, additive(loop.history.setting(row.key)) + rng.normal())
     first, second, *_ = account_of(loop.history, loop.conclusion.key).worths
     assert loop.result.gain.worth == {"a": first.loss.amount, "b": second.loss.amount}
+
+
+def test_a_value_that_is_surely_better_beats_the_result_unless_it_breaks_a_limit():
+    space = {"x": range(4)}
+    results = [({"x": x}, {"score": 9 - x, "memory": x}) for x in range(4)]
+    beaten = account(results, {"x": 1}, space, limits=["memory <= 2"])[0]["x"]
+    assert (beaten.is_beaten, beaten.other, beaten.loss.amount) == (True, 2, -1)
+    best = account(results, {"x": 2}, space, limits=["memory <= 2"])[0]["x"]
+    assert (best.is_beaten, best.other, best.loss.amount) == (False, 0, 2)

@@ -27,14 +27,14 @@ def account_of(trials: Trials, key: bytes) -> Account:
     """Of the setting with this key, beside the trials' origin."""
     books = _Books(trials, key)
     active = np.flatnonzero(trials.space.shape.active(trials.codes(key))).tolist()
-    worths = books.worths((i for i in active if trials.space.shape.sizes[i] > 1), has_curves=True)
+    worths = books.worths(i for i in active if trials.space.shape.sizes[i] > 1)
     return Account(worths, list(books.pairs(worths)), books.ruler.scale)
 
 
 def worths_of_changes(trials: Trials, key: bytes) -> Account:
-    """The same for the changes alone, with no curves or pairs. Without noise it needs no model."""
+    """The same for the changes alone, with no pairs. Without noise it estimates nothing."""
     books = _Books(trials, key, may_estimate=trials.is_noisy)
-    return Account(books.worths(trials.changes(key), has_curves=False), (), books.ruler.scale)
+    return Account(books.worths(trials.changes(key)), (), books.ruler.scale)
 
 
 class _Books:
@@ -45,8 +45,8 @@ class _Books:
         self._measurements = Measurements(trials, key, self.ruler)
         self._readings = {key: Reading(0, 0, 0, True)}
 
-    def worths(self, positions: Iterable[int], has_curves: bool) -> list[Worth]:
-        found = [self._worth(position, has_curves) for position in positions]
+    def worths(self, positions: Iterable[int]) -> list[Worth]:
+        found = [self._worth(position) for position in positions]
         return [worth for _, worth in sorted(found, key=lambda own: own[0])]
 
     def pairs(self, worths: Sequence[Worth]) -> Iterator[Together]:
@@ -70,22 +70,32 @@ class _Books:
         amounts = first.amount, second.amount, both.amount
         return abs(excess) > max(least, math.dist(ends, amounts))
 
-    def _worth(self, position: int, has_curves: bool) -> tuple[tuple[int, float], Worth]:
+    def _worth(self, position: int) -> tuple[tuple[int, float], Worth]:
         """With its place in the order."""
         own, origin = int(self._own[position]), int(self._trials.origin[position])
-        keys = self._neighbours(position, self._values(position) if has_curves else [origin])
+        keys = self._neighbours(position, self._values(position))
         readings = dict(zip(keys, self._read(list(keys.values())), strict=True))
         others = [origin] if position in self._changes else [code for code in keys if code != own]
         other = min(others, key=lambda code: _as_alternative(readings[code]), default=own)
+        if better := [code for code in keys if self._beats(keys[code])]:
+            other = min(better, key=lambda code: readings[code].amount)
         reading = readings[other]
         allowed = [readings[code] for code in others if self._trials.allows(keys[code])]
         finding: Finding = "matters" if reading.is_sure else "cannot tell"
         if not reading.is_sure and allowed and all(map(self._is_slight, allowed)):
             finding = "no effect seen"
-        curve = [(code, self._loss(key)) for code, key in keys.items()] if has_curves else ()
+        curve = [(code, self._loss(key)) for code, key in keys.items()]
         weight = -math.inf if math.isnan(reading.amount) else reading.amount
-        worth = Worth(position, other, finding, self._loss(keys[other]), curve)
+        worth = Worth(position, other, finding, self._loss(keys[other]), curve, bool(better))
         return (_FINDINGS.index(finding), -weight), worth
+
+    def _beats(self, key: bytes) -> bool:
+        reading, goal = self._readings[key], self._trials.goal
+        if reading.high >= 0 or reading.caveat or goal.is_front:
+            return False
+        if reading.is_measured:
+            return not goal.broken(self._trials.typical_metrics(key))
+        return self._trials.is_noisy and not goal.limits
 
     def _is_slight(self, reading: Reading) -> bool:
         """The model knows only the first aim, and so rules out nothing for other metrics."""
