@@ -156,10 +156,7 @@ def test_instances_are_compared_only_with_themselves():
     results = on_each("ab", range(20)) + on_each("b", range(12, 20)) + on_each("a", range(20, 30))
     worths, _ = account(results, on("ab"), instances=list(map(str, range(30))))
     assert (worths["a"].finding, worths["a"].loss.amount) == ("matters", 20)
-    assert (worths["b"].finding, worths["b"].loss) == (
-        "cannot tell",
-        Loss(None, caveat=Caveat("failed once")),
-    )
+    assert (worths["b"].finding, worths["b"].loss) == ("cannot tell", Loss(None))
 
 
 @pytest.mark.parametrize(
