@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from rankbox.commands.reading import Reader
 from rankbox.commands.scoring import Scoring, shown_unit
-from rankbox.commands.units import UnitError
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
+from rankbox.study.units import UnitError
 
 
 def numbers(output, *needed, reader=None):

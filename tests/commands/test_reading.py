@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rankbox.commands.reading import Reader
-from rankbox.commands.units import UnitError, converted
+from rankbox.study.units import UnitError, converted
 
 PLAIN, COMMA = Reader(), Reader(decimal_comma=True)
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)

@@ -24,9 +24,9 @@ from rankbox.cli._common import (
 )
 from rankbox.commands.command import MEASURED, Command, Site
 from rankbox.commands.reading import Reader
-from rankbox.commands.units import Number, UnitError
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.study.settings import MAX_WORKERS
+from rankbox.study.units import Number, UnitError
 
 if TYPE_CHECKING:
     from rankbox.commands.tuning import Tuning

@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 
-from rankbox.commands import units
 from rankbox.commands.command import TIMES
 from rankbox.commands.process import Cutoff
 from rankbox.model.scores import Score
 from rankbox.storage.record import SEARCH, Record
+from rankbox.study import units
 from rankbox.study.amounts import as_decimal
 from rankbox.study.goal import Metrics
 from rankbox.study.history import History

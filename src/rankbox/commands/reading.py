@@ -8,9 +8,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from rankbox.commands import units
 from rankbox.commands.json_metrics import json_values
-from rankbox.commands.units import Number
+from rankbox.study import units
+from rankbox.study.units import Number
 
 MAX_DIGITS = 4000
 SCORE = "score"

@@ -3,12 +3,12 @@
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 
-from rankbox.commands import units
 from rankbox.commands.reading import SCORE, Reading, flag_for
-from rankbox.commands.units import Number, UnitError
 from rankbox.storage.about import StudyAbout
+from rankbox.study import units
 from rankbox.study.goal import Goal
 from rankbox.study.history import History
+from rankbox.study.units import Number, UnitError
 
 _MEASURED = {"wall": "s", "cpu": "s", "memory": "bytes"}
 _LEAST_TIES = 3

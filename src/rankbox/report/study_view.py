@@ -9,7 +9,6 @@ import numpy as np
 
 from rankbox.commands.scoring import shown_unit
 from rankbox.commands.template import Template
-from rankbox.commands.units import is_unit
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
@@ -23,6 +22,7 @@ from rankbox.storage.record import ADDED
 from rankbox.storage.store import as_study_error, read_rows
 from rankbox.study.goal import Goal, Metrics
 from rankbox.study.trials import Trials
+from rankbox.study.units import is_unit
 
 
 class StudyView:
