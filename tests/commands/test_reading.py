@@ -69,7 +69,9 @@ def test_an_exponent_is_shown_only_where_the_digits_are_too_many(output, shown):
     assert str(PLAIN.read(output).number) == shown
 
 
-@pytest.mark.parametrize("output", ["", "done", "epoch 3: loss NaN", "1 -inf", "1e" + "9" * 30])
+@pytest.mark.parametrize(
+    "output", ["", "done", "epoch 3: loss NaN", "1 -inf", "1e" + "9" * 30, "1e999999999"]
+)
 def test_what_is_no_score(output):
     with pytest.raises(ValueError, match="printed"):
         PLAIN.read(output)

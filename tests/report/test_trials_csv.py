@@ -71,3 +71,8 @@ def test_a_file_gets_the_same_and_is_never_the_study_itself(cli, path):
     for wrong in ([path, "--csv", path], [path, "--ioh", "logs"], [file], [path.parent]):
         assert cli("export", *wrong).exit_code == 2
     assert path.read_bytes() == before
+
+
+def test_a_score_of_any_size_is_exported(cli, path):
+    rankbox.maximize(lambda x: Decimal("1e999999999"), 3, budget=1, study=path)
+    assert cli("export", path).stdout.splitlines()[1].endswith(",1E+999999999,")

@@ -138,6 +138,9 @@ def test_ask_tell_and_status():
     [
         ("tell s.db 9 1", "no trial has the number 9"),
         ("tell s.db 1 1,5", "a plain number"),
+        ("tell s.db 1 1e999999999", "exponent of at most six digits"),
+        ("tell s.db 1 -inf", "finite"),
+        ("tell s.db 1 size=Infinity", "finite"),
         ("tell s.db 1", "give one score"),
         ("tell other.db 1 1", "No such file"),
         ("ask s.toml --study s.db --maximize", "was made to minimize"),

@@ -1,6 +1,7 @@
 """`rankbox tell`: give a trial that `ask` has handed out its score."""
 
 import contextlib
+import math
 from decimal import Decimal, InvalidOperation
 
 import click
@@ -44,15 +45,18 @@ def _answer(words: tuple[str, ...]) -> object:
 
 
 def _number(text: str) -> int | float | Decimal:
-    """A float, unless that would lose digits."""
+    """A float, unless that would lose digits. NaN marks a failure, as in Python."""
+    from rankbox.study.units import check_usable
+
     with contextlib.suppress(ValueError):
         return int(text)
     try:
-        number = Decimal(text)
-        return (
-            float(number) if number.is_nan() or Decimal(repr(float(number))) == number else number
-        )
+        if (number := Decimal(text)).is_qnan():
+            return math.nan
+        check_usable(number)
     except (InvalidOperation, ValueError):
         raise click.UsageError(
-            f"a score is a plain number such as -1.5e3, not {text!r}; for none, give --failed"
+            f"a score is a plain number such as -1.5e3, finite and with an exponent of at most "
+            f"six digits, not {text!r}; for none, give --failed"
         ) from None
+    return float(number) if Decimal(repr(float(number))) == number else number

@@ -197,13 +197,11 @@ class Reader:
         if text.lstrip("+-").isdigit():
             return int(text)
         try:
-            number = Decimal(text)
+            units.check_usable(number := Decimal(text))
         except decimal.InvalidOperation:
             raise ValueError("printed a number whose exponent is out of range") from None
-        if not number.is_finite():
-            raise ValueError(f"printed {text}")
-        if abs(number.adjusted()) > decimal.MAX_EMAX // 4:  # Room for squares and quotients.
-            raise ValueError("printed a number whose exponent is out of range")
+        except ValueError as error:
+            raise ValueError(f"printed {error}") from None
         # So that 1.5e3 is shown as 1500, and not as 1.5E+3.
         return Decimal(f"{number:f}") if abs(number.adjusted()) < 20 else number
 

@@ -79,6 +79,6 @@ def _cell(value: Any) -> object:
     """A number stays one, with all its digits. All else is text, and is marked so if need be."""
     if type(value) is int:
         return Decimal(value)  # An int does not print any number of digits.
-    if isinstance(value, float | Decimal) and abs(value) != math.inf:
+    if isinstance(value, float | Decimal) and value not in (math.inf, -math.inf):
         return value
     return str(value)

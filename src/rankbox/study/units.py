@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Decimal, DefaultContext
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -38,10 +38,20 @@ _PARTS = {"m": Fraction("1e-3"), "n": Fraction("1e-9"), **dict.fromkeys("uµμ",
 _SYNONYMS = {"byte": "B", "Byte": "B", "bps": "bit/s", "Bps": "B/s"}
 _UNITS = {"s", "B", "b", "bit", "%", "Hz", "W", "Wh", "J"}
 """Any other word after a number may be prose, as in "17 on x86_64"."""
+_LARGEST_EXPONENT = DefaultContext.Emax
+"""Past this, any arithmetic that a user does on the score overflows."""
 
 
 class UnitError(ValueError):
     """Two trials gave scores that cannot be compared."""
+
+
+def check_usable(number: Decimal) -> None:
+    """The one rule for a number that a program prints or tells. ValueError names what it is."""
+    if not number.is_finite():
+        raise ValueError(str(number).lower().replace("infinity", "inf"))
+    if abs(number.adjusted()) > _LARGEST_EXPONENT:
+        raise ValueError("a number whose exponent is out of range")
 
 
 def seconds_in(unit: str) -> Fraction | None:
