@@ -11,7 +11,7 @@ import pytest
 import rankbox
 from rankbox.judging.account import account_of
 from rankbox.spaces.files import read_space
-from rankbox.spaces.space import as_space
+from rankbox.spaces.given import as_space
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.store import read_rows
 

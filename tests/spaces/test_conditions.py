@@ -10,8 +10,8 @@ import pytest
 import rankbox
 from rankbox import Integer, Real, When
 from rankbox.commands.template import Template
+from rankbox.spaces.given import as_space
 from rankbox.spaces.rules import Rules
-from rankbox.spaces.space import as_space
 
 TREE = {
     "depth": When("kind == 'tree' and prune", Integer(1, 4, log=True)),

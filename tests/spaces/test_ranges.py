@@ -16,7 +16,7 @@ import rankbox
 from rankbox import Integer, Real, When
 from rankbox.cli import main
 from rankbox.report.trials_csv import trials_csv
-from rankbox.spaces.space import as_space
+from rankbox.spaces.given import as_space
 
 ENDS = st.floats(1e-12, 1e12)
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import rankbox
 from rankbox.report.trials_csv import trials_csv
+from rankbox.spaces.given import as_space
 from rankbox.spaces.results_csv import read_results
-from rankbox.spaces.space import as_space
 from rankbox.storage.keys import from_key
 from rankbox.storage.store import Contents, read_rows
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from rankbox.spaces.given import as_space
 from rankbox.spaces.rules import Rules
-from rankbox.spaces.space import as_space
 
 SPACE = as_space(
     {

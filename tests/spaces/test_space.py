@@ -15,7 +15,7 @@ import pytest
 
 import rankbox
 from rankbox.model import Shape, algorithm
-from rankbox.spaces.space import as_space
+from rankbox.spaces.given import as_space
 
 
 def tried(space, budget=100, **options):
@@ -229,7 +229,7 @@ def test_allowed_adds_to_a_shapes_own_rule():
 
 DESCRIBES = """
 import dataclasses, functools, json
-from rankbox.spaces.space import as_space
+from rankbox.spaces.given import as_space
 Model = dataclasses.make_dataclass("Model", ["tags"])
 tags = frozenset("abcdef")
 values = [object(), lambda: 0, functools.partial(max, object()), tags, (tags,), [{1: set(tags)}]]

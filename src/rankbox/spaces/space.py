@@ -1,6 +1,5 @@
 """A space turns the codes that algorithms work on into the settings that users see, and back."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -9,11 +8,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from rankbox.model import checks
-from rankbox.model.scores import warner
 from rankbox.model.shape import Codes, Conditions, Shape
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.conditions import Activity
-from rankbox.spaces.ranges import as_choice, looks_like_bounds
 from rankbox.spaces.scales import LogIntegers, Scale
 from rankbox.spaces.terms import INACTIVE
 
@@ -57,30 +54,17 @@ class Space(ABC):
         """What finds the choice in a setting."""
         return position
 
-    def _narrowed(self, shape: Shape, allowed: Allowed | None) -> Shape:
-        if allowed is None:
-            return shape
-        if not callable(allowed):
-            raise TypeError(f"allowed must be a function of a setting, not {allowed!r}")
-
-        def rule(codes: Codes) -> bool:
-            return shape.allows(codes) and bool(allowed(self.setting(codes)))
-
-        return shape.with_rule(rule)
-
 
 class ArraySpace(Space):
     """Choices without names, such as n bits. A setting is the array of codes itself."""
 
-    def __init__(
-        self, shape: Shape, allowed: Allowed | None = None, dtype: DTypeLike | None = None
-    ) -> None:
+    def __init__(self, shape: Shape, dtype: DTypeLike | None = None) -> None:
         own = np.uint8 if shape.is_bits else np.int64
         self.dtype = np.dtype(own if dtype is None else _number_type(dtype))
         self.defaults = np.broadcast_to(own(0), (shape.n,))
         if not shape.is_bits and (top := shape.sizes.max() - 1).astype(self.dtype) != top:
             raise ValueError(f"the dtype {self.dtype} cannot hold values up to {top:,}")
-        self.shape = self._narrowed(shape, allowed)
+        self.shape = shape
 
     def setting(self, codes: Codes) -> Any:
         return codes.astype(self.dtype)
@@ -107,7 +91,7 @@ class NamedSpace(Space):
     An inactive choice is absent from the dict.
     """
 
-    def __init__(self, choices: Sequence[NamedChoice], allowed: Allowed | None = None) -> None:
+    def __init__(self, choices: Sequence[NamedChoice]) -> None:
         if not choices:
             raise ValueError("the space has no choices")
         if len(choices) > MAX_CHOICES:
@@ -129,7 +113,7 @@ class NamedSpace(Space):
         if self._is_conditional or self._snapped:
             snap = self._snap if self._snapped else None
             conditions = Conditions(self.activity.active, self.defaults, self.activity.count, snap)
-        self.shape = self._narrowed(Shape(plain.n, sizes, ordered, None, conditions), allowed)
+        self.shape = Shape(plain.n, sizes, ordered, None, conditions)
         self._blank = {choice.name: choice.values[choice.default] for choice in choices}
         self._positions = {choice.name: position for position, choice in enumerate(self.varied)}
         self._columns = [(choice.name, choice.values) for choice in self.varied]
@@ -186,45 +170,6 @@ class NamedSpace(Space):
         for position, scale in self._snapped.items():
             rows[:, position] = scale.snapped(rows[:, position])
         return rows
-
-
-def as_space(
-    given: AnySpace, allowed: Allowed | None = None, dtype: DTypeLike | None = None
-) -> Space:
-    """The space for what a user passed as n."""
-    if isinstance(given, Space):
-        return given
-    if isinstance(given, list | tuple) or (isinstance(given, str) and given.strip().isdigit()):
-        raise TypeError(
-            "n must be a whole number of bits, or a mapping from names to values, or the path of "
-            f"a space's file, not {given!r}"
-        )
-    if not isinstance(given, Mapping | str | os.PathLike):
-        shape = given if isinstance(given, Shape) else Shape(checks.size(given))
-        return ArraySpace(shape, allowed, dtype)
-    if dtype is not None:
-        raise ValueError("dtype is the type of n bits; named choices keep their own values")
-    if not isinstance(given, Mapping):
-        return _from_file(given, allowed)
-    if odd := [name for name in given if not isinstance(name, str)]:
-        raise TypeError(f"the names of choices must be strings, not {odd[0]!r}")
-    for name in (name for name, values in given.items() if looks_like_bounds(values)):
-        ends = getattr(given[name], "values", given[name])
-        warner(UserWarning)(
-            f"{name} takes only the two values {ends}. For all numbers between them write "
-            f"rankbox.Real{ends}, and for just these two a list"
-        )
-    return NamedSpace([as_choice(name, values) for name, values in given.items()], allowed)
-
-
-def _from_file(path: checks.FilePath, allowed: Allowed | None) -> Space:
-    from rankbox.spaces.files import read_space  # Its spaces build on this module's.
-
-    space = read_space(path)
-    for warning in space.warnings:
-        warner(UserWarning)(warning)
-    space.shape = space._narrowed(space.shape, allowed)
-    return space
 
 
 def _number_type(dtype: DTypeLike) -> "np.dtype[Any]":

@@ -17,7 +17,8 @@ from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Codes
-from rankbox.spaces.space import Allowed, AnySpace, Space, as_space
+from rankbox.spaces.given import as_space
+from rankbox.spaces.space import Allowed, AnySpace, Space
 from rankbox.study.baseline import baseline_first
 from rankbox.study.goal import Goal
 from rankbox.study.instances import Instances
