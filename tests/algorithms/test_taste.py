@@ -1,7 +1,6 @@
 """The searches behind `choose`, on tastes whose optimum is known."""
 
 import itertools
-from functools import partial
 
 import numpy as np
 import pytest
@@ -9,8 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rankbox
-from bench.problems import tastes
-from bench.tables.choose import questions_to_optimum, share
 from rankbox.algorithms.taste.forgiving import Forgiving
 from rankbox.algorithms.taste.knockout import Knockout
 from rankbox.model.shape import Shape
@@ -27,18 +24,37 @@ def started(kind, shape):
     return kind(shape, [np.zeros(shape.n, np.uint8)], np.random.default_rng(1))
 
 
+def unequal_weights(n, rng):
+    return rng.normal(size=n) * rng.exponential(size=n)
+
+
 @pytest.mark.parametrize(
     ("n", "questions", "has_slips", "least"),
     [(30, 20, False, 0.75), (12, 40, True, 0.9), (30, 20, True, 0.68), (64, 20, True, 0.5)],
 )
 def test_few_questions_go_most_of_the_way(n, questions, has_slips, least):
-    draw = partial(tastes.linear, n)
-    assert np.mean([share(draw, questions, has_slips, has_slips, s) for s in range(40)]) > least
+    blur, slips = (0.5, 0.05) if has_slips else (0, 0)
+
+    def share(seed):
+        """Of the way from a random setting to the optimum."""
+        rng = np.random.default_rng([seed, 1])  # Apart from the search's own stream.
+        weights = unequal_weights(n, rng)
+
+        def compare(a, b):
+            felt = weights @ a - weights @ b + rng.normal(0, blur)
+            return -felt if rng.random() < slips else felt
+
+        x = rankbox.choose(compare, n, questions, seed, noisy=has_slips).x
+        return weights @ (x - 0.5) / (abs(weights).sum() / 2)
+
+    assert np.mean([share(seed) for seed in range(40)]) > least
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_exact_answers_set_64_switches_of_very_unequal_weight_in_80_questions(seed):
-    assert questions_to_optimum(partial(tastes.linear, 64), seed) <= 80
+    weights = unequal_weights(64, np.random.default_rng([seed, 1]))
+    found = rankbox.choose(by(lambda x: weights @ x), 64, 80, seed)
+    assert np.array_equal(found.x, weights > 0)
 
 
 @pytest.mark.parametrize("slip", range(6))

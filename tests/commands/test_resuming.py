@@ -72,12 +72,12 @@ def test_kills_at_random_moments_change_nothing():
     # In a process of its own, since it forks.
     code = """
 import random, scipy.stats
-from bench.tables.kills import Case, ordeal
+from commands.killing import Case, ordeal
 for case in Case("flags.txt", False, 1, seed=101), Case("named.toml", True, 4, seed=102):
     tally = ordeal(case, random.Random(case.seed))
     print(tally["kills"] > 3, tally["lost"], tally["again"], tally["changed"])
 """
-    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "tests", text=True)
     assert output == "True 0 0 0\n" * 2
 
 
