@@ -1,4 +1,4 @@
-"""Real numbers: the digits gained beside the peers, and the model's time for a proposal.
+"""Real numbers: the digits gained beside the peers, and the time of a proposal.
 
 Optuna's GPSampler needs PyTorch.
 """
@@ -14,22 +14,19 @@ from bench.peers.real_numbers import BUDGET, PEERS, curve
 from bench.peers.small_budgets import OURS
 from bench.problems.real_numbers import REPORTED_ON, WORDS, Problem, Regret
 from bench.table import Table
-from rankbox.algorithms.auto.forecast import Forecast
-from rankbox.model import Handle, Model, Shape
-from rankbox.model.rules import RunModel
 
 SEEDS, SLOW_SEEDS = 5, 2
 MARKS = (25, 50, 100)
 LEAST_REGRET = 1e-8
-ANSWERS, TIMED_TRIALS, LONG = 100, 3, 10**6
-# The choices, the values of each, whether those are in order, and the batch.
+ANSWERS, TIMED_TRIALS = 100, 9
+# The choices, the words of each or else None for a real number, and the batch.
 TIMED = {
-    "10 real numbers": (10, LONG, True, 1),
-    "30 real numbers": (30, LONG, True, 1),
-    "128 real numbers": (128, LONG, True, 1),
-    "2,000 real numbers": (2000, LONG, True, 1),
-    "128 choices of 20 words": (128, 20, False, 1),
-    "10 real numbers, a batch of 800": (10, LONG, True, 800),
+    "10 real numbers": (10, None, 1),
+    "30 real numbers": (30, None, 1),
+    "128 real numbers": (128, None, 1),
+    "2,000 real numbers": (2000, None, 1),
+    "128 choices of 20 words": (128, 20, 1),
+    "10 real numbers, a batch of 800": (10, None, 800),
 }
 
 
@@ -80,31 +77,36 @@ def gains() -> list[Table]:
     ]
 
 
-def _milliseconds(n: int, size: int, is_ordered: bool, batch: int) -> np.ndarray:
-    """Of a proposal by the model and by TPE, after the same answers."""
-    shape, rng = Shape(n, size, is_ordered), np.random.default_rng(1)
-    forecast, rules = Forecast(shape, rng, lambda codes: True), RunModel(n, Model(), shape)
-    kinds = optuna.distributions
-    kind = kinds.FloatDistribution(0, size)
-    kind = kind if is_ordered else kinds.CategoricalDistribution(range(size))
-    space = {f"x{i}": kind for i in range(n)}
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
+def _milliseconds(n: int, words: int | None, batch: int) -> np.ndarray:
+    """Of a trial of `auto` and of TPE, asked and told, after the same random ones."""
+    rng, names = np.random.default_rng(1), [f"x{i}" for i in range(n)]
+    if words:
+        values = [str(i / words) for i in range(words)]
+        kind = optuna.distributions.CategoricalDistribution(values)
+    else:
+        values, kind = rankbox.Real(0, 1), optuna.distributions.FloatDistribution(0, 1)
+    ours = rankbox.Study(dict.fromkeys(names, values), seed=1, direction="minimize", batch=batch)
+    theirs = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=1))
+    space = dict.fromkeys(names, kind)
 
-    def answer() -> None:
-        codes = shape.draw(rng)
-        loss = float(((codes / size - 0.3) ** 2).sum())
-        forecast.hear(codes, Handle(None, -loss, rules))
-        setting = dict(zip(space, codes.tolist(), strict=True))
-        study.add_trial(optuna.trial.create_trial(params=setting, distributions=space, value=loss))
+    def loss(setting: dict[str, float | str]) -> float:
+        return sum((float(value) - 0.3) ** 2 for value in setting.values())
+
+    def our_round() -> None:
+        for trial in [ours.ask() for _ in range(batch)]:
+            ours.tell(trial, loss(trial.x))
+
+    def their_round() -> None:
+        for trial in [theirs.ask(space) for _ in range(batch)]:
+            theirs.tell(trial, loss(trial.params))
 
     for _ in range(ANSWERS):
-        answer()
-    forecast.propose()
-    times = []
-    for _ in range(TIMED_TRIALS if batch == 1 else 1):
-        answer()
-        own = seconds(lambda: [forecast.propose() for _ in range(batch)])
-        times.append((own, seconds(lambda: [study.ask(space) for _ in range(batch)])))
+        drawn = rng.choice(values, n) if words else rng.random(n)
+        x = dict(zip(names, drawn.tolist(), strict=True))
+        ours.add(x, loss(x))
+        theirs.add_trial(optuna.create_trial(params=x, distributions=space, value=loss(x)))
+    rounds = TIMED_TRIALS if batch == 1 else 1
+    times = [(seconds(our_round), seconds(their_round)) for _ in range(rounds)]
     return 1000 * np.median(times, axis=0) / batch
 
 
@@ -114,7 +116,7 @@ def times() -> Table:
     for label, case in TIMED.items():
         own, tpe = _milliseconds(*case)
         rows.append([label, f"{own:,.1f}", f"{tpe:,.1f}", f"{own / tpe:.2f}"])
-    return Table("real-time", ["space", "the model, ms", "TPE, ms", "ratio"], rows)
+    return Table("real-time", ["space", "`auto`, ms", "TPE, ms", "ratio"], rows)
 
 
 def tables() -> list[Table]:
