@@ -17,6 +17,7 @@ from rankbox import Integer, Real, When
 from rankbox.cli import main
 from rankbox.report.trials_csv import trials_csv
 from rankbox.spaces.given import as_space
+from rankbox.storage.keys import codes_of, key_of
 
 ENDS = st.floats(1e-12, 1e12)
 
@@ -126,3 +127,28 @@ def test_an_export_with_empty_cells_is_added_back(tmp_path):
     assert rankbox.read_study(target).observations == rankbox.read_study(source).observations
     table.write_text("mode,x,k,score\nb,,,1\n")
     assert "line 2, column 'x'" in CliRunner().invoke(main, ["add", str(target), str(table)]).output
+
+
+def test_reading_a_real_assigns_no_code():
+    space = as_space({"x": Real(0, 1)}, allowed=lambda s: s["x"] < 1)
+    [scale], codes = space.scales.values(), np.array([30_000])
+    assert (scale[30_000], scale.nearest(0.3), 0.3 in scale) == (0.3, 30_000, True)
+    assert space.shape.allows(codes)
+    key = key_of(codes, space)
+    assert scale.assign(0.300001) == 30_000
+    assert space.setting(codes_of(key, space)) == {"x": 0.3}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_value_takes_the_nearest_free_code_until_none_is_left(seed):
+    scale = Real(1, 1 + 300_000 * math.ulp(1)).choice("x").values
+    free, rng = set(range(1, len(scale) - 1)), np.random.default_rng(seed)
+    clusters = rng.choice([0, 100_000, 290_000], 999) + rng.choice(9999, 999, replace=False) + 1
+    values = iter(1 + clusters * math.ulp(1))
+    while free:
+        near = scale.nearest(value := next(values))
+        free.remove(expected := min(free, key=lambda code: (abs(code - near), -code)))
+        assert (scale.assign(value), scale[expected]) == (expected, value)
+    with pytest.raises(ValueError, match="limit of 300 different values"):
+        scale.assign(next(values))
+    assert scale.assign(value) == expected

@@ -57,7 +57,10 @@ class NamedChoice:
                 for code, own in enumerate(self.values):
                     if matches(own, value):
                         return code
-        raise ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
+        raise self._no_value(value)
+
+    def _no_value(self, value: object) -> ValueError:
+        return ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
 
     def summary(self) -> str:
         values = self.values

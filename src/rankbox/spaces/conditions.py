@@ -65,7 +65,7 @@ class Activity:
         self.turns = {choices[place].name: turn for turn, place in enumerate(self._order)}
         """By name. A choice comes after all that its condition reads."""
         self._conditions = list(dict.fromkeys(self._of[p] for p in self._order if p in self._of))
-        # A code of a real number may yet be given another value.
+        # A code of a real number may yet be assigned another value.
         self._on_reals = [
             condition
             for condition in self._conditions

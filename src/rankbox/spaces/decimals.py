@@ -33,7 +33,7 @@ class DecimalChoice(NamedChoice):
             units = exact(value) * 10**self.values.places
             if units == int(units) and int(units) in self.values.units:
                 return self.values.units.index(int(units))
-        raise ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
+        raise self._no_value(value)
 
     def _listing(self) -> dict[str, Any]:
         return NamedChoice(self.name, self.values.units)._listing() | {"places": self.values.places}

@@ -5,11 +5,12 @@ import math
 import numbers
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
 from rankbox.spaces.choice import NamedChoice
@@ -20,13 +21,19 @@ POINTS = 100_001
 MAX_LOG_INTEGER = 10**12
 """Up to here, logarithms in floats tell neighbours apart."""
 
+_FLOATS_A_CODE = 1000
+"""The fewest floats between two codes, so that rounding cannot swap their values."""
 
-@dataclass(frozen=True)
-class Scale(Sequence[Any]):
-    """The values by code. Both ends are among them."""
+_NUMBER = (float, int, Decimal, numbers.Real)
+"""The abstract class is slow to test, so it comes last."""
 
-    low: Any
-    high: Any
+
+@dataclass
+class Scale(Sequence[float]):
+    """The values by code. Both ends are among them. Only `assign` may change a scale."""
+
+    low: float
+    high: float
     log: bool
 
     def __getitem__(self, index: Any) -> Any:
@@ -34,16 +41,17 @@ class Scale(Sequence[Any]):
         return list(map(self._value, codes)) if isinstance(codes, range) else self._value(codes)
 
     @abstractmethod
-    def code(self, value: Any) -> int | None:
-        """The code that has exactly this value, or None if the range does not hold it."""
+    def assign(self, value: float) -> int:
+        """The code that has exactly this value from now on. The value must be `in` the scale."""
 
-    def nearest(self, value: Any) -> Any:
-        """The code at this place on the scale. It takes an array too."""
+    def nearest(self, value: float | NDArray[np.float64]) -> Codes:
+        """The code at each value's place on the scale, whichever value that code has."""
         place = np.log(value) - math.log(self.low) if self.log else value - self.low
-        return np.rint(place / self._step).clip(0, len(self) - 1).astype(np.int64)
+        codes: Codes = np.minimum(np.maximum(np.rint(place / self._step), 0), len(self) - 1)
+        return codes.astype(np.int64)
 
     @abstractmethod
-    def _value(self, code: int) -> Any: ...
+    def _value(self, code: int) -> float: ...
 
     @functools.cached_property
     def _span(self) -> float:
@@ -54,102 +62,117 @@ class Scale(Sequence[Any]):
         return self._span / max(len(self) - 1, 1) or 1.0
 
 
-@dataclass(frozen=True)
-class Reals(Scale):
-    """A code stands for the shortest decimal near its place, unless it was given another value.
+class TooManyValues(ValueError):
+    """Each code of a real number has been assigned."""
 
-    A user's value takes the nearest code that is not yet in use. So it stays exact, and the search
-    sees it a small part of the range from where it is. Files hold the values, and never the codes.
+
+class Reals(Scale):
+    """A code stands for the shortest decimal near its place, until it is assigned a value.
+
+    A value takes the nearest code that has not been assigned. So it stays exact, and the search
+    sees it a small part of the range from where it is. Codes thus depend on the order in which the
+    values came, and mean nothing to another scale. Files hold the values, and never the codes.
     """
 
-    _values: dict[int, float] = field(default_factory=dict, compare=False, repr=False)
-    _codes: dict[float, int] = field(default_factory=dict, compare=False, repr=False)
-
-    def __post_init__(self) -> None:
-        self._keep(0, self.low)
-        self._keep(len(self) - 1, self.high)
+    def __init__(self, low: float, high: float, log: bool) -> None:
+        super().__init__(low, high, log)
+        floats = (high - low) / math.ulp(max(abs(low), abs(high)))
+        self._size = max(2, min(POINTS, int(floats / _FLOATS_A_CODE))) if floats else 1
+        self._values = {0: low, self._size - 1: high}
+        self._codes = {value: code for code, value in self._values.items()}
+        self._jumps: dict[int, dict[int, int]] = {1: {}, -1: {}}
+        """Upwards and downwards: from an assigned code to one with no free code between them."""
 
     def __len__(self) -> int:
         return self._size
 
     def __contains__(self, value: Any) -> bool:
-        return is_finite(value) and bool(self.low <= float(value) <= self.high)
+        return is_finite(value) and self.low <= float(value) <= self.high
 
-    def code(self, value: Any) -> int | None:
-        if value not in self:
-            return None
-        if (value := float(value) + 0.0) not in self._codes:
-            near = int(self.nearest(value))
-            around = (near + side * far for far in range(len(self)) for side in (1, -1))
-            free = (code for code in around if 0 <= code < len(self) and code not in self._values)
-            if (code := next(free, None)) is None:
-                raise ValueError(f"the range already has its limit of {len(self):,} values")
-            self._keep(code, value)
+    def assign(self, value: float) -> int:
+        value = float(value) + 0.0  # -0.0 becomes 0.0.
+        if value not in self._codes:
+            if len(self._values) == len(self):
+                raise TooManyValues(f"more than the limit of {len(self):,} different values")
+            code = self._nearest_free(int(self.nearest(value)))
+            self._values[code], self._codes[value] = value, code
         return self._codes[value]
 
-    def kept(self, code: int) -> float:
-        """The code's value, which from now on no other can displace."""
-        self._keep(code, value := self._value(code))
-        return value
+    def _nearest_free(self, near: int) -> int:
+        """Of two that are equally near, the higher."""
+        if near not in self._values:
+            return near
+        found = (self._next_free(near, side) for side in (1, -1))
+        return min((code for code in found if 0 <= code < len(self)), key=lambda c: abs(c - near))
 
-    def _keep(self, code: int, value: float) -> None:
-        self._values[code] = value
-        self._codes.setdefault(value, code)
+    def _next_free(self, code: int, side: int) -> int:
+        """It may lie just outside the scale. The jumps keep many close values from taking n²."""
+        jumps, passed = self._jumps[side], []
+        while code in self._values:
+            passed.append(code)
+            code = jumps.get(code, code + side)
+        jumps.update(dict.fromkeys(passed, code))
+        return code
 
     def _value(self, code: int) -> float:
         if code in self._values:
             return self._values[code]
         along = code * self._step
         place = math.exp(math.log(self.low) + along) if self.log else self.low + along
+        # Within less than half a step, a value is still nearest to its own code.
         reach = 0.49 * self._step * (place if self.log else 1)
         digits = math.ceil(-math.log10(reach))
         # A whole step holds at most one multiple of the coarsest of these units.
         rounded = (round(place, own) for own in range(digits - 2, digits + 1))
-        return float(next((own for own in rounded if abs(own - place) < reach), place)) + 0.0
-
-    @functools.cached_property
-    def _size(self) -> int:
-        """Fewer than `POINTS` only where floats themselves run out."""
-        floats = (self.high - self.low) / math.ulp(max(abs(self.low), abs(self.high)))
-        return max(2, min(POINTS, int(floats / 1000))) if floats else 1
+        shortest = next((own for own in rounded if abs(own - place) < reach), place)
+        return min(max(float(shortest), self.low), self.high) + 0.0
 
 
-@dataclass(frozen=True)
 class LogIntegers(Scale):
     """No integer is passed over. Small ones lie far apart on the scale, so they share codes."""
 
+    low: int
+    high: int
+
     def __len__(self) -> int:
-        return math.ceil(1.5 * self._span * int(self.high)) + 1
+        # The two highest integers lie closest, 1 / high apart, and get 1.5 steps.
+        return math.ceil(1.5 * self._span * self.high) + 1
 
     def __contains__(self, value: Any) -> bool:
         return is_finite(value) and bool(self.low <= value <= self.high and value == int(value))
 
-    def code(self, value: Any) -> int | None:
-        return int(self.nearest(int(value))) if value in self else None
+    def assign(self, value: float) -> int:
+        return int(self.nearest(int(value)))
 
-    def snapped(self, codes: Codes) -> Any:
-        """For each code, the one that `code` gives for its value."""
+    def snapped(self, codes: Codes) -> Codes:
+        """For each code, the one that `assign` gives for its value."""
         return self.nearest(self._rounded(codes))
 
     def _value(self, code: int) -> int:
         return int(self._rounded(code))
 
-    def _rounded(self, codes: Any) -> Any:
-        return np.rint(self.low * np.exp(codes * self._step))
+    def _rounded(self, codes: int | Codes) -> NDArray[np.float64]:
+        values: NDArray[np.float64] = self.low * np.exp(codes * self._step)
+        return np.rint(values)
 
 
 class ScaleChoice(NamedChoice):
     values: Scale
 
     def code(self, value: Any) -> int:
-        if (code := self.values.code(value)) is None:
-            raise ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
-        return code
+        """A real number that is new to the scale is assigned its code here."""
+        if value not in self.values:
+            raise self._no_value(value)
+        try:
+            return self.values.assign(value)
+        except TooManyValues as error:
+            raise TooManyValues(f"{self.name} would have {error}") from None
 
     def summary(self) -> str:
         scale = self.values
         kind = "real numbers" if isinstance(scale, Reals) else "integers"
-        return f"the {kind} from {scale.low} to {scale.high}{' on a log scale' * scale.log}"
+        spacing = " on a log scale" if scale.log else ""
+        return f"the {kind} from {scale.low} to {scale.high}{spacing}"
 
     def _listing(self) -> dict[str, Any]:
         scale = self.values
@@ -159,7 +182,7 @@ class ScaleChoice(NamedChoice):
 
 def is_finite(value: Any) -> bool:
     """Whether it is a number within the range of floats."""
-    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    is_number = isinstance(value, _NUMBER) and not isinstance(value, bool)
     try:
         return is_number and math.isfinite(value)
     except OverflowError:

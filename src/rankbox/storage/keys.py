@@ -1,9 +1,11 @@
 """Points as files hold them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rankbox.model.shape import Codes, Shape
-from rankbox.spaces.scales import Reals
+from rankbox.spaces.scales import TooManyValues
 from rankbox.spaces.space import Space
 
 _VALUE = np.dtype("<f8")
@@ -14,24 +16,28 @@ def key_of(codes: Codes, space: Space) -> bytes:
     codes = space.shape.canonical(codes)
     if not space.scales:
         return to_key(codes, space.shape)
-    values = [
-        scale.kept(int(codes[position])) if isinstance(scale, Reals) else scale[codes[position]]
-        for position, scale in space.scales.items()
-    ]
+    values = [scale[codes[position]] for position, scale in space.scales.items()]
     codes = codes.copy()
     codes[list(space.scales)] = 0
     return to_key(codes, space.shape) + np.array(values, _VALUE).tobytes()
 
 
 def codes_of(key: bytes, space: Space) -> Codes:
-    end = len(key) - _VALUE.itemsize * len(space.scales)
-    codes = from_key(key[:end], space.shape)
-    values = np.frombuffer(key[end:], _VALUE).tolist() if space.scales else []
-    for (position, scale), value in zip(space.scales.items(), values, strict=True):
-        if (code := scale.code(value)) is None:
-            raise ValueError(f"a stored point has {value}, outside {space.label(position)}'s range")
-        codes[position] = code
+    """A real number that is new to the space is assigned its code, which holds only there."""
+    codes: Codes = table_of([key], space)[0]
     return codes
+
+
+def table_of(keys: Sequence[bytes], space: Space) -> Codes:
+    """A row for each key, as `codes_of` would give them in turn."""
+    tail = _VALUE.itemsize * len(space.scales)
+    table = _from_keys([key[: len(key) - tail] for key in keys], space.shape)
+    if space.scales:
+        values = np.frombuffer(b"".join([key[-tail:] for key in keys]), _VALUE).tolist()
+        for index, position in enumerate(space.scales):
+            column = values[index :: len(space.scales)]
+            table[:, position] = [_code(value, position, space) for value in column]
+    return table
 
 
 def to_key(codes: Codes, shape: Shape) -> bytes:
@@ -40,13 +46,33 @@ def to_key(codes: Codes, shape: Shape) -> bytes:
 
 
 def from_key(key: bytes, shape: Shape) -> Codes:
+    codes: Codes = _from_keys([key], shape)[0]
+    return codes
+
+
+def _from_keys(keys: Sequence[bytes], shape: Shape) -> Codes:
+    width = _width(shape)
+    size = (shape.n + 7) // 8 if shape.is_bits else shape.n * width.itemsize
+    for length in set(map(len, keys)) - {size}:
+        raise ValueError(f"a stored point must have {size} bytes of codes, but has {length}")
+    rows = np.frombuffer(b"".join(keys), width).reshape(len(keys), size // width.itemsize)
     if shape.is_bits:
-        if len(key) != (shape.n + 7) // 8:
-            raise ValueError(f"a stored point must be {shape.n} bits, but has {len(key)} bytes")
-        return np.unpackbits(np.frombuffer(key, np.uint8), count=shape.n)
-    return shape.checked(np.frombuffer(key, _width(shape)).astype(np.int64), "a stored point")
+        return np.unpackbits(rows, axis=1, count=shape.n)
+    if (rows >= shape.sizes).any():
+        raise ValueError("a stored point has a code beyond its choice's values")
+    return rows.astype(np.int64)
 
 
-def _width(shape: Shape) -> str:
+def _code(value: float, position: int, space: Space) -> int:
+    if value not in (scale := space.scales[position]):
+        raise ValueError(f"a stored point has {value}, outside {space.label(position)}'s range")
+    try:
+        return scale.assign(value)
+    except TooManyValues as error:
+        raise TooManyValues(f"{space.label(position)} would have {error}") from None
+
+
+def _width(shape: Shape) -> "np.dtype[np.unsignedinteger]":
     """The least of 1, 2, 4 and 8 bytes that holds every code."""
-    return f"<u{np.min_scalar_type(int(shape.sizes.max()) - 1).itemsize}"
+    highest = 1 if shape.is_bits else int(shape.sizes.max()) - 1
+    return np.min_scalar_type(highest).newbyteorder("<")
