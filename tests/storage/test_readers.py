@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 import rankbox
-from rankbox.storage import database, drives, writer
+from rankbox.storage import database, drives
 
 VIEWER = """
 import sqlite3, sys
@@ -36,13 +36,6 @@ if os.geteuid() == 0:
 assert not os.access(os.path.dirname(sys.argv[1]), os.W_OK)
 print(len(read_study(sys.argv[1]).observations))
 """
-
-
-@pytest.fixture(params=["local", "network"])
-def path(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(writer, "is_on_network", lambda path: request.param == "network")
-    monkeypatch.setattr(writer, "_PATIENCE_SECONDS", 0.05)
-    return tmp_path / "run.db"
 
 
 def run(path, budget, each=lambda: None):

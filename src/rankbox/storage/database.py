@@ -87,6 +87,19 @@ def is_busy(error: sqlite3.Error) -> bool:
     return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
 
 
+@contextlib.contextmanager
+def unless_busy(database: sqlite3.Connection, patience: float) -> Iterator[None]:
+    """Leaves the block where it would wait for the file longer than this many seconds."""
+    database.execute(f"PRAGMA busy_timeout = {round(1000 * patience)}")
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        if not is_busy(error):
+            raise
+    finally:
+        database.execute(f"PRAGMA busy_timeout = {1000 * BUSY_SECONDS}")
+
+
 def identity(path: Path) -> int | None:
     """What tells a file from a later one of the same name."""
     try:

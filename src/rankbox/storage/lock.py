@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from rankbox.storage.database import beside, connect, identity, is_busy
+from rankbox.storage.database import beside, connect, identity, is_busy, unless_busy
 
 _NO_LOCKS = (
     "its file system cannot lock files, so two runs could damage it; "
@@ -27,12 +27,14 @@ def writer_lock(study: Path) -> Iterator[None]:
     The lock is an open transaction on an empty file beside the study. SQLite makes that work on
     every system, within one process too, and leaves the study itself free for readers.
     """
-    with _held(study, _ALONE) as path:
+    path = lock_file(study)
+    with contextlib.ExitStack() as after_release, _held(path, _ALONE):
         try:
             yield
         finally:
-            with contextlib.suppress(OSError):
-                path.unlink()
+            # Once it is released it may be another's. Windows deletes only what nobody has open.
+            if not _delete(path):
+                after_release.callback(_delete, path)
 
 
 @contextlib.contextmanager
@@ -42,7 +44,7 @@ def shared_lock(study: Path) -> Iterator[None]:
     with contextlib.ExitStack() as held:
         while True:
             try:
-                held.enter_context(_held(study, _WITH_OTHERS))
+                held.enter_context(_held(lock_file(study), _WITH_OTHERS))
                 break
             except BlockingIOError:
                 if time.monotonic() > deadline:
@@ -51,9 +53,23 @@ def shared_lock(study: Path) -> Iterator[None]:
         yield
 
 
+def lock_file(study: Path) -> Path:
+    return beside(study.absolute(), "lock")
+
+
+def take_turn(lock: sqlite3.Connection, patience: float) -> bool:
+    """Of all that hold the `shared_lock`, one at a time gets True, until it rolls back.
+
+    `lock` is a connection of the caller's own to the `lock_file`.
+    """
+    with unless_busy(lock, patience):
+        if not lock.in_transaction:
+            lock.executescript("PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE")
+    return lock.in_transaction
+
+
 @contextlib.contextmanager
-def _held(study: Path, how: str) -> Iterator[Path]:
-    path = beside(study.absolute(), "lock")
+def _held(path: Path, how: str) -> Iterator[None]:
     if not path.exists():  # Closing a file that exists could drop this process's lock on it.
         path.touch()
     opened = identity(path)
@@ -62,12 +78,22 @@ def _held(study: Path, how: str) -> Iterator[Path]:
         # A writer that was just leaving may have removed the file that we locked.
         if opened is None or identity(path) != opened:
             raise BlockingIOError
-        if error and _can_lock(path.parent):
-            raise BlockingIOError if is_busy(error) else OSError(errno.EIO, f"{path}: {error}")
-        if error:
-            path.unlink(missing_ok=True)
-            raise OSError(errno.ENOLCK, _NO_LOCKS)
-        yield path
+        if not error:
+            yield
+            return
+    if _can_lock(path.parent):
+        raise BlockingIOError if is_busy(error) else OSError(errno.EIO, f"{path}: {error}")
+    _delete(path)
+    raise OSError(errno.ENOLCK, _NO_LOCKS)
+
+
+def _delete(path: Path) -> bool:
+    """False if the file is still there."""
+    try:
+        path.unlink(missing_ok=True)
+    except OSError:
+        return False
+    return True
 
 
 def _lock(holder: sqlite3.Connection, how: str) -> sqlite3.Error | None:
