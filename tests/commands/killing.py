@@ -15,7 +15,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from rankbox.commands import summary
-from rankbox.commands.command import Answer, Failure, Task
+from rankbox.commands.command import CommandResult, Failure, Task
 from rankbox.commands.reading import Reading
 from rankbox.commands.template import Template
 from rankbox.commands.tuning import Tuning
@@ -59,7 +59,7 @@ class Case:
             seed=self.seed, path=folder / study,
         )  # fmt: skip
 
-        def answer(task: Task) -> Answer:
+        def answer(task: Task) -> CommandResult:
             line, number = task.line, task.trial
             os.write(calls, b".")
             draws = {word: random.Random(f"{self.seed} {word}").random() for word in line[1:]}

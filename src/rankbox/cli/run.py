@@ -9,7 +9,7 @@ import click
 from rankbox import theory
 from rankbox.cli import _common, _trace
 from rankbox.lab.experiments.entries import is_users, load_algorithm
-from rankbox.lab.experiments.series import Run, Series
+from rankbox.lab.experiments.series import Series, SeriesRun
 from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
@@ -89,7 +89,7 @@ def _document(algorithm: str, series: Series) -> dict[str, object]:
     }
 
 
-def _run_document(run: Run, series: Series) -> dict[str, object]:
+def _run_document(run: SeriesRun, series: Series) -> dict[str, object]:
     result = run.result
     return {
         "seed": result.seed,
@@ -156,7 +156,7 @@ def _figure(bounds: list[theory.Bound], side: str) -> str:
     return f"{value:{',.1f' if value < _LONGEST_FIGURE else '.3g'}} ({bound.source})"
 
 
-def _expected_running_time(runs: list[Run]) -> float | None:
+def _expected_running_time(runs: list[SeriesRun]) -> float | None:
     """The queries of all runs, for each solved one."""
     solved = sum(run.solved for run in runs)
     return sum(run.result.queries for run in runs) / solved if solved else None

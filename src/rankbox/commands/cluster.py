@@ -11,7 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 
 from rankbox.commands import dask_client
-from rankbox.commands.command import Answer, Command, Site, Task
+from rankbox.commands.command import Command, CommandResult, Site, Task
 from rankbox.study.workers import Workers
 
 _NANNYS_HASH_SEED = "6640"
@@ -75,7 +75,7 @@ def _set_by_nanny() -> dict[str, str]:
 _sites: dict[str, Site] = {}
 
 
-def _answer(command: Command, token: str, drivers: Mapping[str, str], task: Task) -> Answer:
+def _answer(command: Command, token: str, drivers: Mapping[str, str], task: Task) -> CommandResult:
     site, preset = _sites.setdefault(token, Site()), _set_by_nanny()
     own = {name: value for name, value in site.environment.items() if preset.get(name) != value}
     return command.answer(task, dataclasses.replace(site, environment={**own, **drivers}))

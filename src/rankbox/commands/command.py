@@ -48,8 +48,9 @@ class Failure:
     """The command's own last words."""
 
 
-Answer: TypeAlias = dict[str, Reading] | Failure | Cutoff
+CommandResult: TypeAlias = dict[str, Reading] | Failure | Cutoff
 """The metrics, or why there are none: a failure, or the cutoff that the trial has passed."""
+Answer: TypeAlias = CommandResult
 
 
 @dataclass
@@ -76,7 +77,7 @@ class Command:
     folder: str | None = None
     """Where to run, if that folder exists."""
 
-    def answer(self, task: Task, site: Site) -> Answer:
+    def answer(self, task: Task, site: Site) -> CommandResult:
         """Raises Interrupted once the site is cancelled, and OSError if nothing can start."""
         with site.folders.use(task.key, task.needed_folders) as folder:
             environment = {**site.environment, **task.environment, "RANKBOX_DIR": folder.path}

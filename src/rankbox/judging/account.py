@@ -21,7 +21,8 @@ from rankbox.storage.keys import codes_of
 from rankbox.study.account import Account, Caveat, Finding, Loss, Together, Worth
 from rankbox.surrogates.taste import EXACT, PERSON, Taste
 
-Answer: TypeAlias = tuple[Codes, Codes, int]
+Comparison: TypeAlias = tuple[Codes, Codes, int]
+"""Two settings, and 1 if the first is better, -1 if the second is, or 0."""
 
 _RISK = 0.01
 """That the model's range misses the truth. The model is only roughly right, so it asks for much."""
@@ -71,7 +72,7 @@ class _Evidence:
     """All that the answers say about how two settings compare."""
 
     def __init__(
-        self, shape: Shape, answers: list[Answer], is_noisy: bool, failed: list[Codes]
+        self, shape: Shape, answers: list[Comparison], is_noisy: bool, failed: list[Codes]
     ) -> None:
         self.shape, self._failed = shape, {x.tobytes() for x in failed}
         self._taste = None

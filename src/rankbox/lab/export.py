@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-from rankbox.lab.experiments.plan import Cell, file_name
+from rankbox.lab.experiments.grid import Cell, file_name
 from rankbox.lab.experiments.results import Results, reading
-from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.model.checks import FilePath
 from rankbox.problems import make
 from rankbox.problems.names import CLASSES, colours_in, shape_named
@@ -124,7 +124,7 @@ def _write_cell(
         }
 
 
-def _lines(improvements: list[tuple[int, float]], outcome: Outcome) -> list[tuple[int, float]]:
+def _lines(improvements: list[tuple[int, float]], outcome: RunOutcome) -> list[tuple[int, float]]:
     """The improvements, and the first and last evaluations, by which readers tell runs apart."""
     lines = [(query, _finite(value)) for query, value in improvements]
     if lines[0][0] > 1:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from rankbox.lab.experiments.budget import queries_at
 from rankbox.lab.experiments.entries import load_algorithm
-from rankbox.lab.experiments.plan import Cell, plan
+from rankbox.lab.experiments.grid import Cell, grid_of
 from rankbox.lab.experiments.spec import read_spec
 from rankbox.lab.experiments.variants import variants
 
@@ -75,7 +75,7 @@ def test_a_spec_reads_the_same_however_it_was_saved(tmp_path, data):
 )
 def test_a_mistake_is_named_by_its_key(tmp_path, write_spec, keys, message):
     with pytest.raises(ValueError, match=message):
-        plan(read_spec(write_spec(tmp_path, **keys)), [])
+        grid_of(read_spec(write_spec(tmp_path, **keys)), [])
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_each_combination_is_either_planned_or_skipped_with_its_reason(tmp_path,
         tmp_path, problems=["pbo:20:1"], algorithms=["sweep", "complement-pair"], sizes=[8, 9],
         arities=["own", 1, 2],
     )  # fmt: skip
-    planned = plan(read_spec(spec), [])
+    planned = grid_of(read_spec(spec), [])
     assert [(cell.algorithm, cell.n, cell.arity) for cell in planned.models] == [
         ("sweep", 9, None), ("complement-pair", 9, None), ("complement-pair", 9, 2),
     ]  # fmt: skip

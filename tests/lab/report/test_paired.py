@@ -14,7 +14,7 @@ from scipy import stats
 
 from rankbox.lab import records, run_experiment, write_report
 from rankbox.lab.experiments import results
-from rankbox.lab.experiments.plan import Cell
+from rankbox.lab.experiments.grid import Cell
 from rankbox.lab.report import costs, paired, table
 from rankbox.lab.report.table import End, Row
 from rankbox.report import plots

@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
-
-Cell: TypeAlias = str | int | float
 
 
 @dataclass(frozen=True)
 class Case:
     """One row of a claim's evidence, and whether it meets the claim's rule."""
 
-    cells: Sequence[Cell]
+    cells: Sequence[str | int | float]
     holds: bool
 
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from rankbox.lab.experiments.budget import queries_at
-from rankbox.lab.experiments.plan import Cell
-from rankbox.lab.experiments.runs import Outcome, perform
+from rankbox.lab.experiments.grid import Cell
+from rankbox.lab.experiments.runs import RunOutcome, perform
 from rankbox.lab.experiments.spec import Spec
 from rankbox.lab.experiments.workers import WorkerLost, Workers
 
-Task: TypeAlias = tuple[Cell, int]
+RunId: TypeAlias = tuple[Cell, int]
 """A cell and the number of one of its runs."""
 
 ATTEMPTS = 3
@@ -25,7 +25,7 @@ _BATCH_SECONDS = 0.25
 
 @dataclass(frozen=True)
 class Backend:
-    submit: Callable[[list[Task]], Future[list[Outcome]]]
+    submit: Callable[[list[RunId]], Future[list[RunOutcome]]]
     """Starts `work` on a batch."""
     slots: Callable[[], int]
     """How many runs can be made at once just now."""
@@ -34,7 +34,7 @@ class Backend:
     """What a batch raises when it has lost its workers."""
 
 
-def work(workers: Workers, spec: Spec, batch: list[Task]) -> list[Outcome]:
+def work(workers: Workers, spec: Spec, batch: list[RunId]) -> list[RunOutcome]:
     """The outcomes of the batch's first runs: one at least, and more while they are quick."""
     outcomes = []
     deadline = time.monotonic() + _BATCH_SECONDS
@@ -46,8 +46,8 @@ def work(workers: Workers, spec: Spec, batch: list[Task]) -> list[Outcome]:
     return outcomes
 
 
-def killed(how: str) -> Outcome:
-    return Outcome("failed", None, error=f"its worker died {ATTEMPTS} times ({how})")
+def killed(how: str) -> RunOutcome:
+    return RunOutcome("failed", None, error=f"its worker died {ATTEMPTS} times ({how})")
 
 
 @contextlib.contextmanager
@@ -59,7 +59,7 @@ def local(workers: Workers, spec: Spec, count: int | None) -> Iterator[Backend]:
         yield Backend(lambda batch: threads.submit(work, workers, spec, batch), lambda: slots)
 
 
-def _attempt(workers: Workers, cell: Cell, seed: int, budget: int) -> Outcome:
+def _attempt(workers: Workers, cell: Cell, seed: int, budget: int) -> RunOutcome:
     for _ in range(ATTEMPTS):
         try:
             return workers.call(perform, cell, seed, budget)

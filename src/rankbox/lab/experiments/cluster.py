@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rankbox.commands.dask_client import connected
-from rankbox.lab.experiments.backends import Backend, Task, work
+from rankbox.lab.experiments.backends import Backend, RunId, work
 from rankbox.lab.experiments.results import ExperimentError
-from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.lab.experiments.spec import Spec
 from rankbox.lab.experiments.workers import Workers, own_hash_seed
 
@@ -73,7 +73,7 @@ _joined: dict[str, tuple[Workers, tempfile.TemporaryDirectory[str]]] = {}
 _lock = threading.Lock()
 
 
-def _rankbox_runs(job: _Job, batch: list[Task]) -> list[Outcome]:
+def _rankbox_runs(job: _Job, batch: list[RunId]) -> list[RunOutcome]:
     """Dask's dashboard lists our tasks by this name."""
     with _lock:
         if job.token not in _joined:

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rankbox.lab.experiments import backends
-from rankbox.lab.experiments.backends import ATTEMPTS, Backend, Task
+from rankbox.lab.experiments.backends import ATTEMPTS, Backend, RunId
 from rankbox.lab.experiments.cluster import on_dask
-from rankbox.lab.experiments.plan import Plan, plan
+from rankbox.lab.experiments.grid import Grid, grid_of
 from rankbox.lab.experiments.recording import Recording, writing
 from rankbox.lab.experiments.results import ExperimentError, Results
-from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.lab.experiments.spec import read_spec
 from rankbox.lab.experiments.workers import WorkerLost, Workers, own_hash_seed
 from rankbox.model import checks
@@ -74,11 +74,11 @@ def run_experiment(
     with contextlib.ExitStack() as resources:
         processes = resources.enter_context(contextlib.closing(Workers(folders, own_hash_seed())))
         try:
-            planned = processes.call(plan, checked, folders)
+            grid = processes.call(grid_of, checked, folders)
         except WorkerLost as how:
             raise ExperimentError(f"loading the entries of {spec} ended Python ({how})") from None
-        results, changed = resources.enter_context(writing(Path(out), checked, planned))
-        for note in _remarks(results, planned, changed):
+        results, changed = resources.enter_context(writing(Path(out), checked, grid))
+        for note in _remarks(results, grid, changed):
             notify(note)
         if retry_failed:
             results.forget_failures()
@@ -86,22 +86,22 @@ def run_experiment(
             backend = backends.local(processes, checked, workers)
         else:
             processes.close()
-            backend = on_dask(dask, checked, folders, planned.sources)
+            backend = on_dask(dask, checked, folders, grid.sources)
         driver = _Driver(results, resources.enter_context(backend), notify)
         with progress_line(driver.describe, progress):
             driver.run()
         return driver.tally()
 
 
-def _remarks(results: Results, planned: Plan, changed: list[str]) -> Iterator[str]:
-    for reason, cells in Counter(planned.skipped.values()).items():
+def _remarks(results: Results, grid: Grid, changed: list[str]) -> Iterator[str]:
+    for reason, cells in Counter(grid.skipped.values()).items():
         yield f"Skipping {cells * results.runs:,} runs: {reason}"
     if changed:
         yield (
             f"{', '.join(changed)} changed since the stored runs were made. They are kept; "
             "write to another folder to make them again."
         )
-    if others := results.count_stored() - sum(map(results.count, planned.models)):
+    if others := results.count_stored() - sum(map(results.count, grid.models)):
         yield f"{others:,} stored runs are not in this spec. They are kept, and not reported."
 
 
@@ -115,10 +115,10 @@ class _Driver:
         self._total = len(results.models) * results.runs
         self._finished = self._reused = sum(map(results.count, results.models))
         self._fresh = ((cell, run) for cell in results.models for run in results.missing(cell))
-        self._returned: deque[Task] = deque()
-        self._under_way: dict[Future[list[Outcome]], list[Task]] = {}
-        self._done: queue.SimpleQueue[Future[list[Outcome]]] = queue.SimpleQueue()
-        self._losses: Counter[Task] = Counter()
+        self._returned: deque[RunId] = deque()
+        self._under_way: dict[Future[list[RunOutcome]], list[RunId]] = {}
+        self._done: queue.SimpleQueue[Future[list[RunOutcome]]] = queue.SimpleQueue()
+        self._losses: Counter[RunId] = Counter()
         self._errors: set[str | None] = set()
         self._slots = 1
 
@@ -159,15 +159,15 @@ class _Driver:
             self._under_way[future] = batch
             future.add_done_callback(self._done.put)
 
-    def _take(self, size: int) -> list[Task]:
-        batch: list[Task] = []
+    def _take(self, size: int) -> list[RunId]:
+        batch: list[RunId] = []
         while self._returned and len(batch) < size:
             if self._returned[0] in self._losses:  # A suspect runs alone.
                 return batch or [self._returned.popleft()]
             batch.append(self._returned.popleft())
         return [*batch, *itertools.islice(self._fresh, size - len(batch))]
 
-    def _collect(self, future: Future[list[Outcome]]) -> None:
+    def _collect(self, future: Future[list[RunOutcome]]) -> None:
         batch = self._under_way.pop(future)
         try:
             outcomes = future.result()

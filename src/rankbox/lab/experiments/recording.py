@@ -11,9 +11,9 @@ from typing import Any
 
 from rankbox.lab.experiments import results
 from rankbox.lab.experiments.budget import Budget, queries_at
-from rankbox.lab.experiments.plan import Cell, Plan
+from rankbox.lab.experiments.grid import Cell, Grid
 from rankbox.lab.experiments.results import ExperimentError, Results, cell_key, read_about
-from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.lab.experiments.spec import Spec
 from rankbox.storage.lock import writer_lock
 from rankbox.storage.writer import Writer
@@ -25,7 +25,7 @@ class Recording(Results):
         self._writer = writer
         self._added: list[tuple[Any, ...]] = []
 
-    def add(self, cell: Cell, run: int, outcome: Outcome) -> None:
+    def add(self, cell: Cell, run: int, outcome: RunOutcome) -> None:
         """A run is one row, so it is in the file whole or not at all. `commit` puts it there."""
         stored = vars(outcome) | {"trace": zlib.compress(outcome.trace, 1)}
         self._added.append((*cell_key(cell), run, self.seed_of(cell, run), *stored.values()))
@@ -45,7 +45,7 @@ class Recording(Results):
 
 
 @contextlib.contextmanager
-def writing(folder: Path, spec: Spec, plan: Plan) -> Iterator[tuple[Recording, list[str]]]:
+def writing(folder: Path, spec: Spec, grid: Grid) -> Iterator[tuple[Recording, list[str]]]:
     """The folder's results, made over to this spec, and the user's files that have changed."""
     path = folder / results.FILE_NAME
     if folder.exists() and not folder.is_dir():
@@ -59,7 +59,7 @@ def writing(folder: Path, spec: Spec, plan: Plan) -> Iterator[tuple[Recording, l
         except OSError as error:
             raise ExperimentError(f"cannot use {path}: {error.strerror}") from error
         stored, sizes = _stored(path)
-        about = _about(spec, plan, stored)
+        about = _about(spec, grid, stored)
         if sizes and (key := _conflict(stored, spec, sizes)):
             before, now = (json.dumps(each[key], ensure_ascii=False) for each in (stored, about))
             raise ValueError(
@@ -108,16 +108,16 @@ def _least_version(spec: Spec) -> int:
     return 2 if spec.paired or isinstance(spec.budget, str) else 1
 
 
-def _about(spec: Spec, plan: Plan, stored: dict[str, Any]) -> dict[str, Any]:
-    digests = {path: hashlib.sha256(text).hexdigest() for path, text in plan.sources.items()}
+def _about(spec: Spec, grid: Grid, stored: dict[str, Any]) -> dict[str, Any]:
+    digests = {path: hashlib.sha256(text).hexdigest() for path, text in grid.sources.items()}
     return {
         "name": spec.path.stem,
         "seed": spec.seed,
         "budget": spec.budget,
         "paired": spec.paired,
         "runs": spec.runs,
-        "models": [[dataclasses.astuple(part) for part in pair] for pair in plan.models.items()],
-        "skipped": [[dataclasses.astuple(cell), why] for cell, why in plan.skipped.items()],
-        "populations": plan.populations,
+        "models": [[dataclasses.astuple(part) for part in pair] for pair in grid.models.items()],
+        "skipped": [[dataclasses.astuple(cell), why] for cell, why in grid.skipped.items()],
+        "populations": grid.populations,
         "sources": stored.get("sources", {}) | digests,
     }

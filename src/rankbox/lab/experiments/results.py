@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from rankbox.lab.experiments.budget import Budget
-from rankbox.lab.experiments.plan import Cell
-from rankbox.lab.experiments.runs import Outcome
+from rankbox.lab.experiments.grid import Cell
+from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.model import Model
 from rankbox.model.checks import FilePath
 from rankbox.storage import exact
@@ -20,7 +20,7 @@ from rankbox.study.amounts import as_float, as_text
 
 FILE_NAME = "results.db"
 FORMAT = Format("results", b"RBXE", 2, "the results file of a rankbox experiment")
-_COLUMNS = [field.name for field in dataclasses.fields(Outcome)]
+_COLUMNS = [field.name for field in dataclasses.fields(RunOutcome)]
 SCHEMA = f"""
 {FORMAT.pragmas}
 CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -71,7 +71,7 @@ class Results:
     def seed_of(self, cell: Cell, run: int) -> int:
         return cell.seed(self.seed, run, self.paired)
 
-    def outcomes(self, cell: Cell) -> Iterator[tuple[int, Outcome]]:
+    def outcomes(self, cell: Cell) -> Iterator[tuple[int, RunOutcome]]:
         """The cell's finished runs, by number. Read in pages, which bounds the memory."""
         query = f"SELECT run, {', '.join(_COLUMNS)} {RUNS_OF_CELL} AND run > ? ORDER BY run"
         run = 0
@@ -79,7 +79,7 @@ class Results:
             for run, *values in rows:
                 stored = dict(zip(_COLUMNS, values, strict=True))
                 stored["trace"] = zlib.decompress(stored["trace"])
-                yield run, Outcome(**stored)
+                yield run, RunOutcome(**stored)
 
     def count(self, cell: Cell, status: str = "%") -> int:
         return int(
@@ -137,7 +137,7 @@ def cell_key(cell: Cell) -> tuple[str, str, int, str]:
     return cell.problem, cell.algorithm, cell.n, str(cell.arity or "own")
 
 
-def _record(cell: Cell, run: int, seed: int, outcome: Outcome) -> dict[str, Any]:
+def _record(cell: Cell, run: int, seed: int, outcome: RunOutcome) -> dict[str, Any]:
     best = outcome.best and exact.decode(outcome.best)
     return vars(cell) | {
         "run": run,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.lab.experiments.entries import Objective, describe, load_algorithm, load_problem
-from rankbox.lab.experiments.plan import Cell
+from rankbox.lab.experiments.grid import Cell
 from rankbox.model.bits import Point
 from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Shape
@@ -28,7 +28,7 @@ _LARGEST_EXACT_INT = 2**53
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     status: Status
     queries: int | None
     """None if the run took its process down, and the count with it."""
@@ -53,7 +53,7 @@ class Outcome:
         return np.frombuffer(self.trace, "<f8").reshape(-1, 3)
 
 
-def perform(cell: Cell, seed: int, budget: int) -> Outcome:
+def perform(cell: Cell, seed: int, budget: int) -> RunOutcome:
     """Make the run. Only an entry that cannot be loaded raises; any other fault is the outcome."""
     make, algorithm = load_problem(cell.problem), load_algorithm(cell.algorithm)
     # Users' code may draw from the global generators, and must not depend on earlier runs.
@@ -72,9 +72,9 @@ def perform(cell: Cell, seed: int, budget: int) -> Outcome:
         oracle.run(log.evaluate)
         result = oracle.result()
     except BaseException as error:
-        return Outcome("failed", log.queries if log else 0, error=describe(error))
+        return RunOutcome("failed", log.queries if log else 0, error=describe(error))
     missed: Status = "no optimum" if log.optimum is None else "unsolved"
-    return Outcome(
+    return RunOutcome(
         status="solved" if result.stop == "target" else missed,
         queries=result.queries,
         stop=result.stop,

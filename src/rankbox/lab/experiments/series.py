@@ -20,7 +20,7 @@ from rankbox.study.settings import AnyAlgorithm, Settings
 
 
 @dataclass(frozen=True)
-class Run:
+class SeriesRun:
     result: Outcome
     ioh_evaluations: int | None
     """For ioh's problems, its own count of the queries."""
@@ -48,7 +48,7 @@ class Series:
         budget: int | None = None,
     ) -> None:
         self.problem = problem
-        self.done: list[Run] = []
+        self.done: list[SeriesRun] = []
         self.shape = shape_named(problem, n)
         self._make = load_problem(problem)
         self._oracle: Oracle | None = None
@@ -69,7 +69,7 @@ class Series:
         """How far the current run has come."""
         return 0 if self._oracle is None else self._oracle.queries
 
-    def run_next(self, is_traced: bool = False) -> Run:
+    def run_next(self, is_traced: bool = False) -> SeriesRun:
         seed, algorithm = self.settings.seed + len(self.done), self.settings.algorithm
         f, optimum = self._instance(seed)
         evaluate = on_points(f, self.shape.n)
@@ -80,7 +80,7 @@ class Series:
         self._oracle = own.oracle()
         self._oracle.run(evaluate)
         counted = f.ioh.state.evaluations if isinstance(f, Pbo) else None
-        self.done.append(Run(self._oracle.result(), counted, trace))
+        self.done.append(SeriesRun(self._oracle.result(), counted, trace))
         return self.done[-1]
 
     def _instance(self, seed: int) -> tuple[Objective, Score]:

@@ -39,7 +39,7 @@ class Spec:
 
 
 def read_spec(path: Path) -> Spec:
-    """The file's spec, or a ValueError. Names of problems and algorithms are checked by `plan`."""
+    """The file's spec, or a ValueError. `grid_of` checks the names of problems and algorithms."""
     given = Document(read_text(path, _MAX_BYTES), path).root
     for key, value in given.items():
         if key not in _EXAMPLES | _DEFAULTS:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from rankbox.lab.experiments.plan import Cell, file_name
+from rankbox.lab.experiments.grid import Cell, file_name
 from rankbox.lab.experiments.results import Results
 from rankbox.lab.experiments.variants import options_of, without
 from rankbox.lab.report import costs, progress

@@ -20,7 +20,7 @@ _HEADER = (
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairedTest:
     problem: str
     n: int
     first: str
@@ -41,7 +41,7 @@ class Comparison:
         return self.p_holm < LEVEL
 
 
-def compare_all(rows: Sequence[Row]) -> list[Comparison]:
+def compare_all(rows: Sequence[Row]) -> list[PairedTest]:
     """For the rows of one problem and size."""
     found = [each for pair in itertools.combinations(rows, 2) if (each := _compare(*pair))]
     adjusted = holm([each.p for each in found])
@@ -55,7 +55,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return [min(1.0, p) for p in scaled[np.argsort(order)].tolist()]
 
 
-def as_table(comparisons: Iterable[Comparison]) -> Iterator[list[object]]:
+def as_table(comparisons: Iterable[PairedTest]) -> Iterator[list[object]]:
     yield [*_HEADER]
     for each in comparisons:
         yield [
@@ -64,7 +64,7 @@ def as_table(comparisons: Iterable[Comparison]) -> Iterator[list[object]]:
         ]  # fmt: skip
 
 
-def _compare(first: Row, second: Row) -> Comparison | None:
+def _compare(first: Row, second: Row) -> PairedTest | None:
     """The one that the test leans to comes first."""
     pairs = [(end, second.ends[run]) for run, end in first.ends.items() if run in second.ends]
     if len(pairs) < 2:
@@ -85,4 +85,4 @@ def _compare(first: Row, second: Row) -> Comparison | None:
         saving = saving and (-saving[0], -saving[2], -saving[1])
     cell, ties = first.cell, len(pairs) - wins - losses
     names = cell.variant, second.cell.variant
-    return Comparison(cell.problem, cell.n, *names, wins, ties, losses, saving, test, p)
+    return PairedTest(cell.problem, cell.n, *names, wins, ties, losses, saving, test, p)

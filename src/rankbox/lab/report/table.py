@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from rankbox.lab.experiments.budget import queries_at
-from rankbox.lab.experiments.plan import Cell
+from rankbox.lab.experiments.grid import Cell
 from rankbox.lab.experiments.results import Results
 from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import Model

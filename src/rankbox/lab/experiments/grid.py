@@ -45,7 +45,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Grid:
     models: dict[Cell, Model]
     """The cells that can run."""
     skipped: dict[Cell, str]
@@ -56,7 +56,7 @@ class Plan:
     """The user's modules, by their paths within the folders that they came from."""
 
 
-def plan(spec: Spec, folders: Sequence[str]) -> Plan:
+def grid_of(spec: Spec, folders: Sequence[str]) -> Grid:
     """Load every entry and try every cell, or raise ValueError. It runs in a worker process."""
     with blame(spec.path, "problems"):
         makers = {problem: load_problem(problem) for problem in spec.problems}
@@ -81,7 +81,7 @@ def plan(spec: Spec, folders: Sequence[str]) -> Plan:
         raise ValueError(f"{spec.path}: no combination can run: {next(iter(skipped.values()))}")
     has_own_code = any(map(is_users, spec.problems + spec.algorithms))
     populations = {name: str(held) for name in chosen if (held := population_of(chosen[name]))}
-    return Plan(models, skipped, populations, _sources(folders) if has_own_code else {})
+    return Grid(models, skipped, populations, _sources(folders) if has_own_code else {})
 
 
 def file_name(text: str) -> str:
