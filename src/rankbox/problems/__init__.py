@@ -11,13 +11,10 @@ from rankbox.problems.classes import (
     OneMax,
 )
 from rankbox.problems.closure import Rescaled
-from rankbox.problems.jump import Jump
+from rankbox.problems.landscapes import Jump, Needle, Plateau, TwoMax
 from rankbox.problems.mastermind import Mastermind
 from rankbox.problems.names import make
-from rankbox.problems.needle import Needle
 from rankbox.problems.pbo import Pbo
-from rankbox.problems.plateau import Plateau
-from rankbox.problems.twomax import TwoMax
 
 __all__ = [
     "BinaryValue",

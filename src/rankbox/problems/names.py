@@ -4,31 +4,20 @@ import re
 
 from rankbox.model.checks import size, unknown_name, whole_number
 from rankbox.model.shape import Shape
+from rankbox.problems import classes
 from rankbox.problems.base import HiddenTarget, Problem
-from rankbox.problems.classes import (
-    BinaryValue,
-    BinaryValueStar,
-    LeadingOnes,
-    LeadingOnesStar,
-    Linear,
-    Monotone,
-    OneMax,
-)
-from rankbox.problems.jump import Jump
+from rankbox.problems.landscapes import Jump, Needle, Plateau, TwoMax
 from rankbox.problems.mastermind import Mastermind, checked_colours
-from rankbox.problems.needle import Needle
 from rankbox.problems.pbo import Pbo
-from rankbox.problems.plateau import Plateau
-from rankbox.problems.twomax import TwoMax
 
 CLASSES: dict[str, type[HiddenTarget]] = {
-    "onemax": OneMax,
-    "binaryvalue": BinaryValue,
-    "binaryvalue-star": BinaryValueStar,
-    "leadingones": LeadingOnes,
-    "linear": Linear,
-    "monotone": Monotone,
-    "leadingones-star": LeadingOnesStar,
+    "onemax": classes.OneMax,
+    "binaryvalue": classes.BinaryValue,
+    "binaryvalue-star": classes.BinaryValueStar,
+    "leadingones": classes.LeadingOnes,
+    "linear": classes.Linear,
+    "monotone": classes.Monotone,
+    "leadingones-star": classes.LeadingOnesStar,
 }
 """The classes that have one optimum, and from every other point a single flip that gains."""
 
