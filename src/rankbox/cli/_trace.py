@@ -34,8 +34,9 @@ def as_table(trace: Trace, shape: Shape, model: Model, has_population: bool) -> 
         right = ["ranks in the population (1 is worst)", *map(_ranks_by_number, entries)]
     else:
         right = ["ranks of #1, #2, … (1 is worst)", *(_ranks(e, number) for e in entries)]
-    also = ["scores"] * (model.feedback == "values") + ["points"] * (model.arity is None)
-    sees = f"the {', the '.join(also)} and" if also else "only"
+    is_seen = {"the scores": model.feedback == "values", "the points": model.arity is None}
+    also = ", ".join(what for what in is_seen if is_seen[what])
+    sees = f"{also} and" if also else "only"
     yield f"{'the oracle knows':<{len(left[0])}} | the algorithm sees {sees}"
     yield from map(" | ".join, zip(left, right, strict=True))
 
@@ -56,4 +57,4 @@ def _ranks(entry: Entry, width: int) -> str:
 
 def _ranks_by_number(entry: Entry) -> str:
     words = [f"#{number}:{rank}" for number, rank in entry.ranks.items()]
-    return " ".join(["…"] * (len(words) > _MOST_RANKS) + words[-_MOST_RANKS:])
+    return " ".join(words if len(words) <= _MOST_RANKS else ["…", *words[-_MOST_RANKS:]])

@@ -45,7 +45,8 @@ def command(
         }
         if not all(found.values()):
             raise ValueError(f"{problem} is one function, and bounds are proven for classes only")
-    models = {kind: f"{Model(kind, arity)}{f', {memory}' if memory else ''}" for kind in kinds}
+    restriction = f", {memory}" if memory else ""
+    models = {kind: f"{Model(kind, arity)}{restriction}" for kind in kinds}
     measured = None if memory else measure_weighing(problem, n, arity)
     if as_json:
         entries = [_entry(kind, models[kind], bound) for kind in kinds for bound in found[kind]]
@@ -66,12 +67,10 @@ def _entry(feedback: Feedback, model: str, bound: theory.Bound) -> dict[str, obj
 
 def _section(problem: str, n: int, model: str, bounds: list[theory.Bound]) -> str:
     lines = [f"{problem} ({model})"]
-    if any(bound.value is not None for bound in bounds):
+    if figures := [(bound, float(bound.value)) for bound in bounds if bound.value is not None]:
         lines.append(f"  Expected queries at n = {n:,}:")
-    for bound in bounds:
-        if bound.value is not None:
-            figure = _figure(float(bound.value))
-            lines.append(f"    {bound.side} {figure:>15}  {bound.statement} ({bound.source})")
+    for bound, value in figures:
+        lines.append(f"    {bound.side} {_figure(value):>15}  {bound.statement} ({bound.source})")
     if asymptotic := [bound for bound in bounds if bound.value is None]:
         lines.append("  As n grows, which says nothing about any one size:")
         lines += [f"    {bound.side}  {bound.statement} ({bound.source})" for bound in asymptotic]

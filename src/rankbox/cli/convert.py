@@ -2,7 +2,7 @@
 
 import click
 
-from rankbox.cli._common import failed_job, wrong_use
+from rankbox.cli._common import failed_job, say, wrong_use
 
 
 @click.command("convert")
@@ -21,6 +21,6 @@ def command(file: str) -> None:
     with wrong_use():
         toml, warnings = convert(file)
     for warning in warnings:
-        click.echo(f"Warning: {warning}", err=True)
+        say(f"Warning: {warning}")
     with failed_job():
         click.echo(toml.encode(), nl=False)  # TOML is UTF-8 in any locale.

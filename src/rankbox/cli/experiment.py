@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from rankbox.cli._common import failed_job, json_option, print_json, wrong_use
+from rankbox.cli._common import failed_job, json_option, print_json, say, wrong_use
 
 
 @click.command("experiment")
@@ -43,7 +43,7 @@ def command(
         with failed_job(ExperimentError), wrong_use():
             tally = run_experiment(
                 spec, out, workers=workers, dask=dask, retry_failed=retry_failed, progress=True,
-                notify=lambda note: click.echo(note, err=True),
+                notify=say,
             )  # fmt: skip
     except KeyboardInterrupt:
         raise click.ClickException("interrupted; the same command resumes") from None

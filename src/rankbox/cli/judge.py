@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rankbox.cli._common import failed_job, seed_option, wrong_use
+from rankbox.cli._common import failed_job, say, seed_option, wrong_use
 
 if TYPE_CHECKING:
     from rankbox.judging.session import Session
@@ -76,7 +76,7 @@ def command(
             noisy = web or bool(words) or space.has_names
         template = Template(words, space) if words else None
         for warning in [*space.warnings, *(template.warnings if template else ())]:
-            click.echo(f"Warning: {warning}", err=True)
+            say(f"Warning: {warning}")
         if words and "{" not in words[0] and not shutil.which(words[0]):
             raise click.ClickException(f"cannot run {words[0]}: it is missing or not executable")
         session = Session(
@@ -84,11 +84,14 @@ def command(
             timeout=timeout, workers=workers,
         )  # fmt: skip
     for warning in session.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+        say(f"Warning: {warning}")
     interrupted = False
     with contextlib.closing(session), failed_job(StudyError):
         try:
-            _serve(session, port or 0, no_browser) if web else terminal.interview(session)
+            if web:
+                _serve(session, port or 0, no_browser)
+            else:
+                terminal.interview(session)
         except KeyboardInterrupt:
             interrupted = True
     terminal.conclude(session, with_line=web or bool(words))
@@ -101,9 +104,9 @@ def _serve(session: "Session", port: int, no_browser: bool) -> None:
 
     server = Server(session, port)
     click.echo(server.address)
-    click.echo("Answer in the browser at that address. Finish there, or press Ctrl-C.", err=True)
+    say("Answer in the browser at that address. Finish there, or press Ctrl-C.")
     if not session.questions.study:
-        click.echo("With --study FILE, your answers would outlast this run.", err=True)
+        say("With --study FILE, your answers would outlast this run.")
     if not no_browser:
         # Some browsers do not return until they are closed.
         threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()

@@ -21,14 +21,16 @@ def command() -> None:
         population = population_of(algorithm)
         model = f"{algorithm.model}, {population}" if population else algorithm.model
         defaults = {name: option.default for name, option in parameters(algorithm.search).items()}
-        _print_entry(
-            algorithm.name,
-            algorithm.summary,
-            f"model:     {model}{_arities(algorithm)}",
-            *([f"options:   {spell(defaults)}"] if defaults else []),
-            f"proven on: {_classes(algorithm)}",
-            *([f"source:    {algorithm.source}"] if algorithm.source else []),
-        )
+        _print_entry(algorithm.name, algorithm.summary)
+        details = {
+            "model:": f"{model}{_arities(algorithm)}",
+            "options:": spell(defaults),
+            "proven on:": _classes(algorithm),
+            "source:": algorithm.source,
+        }
+        for label, text in details.items():
+            if text:
+                click.echo(f"{'':{_NAME_WIDTH + 5}}{label:<10} {text}")
         click.echo()
     click.echo("Problems")
     numbered = {f"{name}:K": problem for name, problem in WITH_K.items()}
@@ -38,19 +40,15 @@ def command() -> None:
     _print_entry("pbo:F:INSTANCE", "Function 1 to 25 of ioh's PBO suite; needs the extra 'pbo'.")
 
 
-def _print_entry(name: str, summary: str, *details: str) -> None:
+def _print_entry(name: str, summary: str) -> None:
     click.echo(f"  {click.style(name.ljust(_NAME_WIDTH), bold=True)} {summary}")
-    for detail in details:
-        click.echo(f"{'':{_NAME_WIDTH + 5}}{detail}")
 
 
 def _classes(algorithm: Algorithm) -> str:
     names = list(algorithm.proven_on)
     if set(names) >= set(CLASSES):
-        names = [
-            f"{next(iter(CLASSES))} to {list(CLASSES)[-1]} below",
-            *(name for name in names if name not in CLASSES),
-        ]
+        first, *_, last = CLASSES
+        names = [f"{first} to {last} below", *(name for name in names if name not in CLASSES)]
     return ", ".join(names) or "nothing"
 
 

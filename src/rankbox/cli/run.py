@@ -1,6 +1,7 @@
 """`rankbox run`: one algorithm on a test problem, several times."""
 
 import os
+import statistics
 import sys
 from collections.abc import Iterator
 
@@ -13,7 +14,6 @@ from rankbox.lab.experiments.series import Series, SeriesRun
 from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
-from rankbox.model.population import population_of
 from rankbox.model.rules import Arity
 from rankbox.study.progress import progress_line
 from rankbox.theory.bounds import tightest
@@ -74,16 +74,15 @@ def command(
 
 
 def _document(algorithm: str, series: Series) -> dict[str, object]:
-    population = population_of(series.settings.algorithm)
     return {
         "problem": series.problem,
         "n": series.shape.n,
         "algorithm": algorithm,
         "model": str(series.settings.model),
-        **({"population": str(population)} if population else {}),
+        **({"population": str(series.population)} if series.population else {}),
         "budget": series.settings.budget,
         "optimum_known": series.optimum_known,
-        "mean_queries": mean_interval([run.result.queries for run in series.done])[0],
+        "mean_queries": statistics.fmean(run.queries for run in series.done),
         "expected_running_time": _expected_running_time(series.done),
         "runs": [_run_document(run, series) for run in series.done],
     }
@@ -104,12 +103,12 @@ def _run_document(run: SeriesRun, series: Series) -> dict[str, object]:
 
 
 def _print_summary(series: Series) -> None:
-    settings, population = series.settings, population_of(series.settings.algorithm)
+    settings, population = series.settings, series.population
     model = f"{settings.model}, {population}" if population else settings.model
     click.echo(f"{settings.algorithm.name} on {series.problem}, n = {series.shape.n:,} ({model})")
     for run in series.done:
         if run.trace:
-            title = [f"seed {run.result.seed}"] * (len(series.done) > 1)
+            title = [f"seed {run.result.seed}"] if len(series.done) > 1 else []
             table = _trace.as_table(run.trace, series.shape, settings.model, bool(population))
             click.echo("\n".join(f"  {line}" for line in (*title, *table)) + "\n")
     for label, text in _summary(series):
@@ -132,7 +131,7 @@ def _summary(series: Series) -> Iterator[tuple[str, str]]:
         yield "arity", f"at most {max(result.max_arity or 0 for result in results)} used"
     values = [result.value for result in results]
     if runs[0].ioh_evaluations is not None:
-        mean = f"mean {mean_interval(values)[0]:.6g}, greatest " if len(values) > 1 else ""
+        mean = f"mean {statistics.fmean(values):.6g}, greatest " if len(values) > 1 else ""
         yield "best", f"{mean}{max(values):.6g}"
         yield "ioh", f"counted {sum(run.ioh_evaluations or 0 for run in runs):,} evaluations in all"
     elif is_users(series.problem):
@@ -141,29 +140,28 @@ def _summary(series: Series) -> Iterator[tuple[str, str]]:
         yield "bounds", f"the model's best mean is {span}"
 
 
-def _bounds(series: Series) -> str:
-    model, population = series.settings.model, population_of(series.settings.algorithm)
+def _bounds(series: Series) -> str | None:
+    model, population = series.settings.model, series.population
     memory = {key: getattr(population, key) for key in ("mu", "lam", "elitist") if population}
     known = theory.bounds(series.problem, series.shape.n, model.feedback, model.arity, **memory)
-    low, high = (_figure(known, side) for side in ("lower", "upper"))
-    return f"from {low} to {high}" if low and high else low and f"at least {low}"
+    low, high = tightest(known, "lower"), tightest(known, "upper")
+    if not low:
+        return None
+    return f"from {_figure(*low)} to {_figure(*high)}" if high else f"at least {_figure(*low)}"
 
 
-def _figure(bounds: list[theory.Bound], side: str) -> str:
-    if not any(bound.side == side and bound.value is not None for bound in bounds):
-        return ""
-    value, bound = tightest(bounds, side)
+def _figure(value: float, bound: theory.Bound) -> str:
     return f"{value:{',.1f' if value < _LONGEST_FIGURE else '.3g'}} ({bound.source})"
 
 
 def _expected_running_time(runs: list[SeriesRun]) -> float | None:
     """The queries of all runs, for each solved one."""
     solved = sum(run.solved for run in runs)
-    return sum(run.result.queries for run in runs) / solved if solved else None
+    return sum(run.queries for run in runs) / solved if solved else None
 
 
 def _queries(series: Series) -> str:
-    counts, n = [run.result.queries for run in series.done], series.shape.n
+    counts, n = [run.queries for run in series.done], series.shape.n
     if series.optimum_known and not all(run.solved for run in series.done):
         # Their mean would flatter the algorithm, as these runs were cut short.
         expected = _expected_running_time(series.done)

@@ -39,7 +39,7 @@ def _listed(path: str, say: Callable[[str], None]) -> list[str]:
     if len(missing) > len(lines) / 2:
         return lines
     if missing:
-        more = f", nor for {len(missing) - 1:,} more lines" * (len(missing) > 1)
+        more = f", nor for {len(missing) - 1:,} more lines" if len(missing) > 1 else ""
         say(f"Warning: {path} lists files, but there is none for {missing[0]}{more}.")
     return [line if line in missing else _spelt(line) for line in lines]
 

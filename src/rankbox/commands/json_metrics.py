@@ -31,8 +31,10 @@ def _opening(text: str) -> int:
     for mark in _QUOTE_OR_BRACE.finditer(text[::-1]):
         if mark[0][0] == '"':
             is_quoted ^= len(mark[0]) % 2 == 1  # Or else a backslash escapes it.
-        elif not is_quoted and not (depth := depth + (1 if mark[0] == "}" else -1)):
-            return len(text) - mark.end()
+        elif not is_quoted:
+            depth += 1 if mark[0] == "}" else -1
+            if depth == 0:
+                return len(text) - mark.end()
     raise ValueError("the brace was never opened")
 
 

@@ -74,10 +74,9 @@ def _send(number: int, groups: set[int]) -> None:
 
 def cpu_seconds(leader: int, without_leader: bool) -> float:
     """Of a running session, with the children that have ended. Without /proc it is 0."""
-    ticks = sum(
-        own.children_ticks + own.ticks * (own.pid != leader or not without_leader)
-        for own in _family({leader})
-    )
+    family, left_out = _family({leader}), leader if without_leader else None
+    ticks = sum(own.children_ticks for own in family)
+    ticks += sum(own.ticks for own in family if own.pid != left_out)
     return ticks / os.sysconf("SC_CLK_TCK") if ticks else 0.0
 
 

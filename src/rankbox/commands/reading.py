@@ -92,7 +92,7 @@ class Reader:
         picked = ["--score", self.pattern.pattern] if self.pattern else []
         for name, pattern in self.metrics.items():
             picked += ["--metric", f"{name}={pattern.pattern}"]
-        return picked + ["--decimal-comma"] * self.decimal_comma
+        return [*picked, "--decimal-comma"] if self.decimal_comma else picked
 
     def read(self, output: str) -> Reading:
         """ValueError says why there is no score."""
@@ -133,31 +133,26 @@ class Reader:
 
     def _matched(self, name: str, pattern: re.Pattern[str], text: str) -> Reading:
         flag = "--score" if name == SCORE else f"--metric {name}"
-        if not (match := next(iter(deque(pattern.finditer(text), 1)), None)):
+        if not (match := _last_match(pattern, text)):
             raise ValueError(f"printed nothing that {flag} matches")
         start, end = match.span(_number_group(match, name))
-        if not (found := self._last_token(text[start:end])):
+        if not (found := _last_match(_TOKENS[self.decimal_comma], text[start:end])):
             raise ValueError(f"printed no number where {flag} matches")
         reading = self._reading(found, text, start, is_picked=True)
         unit = (match.groupdict().get("unit") or "").strip()
-        return (
-            replace(reading, unit=unit, nearby=())
-            if unit and not units.is_unit(reading.unit)
-            else reading
-        )
+        if unit and not units.is_unit(reading.unit):
+            return replace(reading, unit=unit, nearby=())
+        return reading
 
     def _last(self, text: str) -> Reading:
         end = len(text)
         while end > 0:
             # From the end, some lines at a time, since a build's log may be long.
             start = max(0, text.rfind("\n", 0, max(0, end - 4096)))
-            if found := self._last_token(text[start:end]):
+            if found := _last_match(_TOKENS[self.decimal_comma], text[start:end]):
                 return self._reading(found, text, start)
             end = start
         raise ValueError("printed no number on standard output")
-
-    def _last_token(self, text: str) -> re.Match[str] | None:
-        return next(iter(deque(_TOKENS[self.decimal_comma].finditer(text), 1)), None)
 
     def _reading(
         self, found: re.Match[str], text: str, offset: int, is_picked: bool = False
@@ -204,6 +199,10 @@ class Reader:
             raise ValueError(f"printed {error}") from None
         # So that 1.5e3 is shown as 1500, and not as 1.5E+3.
         return Decimal(f"{number:f}") if abs(number.adjusted()) < 20 else number
+
+
+def _last_match(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
+    return next(iter(deque(pattern.finditer(text), maxlen=1)), None)
 
 
 def _printable(output: str) -> str:

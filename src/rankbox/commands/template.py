@@ -4,7 +4,6 @@ import difflib
 import re
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
 
 from rankbox.spaces.file_space import PLACE, FileSpace
 
@@ -57,12 +56,12 @@ class Template:
         if not words or not self.line(space.setting(space.defaults)):
             raise ValueError("the command is empty")
 
-    def arguments(self, setting: Mapping[str, Any]) -> list[str]:
+    def arguments(self, setting: Mapping[str, object]) -> list[str]:
         """What `{}` stands for."""
         active = (name for name in self._others if name in setting)
         return [word for name in active for word in self.space.arguments(name, setting[name])]
 
-    def line(self, setting: Mapping[str, Any], instance: str | None = None) -> list[str]:
+    def line(self, setting: Mapping[str, object], instance: str | None = None) -> list[str]:
         """Without an instance, its place stays as it is."""
         chosen = self.arguments(setting)
         joined = PLACE if self._has_own_word else shlex.join(chosen)  # As in: make CFLAGS={}
@@ -72,12 +71,12 @@ class Template:
         )
         return [argument for part in parts for argument in part]
 
-    def preparation(self, setting: Mapping[str, Any]) -> str | None:
+    def preparation(self, setting: Mapping[str, object]) -> str | None:
         if self.prepare is None:
             return None
         return self._filled(self.prepare, setting, shlex.join(self.arguments(setting)), shlex.quote)
 
-    def to_paste(self, setting: Mapping[str, Any], instance: str | None = None) -> str:
+    def to_paste(self, setting: Mapping[str, object], instance: str | None = None) -> str:
         """One line for a shell, which does all that a trial does."""
         steps = [shlex.join(self.line(setting, instance))]
         if (script := self.preparation(setting)) is not None:
@@ -89,7 +88,7 @@ class Template:
     def _filled(
         self,
         text: str,
-        setting: Mapping[str, Any],
+        setting: Mapping[str, object],
         others: str,
         quote: Callable[[str], str],
         instance: str | None = None,

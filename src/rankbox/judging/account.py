@@ -193,10 +193,8 @@ def _pairs(evidence: _Evidence, x: Codes, worths: Sequence[Worth]) -> Iterator[T
     losing = [worth for worth in worths if _is_finite(worth.loss) and worth.loss.amount > 0]
     for first, second in itertools.combinations(losing, 2):
         corners = np.tile(x, (3, 1))
-        corners[[0, 2], first.position], corners[[1, 2], second.position] = (
-            first.other,
-            second.other,
-        )
+        corners[[0, 2], first.position] = first.other
+        corners[[1, 2], second.position] = second.other
         corners = evidence.shape.canonical(corners)
         alone, both = corners[:2], corners[2]
         [(loss, _)] = evidence.losses(x, corners[2:])

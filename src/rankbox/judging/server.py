@@ -10,7 +10,6 @@ import socket
 import threading
 import time
 from pathlib import Path
-from typing import Any
 
 import flask
 from werkzeug.serving import WSGIRequestHandler, make_server
@@ -108,13 +107,13 @@ class Server:
             return _refusal("Open the whole address that rankbox printed. It is new at each start.")
         return None
 
-    def _state(self, token: str) -> dict[str, Any]:
+    def _state(self, token: str) -> dict[str, object]:
         with self._view.lock:
             if tab := flask.request.headers.get(_TAB_HEADER):
                 self._tabs[tab] = time.monotonic()
             return self._view.state()
 
-    def _reply(self, token: str) -> tuple[dict[str, Any], int]:
+    def _reply(self, token: str) -> tuple[dict[str, object], int]:
         body = flask.request.get_json(silent=True)
         if not isinstance(body, dict) or body.get("action") not in ACTIONS or "turn" not in body:
             return {"error": f"A reply needs a turn and one of {', '.join(ACTIONS)}."}, 400
@@ -150,7 +149,7 @@ class Server:
 
 
 class _Quiet(WSGIRequestHandler):
-    def log(self, type: str, message: str, *args: Any) -> None:
+    def log(self, type: str, message: str, *args: object) -> None:
         """Every line would hold the token."""
 
 

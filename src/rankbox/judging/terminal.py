@@ -3,7 +3,7 @@
 import sys
 
 import click
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 from rankbox.judging.content import decoded, harmless
 from rankbox.judging.previews import Preview
@@ -106,13 +106,7 @@ def _difference(a: list[Row], b: list[Row]) -> str:
     pairs = list(zip(a, b, strict=True))
     rows = [("", "A", "B"), *((x.title, x.shown, y.shown) for x, y in pairs if x != y)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "".join(
-            f"  {cell}{' ' * (width - cell_len(cell))} "
-            for cell, width in zip(row, widths, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
+    lines = [f"  {'   '.join(map(set_cell_size, row, widths))}".rstrip() for row in rows]
     shared = [x for x, y in pairs if x == y]
     if on := [row.title for row in shared if row.is_on]:
         lines.append(f"  On in both: {', '.join(on)}")

@@ -4,7 +4,6 @@ import hashlib
 import hmac
 import secrets
 import threading
-from typing import Any
 
 import numpy as np
 
@@ -25,13 +24,13 @@ class View:
         self.previews: dict[str, Preview] = {}
         """By a name that cannot be guessed, and that tells nothing of the page's token."""
         self._secret = secrets.token_bytes()
-        self._favourite: tuple[object, dict[str, Any]] = (None, {})
+        self._favourite: tuple[object, dict[str, object]] = (None, {})
         questions = session.questions
         # "More" stores a budget of the answers so far plus ten. The same command goes on with it.
         if questions.budget <= questions.earlier_budget - _MORE <= questions.answered:
             questions.set_budget(questions.earlier_budget)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, object]:
         with self.lock:
             session, questions = self.session, self.session.questions
             previews = list(map(self._described, session.previews()))
@@ -89,7 +88,7 @@ class View:
         text = repr((len(replies), [reply.sign for reply in replies], shown, session.is_finished))
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-    def _standing(self, favourite: Codes) -> dict[str, Any]:
+    def _standing(self, favourite: Codes) -> dict[str, object]:
         if self._favourite[0] != (key := (self._turn(), favourite.tobytes())):
             shares = self.session.questions.search.settled()
             rows = zip(self.session.rows(favourite), shares.tolist(), strict=True)

@@ -7,7 +7,7 @@ of f (Section 3). So one run on f is recorded, and then replayed with rescaled s
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Shape
 from rankbox.problems.base import space_of
 
-Optimizer: TypeAlias = Callable[[Callable[[ArrayLike], Any], int, int, int], object]
+Optimizer: TypeAlias = Callable[[Callable[[ArrayLike], Score], int, int, int], object]
 
 _FUNCTIONS = ("onemax", "linear", "leadingones")
 
@@ -67,7 +67,7 @@ def audit(
     optimizer: Optimizer,
     n: int,
     *,
-    f: Callable[[Bits], Any] | None = None,
+    f: Callable[[Bits], Score] | None = None,
     budget: int | None = None,
     seed: int = 1,
 ) -> Verdict:
@@ -125,7 +125,7 @@ class _Recording:
     """The queries and scores of one run on f."""
 
     def __init__(
-        self, optimizer: Optimizer, shape: Shape, budget: int, seed: int, f: Callable[[Bits], Any]
+        self, optimizer: Optimizer, shape: Shape, budget: int, seed: int, f: Callable[[Bits], Score]
     ) -> None:
         self._optimizer, self._shape, self._budget, self._seed = optimizer, shape, budget, seed
         self.points: list[str] = []

@@ -84,7 +84,10 @@ def _write_all(results: Results, root: Path) -> Counter[str]:
                 (folder / path).unlink()
         if scenarios:
             # Users' names go only into fields that readers take as text, never into attributes.
-            document = {"version": _FORMAT, **functions[first.problem], "maximization": True} | {
+            document = {
+                "version": _FORMAT,
+                **functions[first.problem],
+                "maximization": True,
                 "algorithm": {"name": first.variant, "info": results.model_in_words(first)},
                 "attributes": ["evaluations", "raw_y"],
                 "scenarios": scenarios,
@@ -96,8 +99,8 @@ def _write_all(results: Results, root: Path) -> Counter[str]:
 
 def _write_cell(
     results: Results, cell: Cell, log: TextIO, losses: Counter[str]
-) -> Iterator[dict[str, Any]]:
-    losses["missing"] += results.runs - results.count(cell)
+) -> Iterator[dict[str, object]]:
+    losses["missing"] += results.runs - results.statuses([cell]).total()
     for run, outcome in results.outcomes(cell):
         rows = [(int(query), value) for query, value, _ in outcome.improvements().tolist()]
         if outcome.x is None or any(math.isnan(value) for _, value in rows):
@@ -130,9 +133,8 @@ def _lines(improvements: list[tuple[int, float]], outcome: RunOutcome) -> list[t
     if lines[0][0] > 1:
         lines.insert(0, (1, -math.inf))
     if outcome.queries and lines[-1][0] < outcome.queries:
-        lines.append(
-            (outcome.queries, -math.inf if outcome.last is None else _finite(outcome.last))
-        )
+        last = -math.inf if outcome.last is None else _finite(outcome.last)
+        lines.append((outcome.queries, last))
     return lines
 
 

@@ -3,7 +3,7 @@
 import functools
 import numbers
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,7 +81,7 @@ def space_of(f: object, n: _Given) -> _Given | Shape:
     return n
 
 
-def on_points(f: Callable[[Bits], Any], n: int) -> Callable[[Point], Any]:
+def on_points(f: Callable[[Bits], Score], n: int) -> Callable[[Point], Score]:
     """`f` as a function of the points of `space_of(f, n)`. Built-in problems need no unpacking."""
     if isinstance(f, Problem):
         _check_size(f, n)

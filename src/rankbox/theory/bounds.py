@@ -100,10 +100,10 @@ def bounds(
     return sorted(found, key=lambda bound: bound.side)
 
 
-def tightest(known: Iterable[Bound], side: str) -> tuple[float, Bound]:
-    """The figure and the bound that say most on this side. Of equal ones it is the first."""
+def tightest(known: Iterable[Bound], side: str) -> tuple[float, Bound] | None:
+    """The figure and the bound that say most on this side, if any. Of equal ones, the first."""
     figures = ((float(b.value), b) for b in known if b.side == side and b.value is not None)
-    return (max if side == "lower" else min)(figures, key=lambda figure: figure[0])
+    return (max if side == "lower" else min)(figures, key=lambda figure: figure[0], default=None)
 
 
 def _lower(problem: str, n: int, model: Model) -> Iterator[Bound]:

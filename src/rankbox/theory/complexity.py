@@ -35,7 +35,7 @@ _WITH_A_HIDDEN_ORDER = ("binaryvalue-star", "leadingones-star")
 _FINITE_CLASSES = ("onemax", "binaryvalue", "leadingones", *_WITH_A_HIDDEN_ORDER, *LANDSCAPES)
 _FINITE_FAMILIES = ("mastermind", *WITH_K)
 
-Function: TypeAlias = Callable[[Bits], Any] | Sequence[Any]
+Function: TypeAlias = Callable[[Bits], Score] | Sequence[Score]
 """A function of n bits, or its 2^n values from 0…00, 0…01 up to 1…11."""
 
 

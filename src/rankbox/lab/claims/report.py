@@ -1,7 +1,6 @@
 """Run every claim, and write the page and `claims.json`."""
 
 import json
-import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from rankbox.lab.claims import (
 from rankbox.lab.claims.printed import printed_constants
 from rankbox.lab.claims.trials import Trials
 from rankbox.lab.claims.verdict import Claim
-from rankbox.model.checks import unknown_name, whole_number
+from rankbox.model.checks import FilePath, unknown_name, whole_number
 from rankbox.report import page
 from rankbox.study.settings import AnyAlgorithm
 
@@ -51,7 +50,7 @@ CHECKS: tuple[Callable[[Trials], Claim], ...] = (
 
 
 def reproduce(
-    out: str | os.PathLike[str],
+    out: FilePath,
     *,
     quick: bool = False,
     seed: int = 1,

@@ -6,10 +6,13 @@ In an experiment only worker processes call these, so the driver never runs a us
 import functools
 import importlib
 import inspect
+import random
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from rankbox import algorithms, problems
 from rankbox.algorithms._registry import named
@@ -17,9 +20,10 @@ from rankbox.lab.experiments.variants import split_module
 from rankbox.model import Algorithm
 from rankbox.model.bits import Bits
 from rankbox.model.checks import unknown_name
+from rankbox.model.scores import Score, as_score
 from rankbox.problems.names import check_name, is_built_in
 
-Objective = Callable[[Bits], Any]
+Objective = Callable[[Bits], Score]
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -58,6 +62,18 @@ def load_problem(entry: str) -> Callable[[int, int], Objective]:
     return lambda n, seed: found(n, seed=seed) if "seed" in names else found(n)
 
 
+def optimum_of(problem: Objective, n: int) -> Score:
+    """A user's problem may state it, as a value or as a function of n."""
+    optimum = getattr(problem, "optimum", None)
+    return as_score(optimum(n) if callable(optimum) else optimum)
+
+
+def seed_globals(seed: int) -> None:
+    """Users' code may draw from the global generators, and must not depend on earlier runs."""
+    random.seed(seed)
+    np.random.seed(divmod(seed % 2**64, 2**32))  # noqa: NPY002
+
+
 def describe(error: BaseException) -> str:
     """An error in one line, with the last place in the user's code that it passed."""
     text = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")[:500]
@@ -90,7 +106,7 @@ def _imported(entry: str) -> Any:
     return getattr(module, name)
 
 
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+def _parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
     try:
         return list(inspect.signature(function).parameters.values())
     except ValueError:  # Some compiled functions have no signature.

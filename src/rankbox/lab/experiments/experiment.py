@@ -101,7 +101,7 @@ def _remarks(results: Results, grid: Grid, changed: list[str]) -> Iterator[str]:
             f"{', '.join(changed)} changed since the stored runs were made. They are kept; "
             "write to another folder to make them again."
         )
-    if others := results.count_stored() - sum(map(results.count, grid.models)):
+    if others := results.count_stored() - results.statuses(grid.models).total():
         yield f"{others:,} stored runs are not in this spec. They are kept, and not reported."
 
 
@@ -113,7 +113,7 @@ class _Driver:
     ) -> None:
         self._results, self._backend, self._notify = results, backend, notify
         self._total = len(results.models) * results.runs
-        self._finished = self._reused = sum(map(results.count, results.models))
+        self._finished = self._reused = results.statuses(results.models).total()
         self._fresh = ((cell, run) for cell in results.models for run in results.missing(cell))
         self._returned: deque[RunId] = deque()
         self._under_way: dict[Future[list[RunOutcome]], list[RunId]] = {}
@@ -139,12 +139,11 @@ class _Driver:
 
     def tally(self) -> Tally:
         results = self._results
-        counts = (
-            sum(results.count(cell, status) for cell in results.models)
-            for status in ("solved", "unsolved", "no optimum", "failed")
-        )
-        skipped = len(results.skipped) * results.runs
-        return Tally(self._total, self._reused, *counts, skipped=skipped)  # type: ignore[misc]
+        counts = results.statuses(results.models)
+        return Tally(
+            self._total, self._reused, counts["solved"], counts["unsolved"], counts["no optimum"],
+            counts["failed"], skipped=len(results.skipped) * results.runs,
+        )  # fmt: skip
 
     def _hand_out(self) -> None:
         if not (slots := self._backend.slots()) and self._slots:

@@ -23,7 +23,7 @@ class Recording(Results):
     def __init__(self, writer: Writer) -> None:
         super().__init__(lambda: writer.database)
         self._writer = writer
-        self._added: list[tuple[Any, ...]] = []
+        self._added: list[tuple[object, ...]] = []
 
     def add(self, cell: Cell, run: int, outcome: RunOutcome) -> None:
         """A run is one row, so it is in the file whole or not at all. `commit` puts it there."""

@@ -3,9 +3,11 @@
 import contextlib
 import dataclasses
 import json
+import math
 import sqlite3
 import zlib
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -81,10 +83,10 @@ class Results:
                 stored["trace"] = zlib.decompress(stored["trace"])
                 yield run, RunOutcome(**stored)
 
-    def count(self, cell: Cell, status: str = "%") -> int:
-        return int(
-            self._rows(f"SELECT count(*) {RUNS_OF_CELL} AND status LIKE ?", cell, status)[0][0]
-        )
+    def statuses(self, cells: Iterable[Cell]) -> Counter[str]:
+        """How many runs of these cells have ended in each way."""
+        query = f"SELECT status, count(*) {RUNS_OF_CELL} GROUP BY status"
+        return sum((Counter(dict(self._rows(query, cell))) for cell in cells), Counter[str]())
 
     def missing(self, cell: Cell) -> Iterator[int]:
         """The numbers of the cell's runs that are still to make."""
@@ -137,7 +139,7 @@ def cell_key(cell: Cell) -> tuple[str, str, int, str]:
     return cell.problem, cell.algorithm, cell.n, str(cell.arity or "own")
 
 
-def _record(cell: Cell, run: int, seed: int, outcome: RunOutcome) -> dict[str, Any]:
+def _record(cell: Cell, run: int, seed: int, outcome: RunOutcome) -> dict[str, object]:
     best = outcome.best and exact.decode(outcome.best)
     return vars(cell) | {
         "run": run,
@@ -147,7 +149,7 @@ def _record(cell: Cell, run: int, seed: int, outcome: RunOutcome) -> dict[str, A
         "queries": outcome.queries,
         "stop": outcome.stop,
         "max_arity": outcome.max_arity,
-        "best": None if best is None or (value := as_float(best)) != value else value,
+        "best": None if math.isnan(as_float(best)) else as_float(best),
         "best_exact": outcome.best and as_text(best),
         "error": outcome.error,
     }

@@ -1,7 +1,6 @@
 """One run of an experiment, and all that is kept of it."""
 
 import math
-import random
 from array import array
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -9,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.lab.experiments.entries import Objective, describe, load_algorithm, load_problem
+from rankbox.lab.experiments import entries
 from rankbox.lab.experiments.grid import Cell
 from rankbox.model.bits import Point
 from rankbox.model.scores import Score, as_score
@@ -55,10 +54,8 @@ class RunOutcome:
 
 def perform(cell: Cell, seed: int, budget: int) -> RunOutcome:
     """Make the run. Only an entry that cannot be loaded raises; any other fault is the outcome."""
-    make, algorithm = load_problem(cell.problem), load_algorithm(cell.algorithm)
-    # Users' code may draw from the global generators, and must not depend on earlier runs.
-    random.seed(seed)
-    np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
+    make, algorithm = entries.load_problem(cell.problem), entries.load_algorithm(cell.algorithm)
+    entries.seed_globals(seed)
     log = None
     try:
         problem, shape = make(cell.n, seed), shape_named(cell.problem, cell.n)
@@ -72,7 +69,7 @@ def perform(cell: Cell, seed: int, budget: int) -> RunOutcome:
         oracle.run(log.evaluate)
         result = oracle.result()
     except BaseException as error:
-        return RunOutcome("failed", log.queries if log else 0, error=describe(error))
+        return RunOutcome("failed", log.queries if log else 0, error=entries.describe(error))
     missed: Status = "no optimum" if log.optimum is None else "unsolved"
     return RunOutcome(
         status="solved" if result.stop == "target" else missed,
@@ -90,11 +87,10 @@ def perform(cell: Cell, seed: int, budget: int) -> RunOutcome:
 class _Log:
     """Stands between the oracle and the problem, and notes each improvement."""
 
-    def __init__(self, problem: Objective, n: int) -> None:
+    def __init__(self, problem: entries.Objective, n: int) -> None:
         if not callable(problem):
             raise TypeError(f"make(n, seed) must return a function f(x), not {problem!r}")
-        optimum = getattr(problem, "optimum", None)
-        self.optimum = as_score(optimum(n) if callable(optimum) else optimum)
+        self.optimum = entries.optimum_of(problem, n)
         self.queries = 0
         self.rows = array("d")
         self.rounded = False

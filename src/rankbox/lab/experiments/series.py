@@ -1,17 +1,15 @@
 """Runs of one algorithm on a built-in problem or the user's own, with a trace on request."""
 
 import dataclasses
-import random
 from dataclasses import dataclass
 
-import numpy as np
-
-from rankbox.lab.experiments.entries import Objective, load_problem
+from rankbox.lab.experiments.entries import Objective, load_problem, optimum_of, seed_globals
 from rankbox.model import Shape
 from rankbox.model.oracle import Oracle, Outcome
+from rankbox.model.population import population_of
 from rankbox.model.randomness import settled_seed
 from rankbox.model.rules import Arity
-from rankbox.model.scores import Score, as_score
+from rankbox.model.scores import Score
 from rankbox.model.trace import Trace
 from rankbox.problems import Pbo
 from rankbox.problems.base import on_points, space_of
@@ -63,6 +61,7 @@ class Series:
         self.settings = Settings.checked(
             self.shape, algorithm, budget=budget, seed=seed, arity=arity
         )
+        self.population = population_of(self.settings.algorithm)
 
     @property
     def queries(self) -> int:
@@ -85,11 +84,8 @@ class Series:
 
     def _instance(self, seed: int) -> tuple[Objective, Score]:
         if not is_built_in(self.problem):
-            # As in an experiment, the user's problem may draw from the global generators.
-            random.seed(seed)
-            np.random.seed(divmod(seed % 2**64, 2**32))  # noqa: NPY002
+            seed_globals(seed)
         f = self._make(self.shape.n, seed)
         if not callable(f):
             raise TypeError(f"{self.problem} must return a function f(x), not {f!r}")
-        optimum = getattr(f, "optimum", None)
-        return f, as_score(optimum(self.shape.n) if callable(optimum) else optimum)
+        return f, optimum_of(f, self.shape.n)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rankbox.lab.experiments.budget import MOST_QUERIES, Budget, queries_at
 from rankbox.lab.experiments.variants import variants
@@ -51,7 +51,7 @@ def read_spec(path: Path) -> Spec:
             raise ValueError(f"{path}: the key {key!r} is missing; add {key} = {example}")
     values = _DEFAULTS | given
 
-    def listed(key: str, check: Callable[[Any], _Item]) -> tuple[_Item, ...]:
+    def listed(key: str, check: Callable[[object], _Item]) -> tuple[_Item, ...]:
         with blame(path, key):
             return _distinct(values[key], check)
 
@@ -90,7 +90,7 @@ def blame(path: Path, key: str) -> Iterator[None]:
         raise ValueError(f"{path}, key {key!r}: {error}") from None
 
 
-def _distinct(value: object, check: Callable[[Any], _Item]) -> tuple[_Item, ...]:
+def _distinct(value: object, check: Callable[[object], _Item]) -> tuple[_Item, ...]:
     """The checked entries of a list. A lone value is a list of one."""
     entries: dict[_Item, None] = {}
     for given in value if isinstance(value, list) else [value]:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from typing import Any
 
 from rankbox.model.options import parse, spell
@@ -38,7 +37,7 @@ def without(entry: str, option: str) -> str:
 
 def split_module(entry: str) -> tuple[str, str]:
     """The `module:`, if any, and the rest. A plus in a module's name starts no option."""
-    end = len(re.match(r"(?:[^=]*:)?", entry)[0])  # type: ignore[index]
+    end = entry.partition("=")[0].rfind(":") + 1
     return entry[:end], entry[end:]
 
 
@@ -48,7 +47,7 @@ def _parsed(entry: str) -> tuple[str, dict[str, Any]]:
     return module + name, options
 
 
-def _listed(value: object) -> list[Any] | None:
+def _listed(value: object) -> list[object] | None:
     """A list with fractions or bare words is no Python literal, and so `parse` left it as text."""
     if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
         items = filter(str.strip, value[1:-1].split(","))

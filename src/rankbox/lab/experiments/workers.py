@@ -13,11 +13,12 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, BinaryIO, TypeVar
+from typing import BinaryIO, TypeVar
 
 from rankbox.commands import process_tree
 
 _Value = TypeVar("_Value")
+_Call = tuple[Callable[..., object], tuple[object, ...]]
 
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -121,7 +122,7 @@ def _serve(folders: list[str]) -> None:
     sys.stdout = sys.stderr
     # A cached module is trusted if its size and second agree, which a quick edit can satisfy.
     sys.dont_write_bytecode = True
-    calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    calls: queue.SimpleQueue[_Call] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
         function, arguments = calls.get()
@@ -136,7 +137,7 @@ def _serve(folders: list[str]) -> None:
         replies.flush()
 
 
-def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[Any]") -> None:
+def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[_Call]") -> None:
     """Pass calls on. When the driver is gone, end the process group even in the middle of one."""
     try:
         while True:

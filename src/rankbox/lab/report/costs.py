@@ -109,9 +109,8 @@ def _draw_costs(
 ) -> list[_Entry]:
     entries: list[_Entry] = []
     hopeless = 0
-    names = [line(row) for row in rows]
-    for algorithm in sorted(set(names), key=algorithms.index):
-        own = sorted(itertools.compress(rows, (name == algorithm for name in names)), key=place)
+    for algorithm in sorted(set(map(line, rows)), key=algorithms.index):
+        own = sorted((row for row in rows if line(row) == algorithm), key=place)
         look = plots.look(algorithms.index(algorithm))
         xs = [place(row) for row in own]
         means = [row.ert if row.ert and row.success_rate == 1 else math.nan for row in own]
@@ -146,9 +145,8 @@ def _draw_costs(
     if hopeless:
         entries.append((Line2D([], [], c=plots.MUTED, ls="", marker="^", ms=5), "no run solved"))
     if not any(row.success_rate for row in rows):
-        axes.update_datalim(
-            [(1, 1), (1, 10 + max(max(row.queries) for row in rows))], updatex=False
-        )
+        most = max(max(row.queries) for row in rows)
+        axes.update_datalim([(1, 1), (1, 10 + most)], updatex=False)
     axes.autoscale_view()
     return entries
 
@@ -172,14 +170,9 @@ def _draw_bounds(
     return entries
 
 
-def _best(known: Sequence[Bound], side: str) -> tuple[float, Bound] | None:
-    has_figure = any(bound.side == side and bound.value is not None for bound in known)
-    return tightest(known, side) if has_figure else None
-
-
 def _figure(known: Sequence[Bound], side: str, ceiling: float) -> float:
     """The best bound on this side, or NaN if there is none below the ceiling."""
-    best = _best(known, side)
+    best = tightest(known, side)
     return best[0] if best and best[0] <= ceiling else math.nan
 
 
@@ -191,7 +184,7 @@ def _orders(rows: Sequence[Row]) -> str:
         known = bounds(problem, n, model.feedback, model.arity)
         sentences.append(f"Model: {model}.")
         for side in ("lower", "upper"):
-            if best := _best(known, side):
+            if best := tightest(known, side):
                 sentences.append(f"The {side} bound: {_quoted(best[1])}.")
         if orders := [_quoted(bound) for bound in known if bound.value is None]:
             sentences.append(f"For large n: {'; '.join(orders)}.")
@@ -212,4 +205,4 @@ def _quoted(bound: Bound) -> str:
 
 def _spread(places: Sequence[int]) -> list[int]:
     """A few of the places, with the first and the last."""
-    return sorted({*places[:: -(-len(places) // _MOST_BOUND_POINTS)], places[-1]})
+    return sorted({*places[:: math.ceil(len(places) / _MOST_BOUND_POINTS)], places[-1]})

@@ -13,6 +13,7 @@ from rankbox.report import plots
 from rankbox.report.parts import LARGEST_PLOTTED
 
 _POINTS = 70
+_LONGEST_NAME = 32
 _COUNT, _VALUE, _LOG_GAP = range(3)
 _MEASURES = {
     _LOG_GAP: ("log₂(1 + optimum − best)", "The scores are too large to plot; 0 is the optimum."),
@@ -41,9 +42,10 @@ def curves(
         low, median, high = np.quantile(heights, (0, 0.5, 1), axis=0)
         axes.fill_between(queries, low, high, color=look["color"], alpha=0.14, linewidth=0)
         (line,) = axes.plot(queries, median, markevery=[-1], **look)
-        solved = f" ({row.statuses['solved']} of {row.runs} solved)"
-        is_mixed = row.success_rate not in (None, 1)
-        entries.append((line, plots.label(row.cell.algorithm, 32) + solved * is_mixed))
+        label = plots.label(row.cell.algorithm, _LONGEST_NAME)
+        if row.success_rate not in (None, 1):
+            label += f" ({row.statuses['solved']} of {row.runs} solved)"
+        entries.append((line, label))
     plots.legend(axes, entries)
     if failed := sum(row.statuses["failed"] for row in rows):
         caption += f" Failed runs have no curve: {failed:,} here."

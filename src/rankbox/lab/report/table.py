@@ -111,4 +111,5 @@ def as_table(rows: Iterable[Row], skipped: dict[Cell, str]) -> Iterator[list[obj
             row.ert, *(row.interval or (None, None)), row.median_best, None,
         ]  # fmt: skip
     for cell, reason in skipped.items():
-        yield [*vars(cell).values(), None, 0, *[None] * (len(_HEADER) - 7), reason]
+        known = vars(cell) | {"runs": 0, "skipped": reason}
+        yield [known.get(title) for title in _HEADER]
