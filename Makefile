@@ -11,8 +11,10 @@ demo: .venv/.product
 	$(BIN)/rankbox run onemax -n 1000 --algorithm rls --runs 20 --seed 1
 	$(BIN)/rankbox run onemax -n 1000 --algorithm coin-weighing --runs 20 --seed 1
 
-# Each core has a worker already, so threads of BLAS would only spin.
+# Each core has a worker already, so threads of BLAS would only spin. Tests start Python hundreds
+# of times, and where it may not cache bytecode, it would compile the source each time.
 test: .venv/.browser
+	$(BIN)/python -m compileall -q src
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.group-lint
