@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 import sys
 import threading
+import time
 
 import pandas as pd
 import pytest
@@ -189,6 +190,7 @@ def test_readers_here_and_elsewhere_do_not_disturb_an_experiment(tmp_path, write
     def poll():
         while not done.exists():
             counts.append(len(records(out)))
+            time.sleep(0.002)
 
     (poller := threading.Thread(target=poll)).start()
     command = [sys.executable, "-c", POLLS, out, done]
