@@ -119,7 +119,7 @@ def test_a_killed_experiment_resumes_to_the_same_results(
 STARTS_A_CHILD = """
 import subprocess
 def f(x):
-    script = "trap 'touch tidied; exit' TERM; echo $$ > a.tmp; mv a.tmp child; sleep 300 & wait"
+    script = "trap 'touch tidied; exit' TERM; sleep 300 & echo $$ $! > a.tmp; mv a.tmp pids; wait"
     subprocess.run(["sh", "-c", script], start_new_session={apart})
 """
 
@@ -133,9 +133,9 @@ def test_an_objectives_subprocess_ends_with_the_experiment(
     modules = {"starts": STARTS_A_CHILD.format(apart=apart)}
     spec = write_spec(tmp_path, modules, problems=["starts:f"], runs=1)
     driver = start("rankbox", "experiment", spec, "--out", "out", cwd=tmp_path)
-    wait_for((tmp_path / "child").exists)
-    child = psutil.Process(int((tmp_path / "child").read_text()))
-    [grandchild] = wait_for(lambda: [p for p in child.children() if p.cmdline()[:1] == ["sleep"]])
+    wait_for((tmp_path / "pids").exists)
+    child, grandchild = map(psutil.Process, map(int, (tmp_path / "pids").read_text().split()))
+    wait_for(lambda: grandchild.name() == "sleep")
     driver.send_signal(how)
     driver.wait(60)
     wait_for(lambda: is_gone(child) and is_gone(grandchild))
@@ -190,7 +190,8 @@ def test_a_dask_cluster(tmp_path, dask, held, undisturbed, write_spec, wait_for)
     assert driver.returncode == 1
 
 
-def test_each_call_to_a_lost_scheduler_says_so(dask):
+def test_each_call_to_a_lost_scheduler_says_so(dask, monkeypatch):
+    monkeypatch.setattr(dask_client, "CONNECT_SECONDS", 3)  # So long it tries to reconnect.
     scheduler, address, _ = dask
     with cluster.on_dask(address, None, [], {}) as backend:
         scheduler.kill()
