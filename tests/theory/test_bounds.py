@@ -137,9 +137,9 @@ def test_figures_past_a_float_do_not_break_the_command(problem, n):
 
 
 def test_the_command_keeps_asymptotic_statements_apart():
-    output = CliRunner().invoke(main, ["bounds", "onemax", "-n", "1000", "--arity", "8"]).stdout
+    output = CliRunner().invoke(main, ["bounds", "onemax", "-n", "100", "--arity", "8"]).stdout
     figures, _, asymptotic = output.partition("As n grows")
-    assert "3,995  4n − 5 (Lemma 7)" in figures
+    assert "395  4n − 5 (Lemma 7)" in figures
     assert "O(" not in figures
     assert "O(n / log k) at arity k (Theorem 6)" in asymptotic
 
