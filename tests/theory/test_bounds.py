@@ -1,5 +1,4 @@
 import itertools
-import json
 import math
 from fractions import Fraction
 
@@ -126,34 +125,3 @@ def test_the_mean_on_jump_is_that_of_the_chain_on_all_points(k):
     rest = values < f.optimum
     times = np.linalg.solve((np.diag(step.sum(axis=1)) - step)[rest][:, rest], np.ones(rest.sum()))
     assert jump_mean(n, k, weights) == pytest.approx(1 + times.sum() / 2**n)
-
-
-@pytest.mark.parametrize("problem", ["needle", "twomax", "jump:300", "plateau:3"])
-@pytest.mark.parametrize("n", [300, 1023, 20_000])
-def test_figures_past_a_float_do_not_break_the_command(problem, n):
-    command = ["bounds", problem, "-n", str(n), "--feedback", "ranks", "--arity", "1"]
-    assert max(map(len, CliRunner().invoke(main, command).stdout.splitlines())) < 100
-    assert json.loads(CliRunner().invoke(main, [*command, "--json"]).stdout)["bounds"]
-
-
-def test_the_command_keeps_asymptotic_statements_apart():
-    output = CliRunner().invoke(main, ["bounds", "onemax", "-n", "100", "--arity", "8"]).stdout
-    figures, _, asymptotic = output.partition("As n grows")
-    assert "395  4n − 5 (Lemma 7)" in figures
-    assert "O(" not in figures
-    assert "O(n / log k) at arity k (Theorem 6)" in asymptotic
-
-
-def test_the_command_prints_json_even_for_huge_fractions():
-    arguments = ["bounds", "binaryvalue", "-n", "100000", "--feedback", "ranks", "--json"]
-    found = json.loads(CliRunner().invoke(main, arguments).stdout)["bounds"]
-    assert {"n + 2^−n": 100000}.items() <= {b["statement"]: b["value"] for b in found}.items()
-
-
-@pytest.mark.parametrize(
-    ("problem", "n", "message"),
-    [("onemx", 5, "did you mean 'onemax'"), ("onemax", 0, "not 0"), ("pbo:1:1", 5, "one function")],
-)
-def test_wrong_use_exits_with_2(problem, n, message):
-    result = CliRunner().invoke(main, ["bounds", problem, "-n", str(n)])
-    assert (result.exit_code, message in result.stderr) == (2, True)

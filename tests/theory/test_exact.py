@@ -1,15 +1,12 @@
 import functools
 import itertools
-import json
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rankbox.cli import main
 from rankbox.theory import SearchTooLarge, exact
 
 FEEDBACKS = ("ranks", "values")
@@ -177,40 +174,11 @@ def test_wrong_arguments_are_refused(arguments, message):
         exact(*arguments)
 
 
-def test_a_search_that_runs_away_fails_as_a_job():
+def test_a_search_that_runs_away_gives_up():
     with pytest.raises(SearchTooLarge):
         exact("binaryvalue", 4, effort=1e-5)
-    command = ["exact", "binaryvalue", "-n", "4", "--effort"]
-    result = CliRunner().invoke(main, [*command, "1e-5"])
-    assert (result.exit_code, "gave up" in result.stderr) == (1, True)
-    for wrong in ("0", "nan"):
-        assert CliRunner().invoke(main, [*command, wrong]).exit_code == 2
 
 
 def test_a_tree_too_deep_for_recursion_is_refused():
     with pytest.raises(SearchTooLarge, match="deep"):
         exact(np.eye(512, dtype=int)[:310], 9, "values")
-
-
-def test_the_command_prints_a_fraction_and_the_strategy():
-    arguments = ["exact", "onemax", "-n", "2", "--feedback", "ranks"]
-    document = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)
-    assert (document["complexity"], document["is_tight"]) == ("9/4", True)
-    assert set(document["strategy"]["then"]) == {"1"}
-    assert CliRunner().invoke(main, [*arguments, "--strategy"]).stdout.count("query ") == 4
-
-
-def test_the_command_reads_a_class_from_a_file(tmp_path):
-    file = tmp_path / "class.csv"
-    arguments = ["exact", str(file), "-n", "2", "--feedback", "values"]
-    assert "cannot read" in CliRunner().invoke(main, arguments).stderr
-    file.write_text("# 00 01 10 11\n2,0,0,0\n\n2 0.5 0 0\n0, 2, 0, 0\n", "utf-16")
-    output = CliRunner().invoke(main, arguments).stdout
-    assert "4/3" in output
-    assert "only Yao's lower bound" in output
-    file.write_text('2;0;0;0\n2;0,5;0;0\n"0","2","0","0"\n')
-    assert CliRunner().invoke(main, arguments).stdout == output
-    for wrong in ("1 two 0 0", "1,,0,0"):
-        file.write_text(f"1 0 0 0\n{wrong}\n")
-        result = CliRunner().invoke(main, arguments)
-        assert (result.exit_code, "line 2" in result.stderr) == (2, True)

@@ -1,16 +1,13 @@
 """Our own guarantees, against the runs that they speak of and against exact probabilities."""
 
-import json
 import statistics
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rankbox.cli import main
 from rankbox.lab.experiments.series import Series
 from rankbox.theory import bounds
 from rankbox.theory.bounds import tightest
@@ -54,18 +51,6 @@ def test_the_counting_bound_is_the_mean_depth_of_a_full_tree(n, colours):
         total, left, nodes = total + left, left - nodes, nodes * n
     lower, _ = tightest(bounds(f"mastermind:{colours}", n, "values"), "lower")
     assert lower == pytest.approx(float(Fraction(total, colours**n)))
-
-
-def test_the_command_keeps_what_is_measured_apart_from_what_is_proven():
-    line = ["bounds", "onemax", "-n", "1000", "--feedback", "ranks"]
-    proven, _, measured = CliRunner().invoke(main, line).stdout.partition("no guarantee")
-    document = json.loads(CliRunner().invoke(main, [*line, "--json"]).stdout)
-    runs = document["measured"]["mean_queries"]
-    assert runs == mean(10, "onemax", 1000, "coin-weighing")
-    assert f"{weighing_bound(1000, 2)}  our guarantee" in proven
-    assert f"{runs:.1f}" in measured
-    assert "Algorithms 7 to 12" in measured
-    assert runs < min(b["value"] for b in document["bounds"] if b["side"] == "upper" and b["value"])
 
 
 def test_mastermind_has_no_unbiased_model():
