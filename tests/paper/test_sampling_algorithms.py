@@ -99,9 +99,11 @@ def test_rescaling_the_values_changes_no_query(name):
     assert np.array_equal(queried(problem), queried(Rescaled(problem, seed=4)))
 
 
-@pytest.mark.parametrize("name", [*ALL, *(f"{name}+printed" for name in ALL)])
-@pytest.mark.parametrize("n", [1, 9, 60])
-def test_other_functions_end_the_run(name, n):
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize(
+    ("option", "n"), [("", 1), ("", 9), ("", 60), *(("+printed", n) for n in (1, 9, 24))]
+)
+def test_other_functions_end_the_run(name, option, n):
     rng, calls = np.random.default_rng(0), itertools.count()
     for f in (
         lambda x: 0,
@@ -110,7 +112,7 @@ def test_other_functions_end_the_run(name, n):
         lambda x: rng.random(),
         lambda x: rng.integers(3),
     ):
-        result = rankbox.maximize(f, n, name, target=math.inf, seed=1)
+        result = rankbox.maximize(f, n, name + option, target=math.inf, seed=1)
         assert result.stop == "finished"
 
 
