@@ -1,17 +1,12 @@
-"""Repeats against noise. Ranks have no mean, so the median of a point's repeats answers for it."""
+"""Repeats against noise. The median of a point's repeats answers for it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from rankbox.model import Context, Handle, Search, Steps, flip
+from rankbox.model.favourite import MOST_REPEATS_KEPT, median
 from rankbox.model.queries import Query
 
 _REPEATS = 5
-_MOST_KEPT = 63
-
-
-def median(repeats: Sequence[Handle]) -> Handle:
-    """The middle one, or the worse of the two in the middle."""
-    return sorted(repeats)[(len(repeats) - 1) // 2]
 
 
 class Champion:
@@ -34,7 +29,7 @@ class Champion:
         self._keep(self._repeats + (yield [flip(self.rank, 0)] * repeats))
 
     def _keep(self, repeats: list[Handle]) -> None:
-        self._repeats = repeats[-_MOST_KEPT:]
+        self._repeats = repeats[-MOST_REPEATS_KEPT:]
         self.rank: Handle = median(self._repeats)
         self._recommend(self.rank)
 

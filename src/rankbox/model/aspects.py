@@ -9,12 +9,27 @@ from rankbox.model.scores import Score
 
 @dataclass(frozen=True)
 class Aspects:
-    """What an algorithm is told of a goal that one order does not capture. Higher is better."""
+    """What an algorithm is told of the goal. Higher is better."""
 
     aims: int
     """So many aspects, from the first, are to be maximized. More than one ask for a front."""
     limits: tuple[tuple[int, Handle], ...] = ()
     """An aspect's index, and the worst rank that it may have."""
+
+    @property
+    def is_front(self) -> bool:
+        return self.aims > 1
+
+    @property
+    def is_one_order(self) -> bool:
+        return not (self.is_front or self.limits)
+
+    def admit(self, rank: Handle) -> bool:
+        """Whether a trial with a score has kept all limits."""
+        return all(aspects_of(rank)[aspect] >= bound for aspect, bound in self.limits)
+
+
+ONE_SCORE = Aspects(1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankbox.model.aspects import Aspects
+from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.handle import Handle
 from rankbox.model.rules import Arity
 from rankbox.model.shape import Codes, Shape
@@ -45,8 +45,8 @@ class Context:
     """Answers from before the search: `first`, and those that a study holds. `x0` is their best."""
     feed: Feed | None = None
     """Only in a shared run, which only `auto` takes."""
-    aspects: Aspects | None = None
-    """Only where there are limits, several aims, or trials that are cut short."""
+    aspects: Aspects = ONE_SCORE
+    """The aims and the limits."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or Shape(self.n))

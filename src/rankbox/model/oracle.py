@@ -9,14 +9,15 @@ from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
-from rankbox.model.aspects import Aspects
+from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.bits import Point
 from rankbox.model.context import Context, Feed
+from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle, ReversedHandle, point_of, score_of
 from rankbox.model.protocol import Search
 from rankbox.model.queries import Query, Realized
 from rankbox.model.randomness import stream
-from rankbox.model.relay import favourite, is_batch, screened, start_first
+from rankbox.model.relay import is_batch, screened, start_first
 from rankbox.model.rules import Model, RunModel
 from rankbox.model.sampler import Sampler
 from rankbox.model.scores import Score, as_score, warner
@@ -76,7 +77,7 @@ class Oracle:
         first: Sequence[Codes] = (),
         known: Sequence[tuple[Codes, Score]] = (),
         feed: Feed | None = None,
-        aspects: Aspects | None = None,
+        aspects: Aspects = ONE_SCORE,
     ) -> None:
         self.shape = shape = Shape(shape) if isinstance(shape, int) else shape
         self.budget = budget
@@ -225,7 +226,7 @@ class Oracle:
 
     def _informed(self, context: Context, known: list[Handle]) -> tuple[Handle, Context]:
         """The best known answer, and a context that starts there."""
-        start = favourite(known, list(map(self._key, known))) if self._noisy else max(known)
+        start = best_median(known, list(map(self._key, known))) if self._noisy else max(known)
         self._recommend(start)
         self._check_patience()
         x0 = self.shape.unpack(point_of(start, self._rules))

@@ -1,14 +1,17 @@
 """What stands between the oracle and an algorithm in a run with a start, rules or known answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from rankbox.model.bits import Point
+from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle
 from rankbox.model.protocol import Search
 from rankbox.model.queries import Realized, Uniform
+
+favourite = best_median
 
 _MOST_FREE_ANSWERS = 100_000
 """In a row. An algorithm that asks for nothing else is stuck, and its run is finished."""
@@ -68,13 +71,3 @@ def screened(
         reply = handles if is_batch(asked) else handles[0]
         free_in_a_row = 0 if costly else free_in_a_row + 1
     return None
-
-
-def favourite(handles: Sequence[Handle], keys: Sequence[bytes]) -> Handle:
-    """The best median, which noise spoils less, among the points that were measured often."""
-    repeats: dict[bytes, list[Handle]] = {}
-    for key, handle in zip(keys, handles, strict=True):
-        repeats.setdefault(key, []).append(handle)
-    enough = max(map(len, repeats.values())) // 2
-    often = [sorted(own) for own in repeats.values() if len(own) >= enough]
-    return max(own[(len(own) - 1) // 2] for own in often)

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike
 from rankbox import algorithms
 from rankbox.model import Algorithm, Model, Search, checks
 from rankbox.model.allowed import find_allowed
+from rankbox.model.aspects import ONE_SCORE
 from rankbox.model.oracle import Oracle
 from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.rules import Arity
@@ -229,7 +230,8 @@ class Settings:
     def _aim(self) -> dict[str, Any]:
         goal = self.goal
         minimize = goal.aims[0].minimizes and not goal.aspects
-        return {"target": goal.target(self.target), "minimize": minimize, "aspects": goal.aspects}
+        aspects = goal.aspects or ONE_SCORE
+        return {"target": goal.target(self.target), "minimize": minimize, "aspects": aspects}
 
 
 def _check_front(algorithm: Algorithm, model: Model, **others: object) -> None:

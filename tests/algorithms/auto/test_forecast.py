@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rankbox.algorithms.auto.ascent import Ascent
-from rankbox.algorithms.auto.forecast import Forecast
+from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Handle, Model, Shape
 from rankbox.model.rules import RunModel
 from rankbox.model.shape import Conditions
@@ -28,11 +28,11 @@ def branches():
 class Run:
     def __init__(self, shape, loss, seed=1):
         self.asked, self.rng, self._loss = set(), np.random.default_rng(seed), loss
-        self.forecast = Forecast(shape, self.rng, lambda x: tuple(x) not in self.asked)
+        self.forecast = forecast_for(shape, self.rng, lambda x: tuple(x) not in self.asked)
         self._rules = RunModel(shape.n, Model(), shape)
 
     def hear(self, codes):
-        self.forecast.hear(codes, Handle(None, -self._loss(codes), self._rules))
+        self.forecast.hear([(codes, Handle(None, -self._loss(codes), self._rules))])
 
     def propose(self):
         self.asked.add(tuple(codes := self.forecast.propose()))
@@ -41,7 +41,7 @@ class Run:
     def least_loss(self, trials):
         for _ in range(trials):
             self.hear(self.propose())
-        return self._loss(self.forecast.answers[-1].codes)
+        return self._loss(self.forecast.observations[-1].codes)
 
 
 def test_it_follows_a_valley_across_the_ranges():
@@ -65,7 +65,7 @@ def test_the_answers_tell_smooth_ranges_from_rough_ones(is_smooth, seed):
     for codes in run.rng.integers(LONG, size=(80, 2)):
         run.hear(codes)
     run.propose()
-    assert (run.forecast._smoothness > 0.5) == is_smooth
+    assert (run.forecast.model.smoothness > 0.5) == is_smooth
 
 
 def test_an_inactive_choice_is_encoded_as_the_mean_of_its_values():

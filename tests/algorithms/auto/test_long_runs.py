@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rankbox
-from rankbox.algorithms.auto.forecast import Forecast
+from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Handle, Model, Shape
 from rankbox.model.rules import RunModel
 from rankbox.surrogates.kernel import Kernel
@@ -32,10 +32,11 @@ def work(monkeypatch):
 def test_a_proposal_costs_no_more_after_many_answers_than_after_a_few_hundred(work):
     shape, rng = Shape(12), np.random.default_rng(1)
     rules, weights = RunModel(12, Model(), shape), rng.normal(size=12)
-    forecast, costs = Forecast(shape, rng, lambda codes: True), []
+    forecast, costs = forecast_for(shape, rng, lambda codes: True), []
     for count in (400, 1200):
         for codes in rng.integers(2, size=(count, 12), dtype=np.uint8):
-            forecast.hear(codes, Handle(None, None if codes.sum() > 7 else weights @ codes, rules))
+            score = None if codes.sum() > 7 else weights @ codes
+            forecast.hear([(codes, Handle(None, score, rules))])
         work.clear()
         proposed = forecast.propose()
         costs.append(sum(work))

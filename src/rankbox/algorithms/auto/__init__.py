@@ -7,10 +7,9 @@ is for.
 import math
 
 from rankbox.algorithms._noise import Champion, with_repeats
-from rankbox.algorithms.auto.goals import is_front, is_one_order
 from rankbox.algorithms.auto.guide import can_model
 from rankbox.algorithms.auto.parts import Team
-from rankbox.algorithms.auto.pooling import FrontPool, Pool
+from rankbox.algorithms.auto.pooling import Pool
 from rankbox.algorithms.auto.racing import race
 from rankbox.algorithms.auto.turns import take_turns
 from rankbox.algorithms.auto.unbiased import unbiased_auto
@@ -44,14 +43,13 @@ def _exact(context: Context) -> Search:
 
 
 def _noisy(context: Context) -> Search:
-    kind = FrontPool if is_front(context.aspects) else Pool
     if context.feed:
-        return (yield from kind(context).search_shared(context.feed))
+        return (yield from Pool(context).search_shared(context.feed))
     shape = context.shape
     can_race = shape.is_bits and not (shape.has_rule or shape.has_conditions)
-    can_race &= is_one_order(context.aspects)
+    can_race &= context.aspects.is_one_order
     if can_model(context.shape):
-        pool = kind(context)
+        pool = Pool(context)
         yield from pool.search(_POOLED_QUERIES if can_race else math.inf)
         while not pool.repeats:
             yield from pool.search(1)

@@ -4,7 +4,6 @@ Other proposals probe for more such choices, or move all the rest a little. All 
 the answers alone, so a process that inherits them goes on where the last one stopped.
 """
 
-import bisect
 import itertools
 import math
 from collections import Counter, defaultdict
@@ -12,13 +11,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.auto.forecast import Forecast
-from rankbox.algorithms.auto.goals import forecast_for
-from rankbox.algorithms.auto.ladder import Answer
+from rankbox.algorithms.auto.aspect_model import Observation
+from rankbox.algorithms.auto.forecast import Forecast, forecast_for
 from rankbox.algorithms.auto.screening import screen
 from rankbox.model import Handle, Shape
 from rankbox.model.allowed import near_corners
-from rankbox.model.aspects import Aspects
+from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.context import Feed
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Floats
@@ -60,7 +58,7 @@ class Focus:
         is_open: Callable[[Codes], bool],
         is_noisy: bool = False,
         feed: Feed | None = None,
-        aspects: Aspects | None = None,
+        aspects: Aspects = ONE_SCORE,
     ) -> None:
         self._shape, self._rng, self._is_open = shape, rng, is_open
         self._is_noisy, self._feed, self._aspects = is_noisy, feed, aspects
@@ -69,7 +67,7 @@ class Focus:
         self._found: list[int] = []
         self._choices: list[int] = []
         """Those that the model sees."""
-        self._held: list[Answer] = []
+        self._held: list[Observation] = []
         """From the worst to the best, failures included."""
         self._heard = self._screened = self._refined = 0
         self._model: Forecast | None = None
@@ -77,7 +75,7 @@ class Focus:
         self._best: Codes = np.zeros(0)
 
     @property
-    def answers(self) -> list[Answer]:
+    def observations(self) -> list[Observation]:
         """Those that worked, from the worst to the best."""
         return [answer for answer in self._held if not answer.rank.failed]
 
@@ -91,37 +89,37 @@ class Focus:
         """Whether the model sees all choices, since no few stand out."""
         return len(self._choices) == self._shape.n
 
-    def hear(self, codes: Codes, rank: Handle) -> None:
-        self._heard += 1
+    def hear(self, answers: Sequence[tuple[Codes, Handle]]) -> None:
+        if not answers:
+            return
+        for codes, rank in answers:
+            self._heard += 1
+            self._held.append(Observation(codes, rank, self._heard))
         self._means, self._refined = None, 0
-        bisect.insort(self._held, Answer(codes, rank, self._heard), key=lambda held: held.rank)
-        if len(self._held) > WINDOW:
-            numbers = [answer.number for answer in self._held[: -WINDOW // 4]]
-            del self._held[numbers.index(min(numbers))]
+        self._held = _windowed(self._held)
         if self._model:
-            self._model.hear(codes[self._choices], rank)
+            self._model.hear([(codes[self._choices], rank) for codes, rank in answers])
+
+    def front(self) -> list[Codes]:
+        """It serves one aim only."""
+        return []
 
     def means(self) -> Floats:
-        """For each of the `answers`, the mean merit of its repeats and of the model's opinion."""
+        """For each observation, the mean merit of its repeats and of the model's opinion."""
         if self._means is None:
-            answers, opinions = self.answers, {}
-            if self._model and self._model.answers:
+            observations, opinions = self.observations, {}
+            if self._model and self._model.observations:
                 places = self._model.means().argsort().argsort() + 0.5
-                keys = [answer.codes.tobytes() for answer in self._model.answers]
+                keys = [each.codes.tobytes() for each in self._model.observations]
                 opinions = dict(zip(keys, (places / len(places)).tolist(), strict=True))
-            keys = [answer.codes.tobytes() for answer in answers]
+            keys = [each.codes.tobytes() for each in observations]
             totals, counts = defaultdict[bytes, float](float), Counter(keys)
-            for key, merit in zip(keys, _merits(answers).tolist(), strict=True):
+            for key, merit in zip(keys, _merits(observations).tolist(), strict=True):
                 totals[key] += merit
-            priors = [
-                opinions.get(answer.codes[self._choices].tobytes(), 0.5) for answer in answers
-            ]
-            self._means = np.array(
-                [
-                    (totals[k] + prior) / (counts[k] + 1)
-                    for k, prior in zip(keys, priors, strict=True)
-                ]
-            )
+            parts = (each.codes[self._choices].tobytes() for each in observations)
+            priors = np.array([opinions.get(part, 0.5) for part in parts])
+            sums = priors + [totals[key] for key in keys]
+            self._means = sums / [counts[key] + 1 for key in keys]
         return self._means
 
     def propose(self) -> Codes | None:
@@ -130,7 +128,7 @@ class Focus:
             return next(filter(self._is_open, self._anywhere()), None)
         self._best = self._held[-1].codes
         if self._is_noisy:
-            self._best = self.answers[int(self.means().argmax())].codes
+            self._best = self.observations[int(self.means().argmax())].codes
         if self.is_blind or self._heard < _RANDOM_STARTS:
             return self._scatter()
         if self._heard >= min(_GROWTH * self._screened, self._screened + WINDOW // 8):
@@ -142,7 +140,7 @@ class Focus:
 
     def _refocus(self) -> None:
         """Failures would drown what the other answers show, so those are screened apart too."""
-        shape, working = self._shape, self.answers
+        shape, working = self._shape, self.observations
         findings = [
             screen(shape, np.array([answer.codes for answer in held]), _merits(held), self._best)
             for held in ([self._held] if len(working) == len(self._held) else [self._held, working])
@@ -174,8 +172,8 @@ class Focus:
             self._is_noisy,
             aspects=self._aspects,
         )
-        for codes, rank, _ in sorted(self._held, key=lambda answer: answer.number):
-            model.hear(codes[choices], rank)
+        in_order = sorted(self._held, key=lambda each: each.number)
+        model.hear([(each.codes[choices], each.rank) for each in in_order])
         return model
 
     def _whole(self, part: Codes) -> Codes:
@@ -198,7 +196,7 @@ class Focus:
 
         That averages out what they hold by chance, as recombination does in an evolution strategy.
         """
-        shape, rng, answers = self._shape, self._rng, self.answers
+        shape, rng, answers = self._shape, self._rng, self.observations
         steps = np.array([answer.codes for answer in answers], float) - self._best
         # Values that were copied from the best setting say nothing of their own.
         weights = np.linspace(0, 1, len(steps))[:, None] * (steps != 0)
@@ -244,6 +242,14 @@ class Focus:
         yield from (shape.draw(rng) for _ in range(_TRIES))
 
 
+def _windowed(observations: list[Observation]) -> list[Observation]:
+    """The best quarter of a window and the latest, from the worst to the best."""
+    ranked = sorted(observations, key=lambda each: each.rank)
+    rest = sorted(each.number for each in ranked[: -WINDOW // 4])
+    dropped = set(rest[: max(0, len(ranked) - WINDOW)])
+    return [each for each in ranked if each.number not in dropped]
+
+
 def _traded(shape: Shape, codes: Codes, positions: Codes, rng: "np.random.Generator") -> Codes:
     """These choices trade values with those of their size, which keeps a count or a sum."""
     sizes, child = shape.sizes[positions], codes.copy()
@@ -252,7 +258,7 @@ def _traded(shape: Shape, codes: Codes, positions: Codes, rng: "np.random.Genera
     return child
 
 
-def _merits(answers: Sequence[Answer]) -> Floats:
+def _merits(answers: Sequence[Observation]) -> Floats:
     """The share of the sorted answers that each one beats, where a tie counts half."""
     is_step = [a.rank < b.rank for a, b in itertools.pairwise(answers)]
     level = np.cumsum([0, *is_step])[: len(answers)]

@@ -6,9 +6,8 @@ from collections import deque
 import numpy as np
 
 from rankbox.algorithms.auto.focus import WINDOW, Focus, needs_focus
-from rankbox.algorithms.auto.forecast import Forecast
+from rankbox.algorithms.auto.forecast import Forecast, forecast_for
 from rankbox.algorithms.auto.gaps import into_widest_gap
-from rankbox.algorithms.auto.goals import forecast_for, is_front
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Shape
 from rankbox.model.shape import Codes
@@ -41,7 +40,7 @@ class Guide:
     def __init__(self, memory: Memory) -> None:
         self._memory = memory
         self._model: Forecast | Focus | None = None
-        self._is_front = is_front(memory.aspects)
+        self._is_front = memory.aspects.is_front
         self._has_focus = needs_focus(memory.shape) and not self._is_front
         most_unheard = WINDOW if self._has_focus else _MOST_UNHEARD
         # Any answer may be on a front, however old.
@@ -94,9 +93,9 @@ class Guide:
     def _beside_best(self, model: Forecast | Focus) -> Codes | None:
         """Now and then, if the model keeps missing."""
         is_due = self._misses > _MISSES_PER_GAP and self._misses % _MISSES_PER_GAP == 0
-        if self._is_front or not (is_due and isinstance(model, Forecast) and model.answers):
+        if self._is_front or not (is_due and isinstance(model, Forecast) and model.observations):
             return None
-        tried = np.array([answer.codes for answer in model.answers])
+        tried = np.array([each.codes for each in model.observations])
         return into_widest_gap(self._memory.shape, tried[-1], tried)
 
     def _caught_up(self) -> Forecast | Focus:
@@ -109,11 +108,10 @@ class Guide:
                 feed=memory.feed,
                 aspects=memory.aspects,
             )
-        best = memory.best
+        best, news = memory.best, list(unheard)
         if best is not self._heard_best and not any(seen.rank is best.rank for seen in unheard):
-            self._model.hear(shape.unpack(best.point), best.rank)
-        for point, rank in unheard:
-            self._model.hear(shape.unpack(point), rank)
+            news.insert(0, best)
+        self._model.hear([(shape.unpack(point), rank) for point, rank in news])
         self._heard_best = best
         unheard.clear()
         return self._model

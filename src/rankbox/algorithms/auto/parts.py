@@ -7,7 +7,6 @@ from rankbox.algorithms.auto.chains import follow_chains
 from rankbox.algorithms.auto.climber import BATCH, Climber
 from rankbox.algorithms.auto.distribution import Distribution, try_distribution
 from rankbox.algorithms.auto.focus import needs_focus
-from rankbox.algorithms.auto.goals import is_front
 from rankbox.algorithms.auto.guide import Guide
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory, Turn
@@ -63,7 +62,7 @@ class Team:
         def later(share: float) -> Callable[[], float]:
             return lambda: share * self._has_climbed
 
-        if is_front(memory.aspects):
+        if memory.aspects.is_front:
             return [
                 Part("start", self._start, lambda: now_if(not self._has_looked)),
                 Part("model", guide.propose, lambda: now_if(guide.leads) or guide.share(), True),

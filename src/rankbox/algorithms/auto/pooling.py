@@ -4,16 +4,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from rankbox.algorithms._noise import median
 from rankbox.algorithms.auto.focus import Focus, needs_focus
-from rankbox.algorithms.auto.front import FrontForecast
-from rankbox.algorithms.auto.goals import forecast_for, is_one_order
+from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Context, Handle, Search, Steps, uniform
 from rankbox.model.context import Feed
+from rankbox.model.favourite import MOST_REPEATS_KEPT, favourite, median
 from rankbox.model.queries import Packed
 from rankbox.model.shape import Codes
 
-_MOST_KEPT = 63
+# The favourite is repeated after so many trials for each score that it has.
 _TRIALS_PER_REPEAT = 4
 # A setting counts for a front from so many trials on.
 _FRONT_REPEATS = 3
@@ -31,7 +30,7 @@ class Pool:
         self._context = context
         self._shape = context.shape
         # A focus ranks by the scores alone, and would leave no margin to a limit.
-        has_focus = needs_focus(context.shape) and is_one_order(context.aspects)
+        has_focus = needs_focus(context.shape) and context.aspects.is_one_order
         self._forecast = (Focus if has_focus else forecast_for)(
             context.shape, context.rng, self._is_open, True, context.feed, context.aspects
         )
@@ -58,10 +57,10 @@ class Pool:
         feed.listen, start = self._hear, self._context.x0
         assert start is not None
         # A process that has just joined goes on where the others are between two repeats.
-        keys = [self._key(rank.bits) for rank in self._context.known[-_MOST_KEPT:]]
+        keys = [self._key(rank.bits) for rank in self._context.known[-MOST_REPEATS_KEPT:]]
         keys += map(self._key, feed.running)
-        if (favourite := self._favourite(least_repeats=1)) is not None:
-            self._since_repeat = [*keys[::-1], self._key(favourite)].index(self._key(favourite))
+        if (leader := self._favourite(least_repeats=1)) is not None:
+            self._since_repeat = [*keys[::-1], self._key(leader)].index(self._key(leader))
         yield []
         while True:
             yield [Packed(self._shape.pack(x)) for x in self._next_round(1, start, feed.running)]
@@ -71,42 +70,53 @@ class Pool:
         self._leader = self._favourite(least_repeats=1)
         for _ in range(size):
             self._since_repeat += 1
-            favourite, wait = self._next_repeat()
+            repeat, wait = self._next_repeat()
             is_due = self._since_repeat >= wait
             codes = None if is_due else self._forecast.propose()
             if codes is None:
-                codes, self._since_repeat = start if favourite is None else favourite, 0
+                codes, self._since_repeat = start if repeat is None else repeat, 0
             self._out[self._key(codes)] += 1
             wanted.append(codes)
         return wanted
 
     def _next_repeat(self) -> tuple[Codes | None, float]:
         """A setting, and how many trials after the last repeat it is due."""
-        if (favourite := self._leader) is None:
+        front = [x for x in self._forecast.front() if self._key(x) not in self._failed]
+        if front:
+            return self._next_repeat_on(front)
+        if self._leader is None:
             return None, math.inf
         # A favourite is checked at once, and then ever more rarely.
-        return favourite, _TRIALS_PER_REPEAT * len(self._scores[self._key(favourite)])
+        return self._leader, _TRIALS_PER_REPEAT * len(self._scores[self._key(self._leader)])
+
+    def _next_repeat_on(self, front: list[Codes]) -> tuple[Codes, float]:
+        """Its settings get every other trial at most."""
+        counts = [len(self._scores[key]) + self._out[key] for key in map(self._key, front)]
+        if lacking := [count for count in counts if count < _FRONT_REPEATS]:
+            # The nearest to counting goes first, since the run may end at any time.
+            return front[counts.index(max(lacking))], 2
+        return front[counts.index(min(counts))], min(counts)
 
     def _hear(self, ranks: list[Handle]) -> None:
-        for rank in ranks:
-            self._forecast.hear(codes := rank.bits, rank)
+        answers = [(rank.bits, rank) for rank in ranks]
+        self._forecast.hear(answers)
+        for codes, rank in answers:
             if rank.failed:
                 self._failed.add(self._key(codes))
             else:
                 scores = self._scores[self._key(codes)]
-                scores[:] = [*scores[-_MOST_KEPT:], rank]
-        if (favourite := self._favourite(least_repeats=2)) is not None:
-            self.repeats = self._scores[self._key(favourite)]
+                scores[:] = [*scores[-MOST_REPEATS_KEPT:], rank]
+        if (named := self._favourite(least_repeats=2)) is not None:
+            self.repeats = self._scores[self._key(named)]
             self._context.recommend(median(self.repeats))
 
     def _favourite(self, least_repeats: int) -> Codes | None:
-        answers, means = self._forecast.answers, self._forecast.means().tolist()
-
-        def merit(index: int) -> tuple[bool, bool, float]:
-            key = self._key(answers[index].codes)
-            return key not in self._failed, len(self._scores[key]) >= least_repeats, means[index]
-
-        return answers[max(range(len(answers)), key=merit)].codes if answers else None
+        observations, means = self._forecast.observations, self._forecast.means().tolist()
+        keys = dict(enumerate(self._key(each.codes) for each in observations))
+        repeats = {place: len(self._scores[key]) for place, key in keys.items()}
+        failed = {place for place, key in keys.items() if key in self._failed}
+        place = favourite(repeats, least_repeats, means.__getitem__, failed)
+        return None if place is None else observations[place].codes
 
     def _is_open(self, codes: Codes) -> bool:
         key = self._key(codes)
@@ -114,19 +124,3 @@ class Pool:
 
     def _key(self, codes: Codes) -> bytes:
         return self._shape.pack(self._shape.canonical(codes)).tobytes()
-
-
-class FrontPool(Pool):
-    """Repeats the settings that the models put on the front, with every other trial at most."""
-
-    def _next_repeat(self) -> tuple[Codes | None, float]:
-        assert isinstance(self._forecast, FrontForecast)
-        front = [own.codes for own in self._forecast.front()]
-        front = [codes for codes in front if self._key(codes) not in self._failed]
-        if not front:
-            return super()._next_repeat()
-        counts = [len(self._scores[key]) + self._out[key] for key in map(self._key, front)]
-        if lacking := [count for count in counts if count < _FRONT_REPEATS]:
-            # The nearest to counting goes first, since the run may end at any time.
-            return front[counts.index(max(lacking))], 2
-        return front[counts.index(min(counts))], min(counts)
