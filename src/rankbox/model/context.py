@@ -1,14 +1,37 @@
 """What an algorithm is told of its run."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.handle import Handle
 from rankbox.model.rules import Arity
+from rankbox.model.scores import Score
 from rankbox.model.shape import Codes, Shape
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Proposal:
+    """What a trial is to try."""
+
+    codes: Codes
+    instance: int = 0
+    """By its number. A run without instances has just the one."""
+
+
+Answers: TypeAlias = Sequence[tuple[Proposal, Score]]
+"""For the oracle's side only."""
+
+
+class Leads(NamedTuple):
+    """Of one setting over each of several, in a model's own scale."""
+
+    sizes: NDArray[np.float64]
+    errors: NDArray[np.float64]
 
 
 @dataclass
@@ -24,6 +47,23 @@ class Feed:
     listen: Callable[[list[Handle]], None] = lambda handles: None
 
 
+@dataclass
+class InstanceFeed:
+    """The same for a run over instances, where handles compare only within one instance.
+
+    The algorithm sets `listen` and `leads`, and yields. From then on it yields a `Proposal`
+    whenever it is resumed, or None if it has none for now.
+    """
+
+    count: int
+    first: Sequence[Codes]
+    """The settings to begin with. The first of them is the baseline."""
+    running: Sequence[Proposal] = ()
+    listen: Callable[[list[tuple[Handle, int]]], None] = field(init=False)
+    """Gets answers, each with its instance."""
+    leads: Callable[[Codes, Codes], Leads] = field(init=False)
+
+
 @dataclass(frozen=True, slots=True)
 class Context:
     """All that an algorithm is told. It lacks the budget, so a longer run extends a shorter one."""
@@ -36,7 +76,7 @@ class Context:
     noisy: bool
     """Whether the same point may score differently from one query to the next."""
     recommend: Callable[[Handle], None]
-    """In a noisy run, names the point to report in place of the luckiest one."""
+    """Under noise and over instances, names the point to report in place of the luckiest one."""
     shape: Shape = None  # type: ignore[assignment]
     """How many values each choice has, which are ordered, and which settings are allowed."""
     batch: int = 1
@@ -47,6 +87,8 @@ class Context:
     """Only in a shared run, which only `auto` takes."""
     aspects: Aspects = ONE_SCORE
     """The aims and the limits."""
+    instances: InstanceFeed | None = None
+    """Only in a run over instances, which only `auto` takes."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or Shape(self.n))

@@ -63,7 +63,7 @@ class Handle:
         """A new array of the point's bits, or its codes. Only in the unrestricted models."""
         if self._rules.model.arity is not None:
             raise ModelViolation("an unbiased model hides bits: make new points with operators")
-        return self._rules.shape.unpack(point_of(self, self._rules))
+        return codes_of(self)
 
     @property
     def failed(self) -> bool:
@@ -109,6 +109,11 @@ def point_of(handle: Handle, rules: RunModel) -> Point:
 def with_point(handle: Handle, point: Point) -> Handle:
     """Undoes `without_point`, for built-in algorithms that have kept the point themselves."""
     return type(handle)(point, handle._score, handle._rules)
+
+
+def codes_of(handle: Handle) -> Codes:
+    """Its `bits`, in any model. For the oracle's side only."""
+    return handle._rules.shape.unpack(point_of(handle, handle._rules))
 
 
 def score_of(handle: Handle) -> Score:

@@ -11,9 +11,9 @@ import numpy as np
 
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.bits import Point
-from rankbox.model.context import Context, Feed
+from rankbox.model.context import Answers, Context, Feed, Proposal
 from rankbox.model.favourite import best_median
-from rankbox.model.handle import Handle, ReversedHandle, point_of, score_of
+from rankbox.model.handle import Handle, ReversedHandle, codes_of, point_of, score_of
 from rankbox.model.protocol import Search
 from rankbox.model.queries import Query, Realized
 from rankbox.model.randomness import stream
@@ -55,9 +55,10 @@ class Outcome:
 class Oracle:
     """Holds the count, the budget and the best point, and enforces the model and the rules.
 
-    `pending` lists the points that await a score, and `tell` answers them. Every driver goes
-    through these two. The run opens with `first`, and the algorithm then starts from the best of
-    those and of the `known` answers, or from `x0` if there are neither.
+    `pending` lists the points that await a score, and `tell` answers them. A study has the
+    oracle `propose` them one by one, and `hear` their answers in any order. The run opens with
+    `first`, and the algorithm then starts from the best of those and of the `known` answers, or
+    from `x0` if there are neither.
     """
 
     def __init__(
@@ -75,7 +76,7 @@ class Oracle:
         batch: int = 1,
         patience: int | None = None,
         first: Sequence[Codes] = (),
-        known: Sequence[tuple[Codes, Score]] = (),
+        known: Answers = (),
         feed: Feed | None = None,
         aspects: Aspects = ONE_SCORE,
     ) -> None:
@@ -95,6 +96,9 @@ class Oracle:
         self._best = self._handle(None, None, self._rules)
         self._recommended: Handle | None = None
         self._early: dict[int, Handle] = {}
+        self._out: dict[Proposal, int] = {}
+        """The query of each proposal that awaits its answer."""
+        self._last_proposed = 0
         self._first_on_target = math.inf
         self._wait_from(0)
         self._sampler = Sampler(self._rules, stream(seed, "oracle"))
@@ -114,10 +118,34 @@ class Oracle:
     def max_arity(self) -> int | None:
         return None if self._rules.model.arity is None else self._sampler.max_arity
 
-    def needs(self, number: int) -> bool:
-        """Whether this pending query is unanswered, and no known answer ends the run before it."""
-        in_time = self._deadline is None or number <= self._deadline
-        return in_time and number < self._first_on_target and number not in self._early
+    @property
+    def has_planned(self) -> bool:
+        """Whether it can propose more of a batch that the algorithm has asked for."""
+        return self._next_query() is not None
+
+    def propose(self, running: Sequence[Proposal]) -> Proposal | None:
+        """None if the run has ended, or first needs an answer. `running` are a shared run's."""
+        if (number := self._next_query()) is None:
+            return None
+        proposal = Proposal(self.shape.unpack(self.pending[number - self.queries - 1]))
+        self._out[proposal] = self._last_proposed = number
+        return proposal
+
+    def hear(self, answers: Answers) -> None:
+        for proposal, score in answers:
+            self.tell(self._out.pop(proposal), self.shape.pack(proposal.codes), score)
+
+    def needs(self, proposal: Proposal | None) -> bool:
+        """False if an answer ends the run before this trial. None stands for another's trial."""
+        return proposal is None or (not self.stop and self._is_open(self._out[proposal]))
+
+    def take_back(self, proposals: Sequence[Proposal]) -> bool:
+        """They will not be tried for now. Whether the run can go on, and propose them again."""
+        if not proposals:
+            return True
+        first = min([self._out.pop(proposal) for proposal in proposals])
+        self._last_proposed = min(self._last_proposed, first - 1)
+        return all(number < first for number in self._out.values())
 
     def tell(self, number: int, point: Point, score: Score) -> None:
         """Answer a query that was pending. The algorithm hears answers in the order of numbers."""
@@ -143,8 +171,17 @@ class Oracle:
         best = self.reported()
         if score_of(best) is None:
             raise AllEvaluationsFailed.after(self.answered)
-        x = self.shape.unpack(point_of(best, self._rules))
+        x = codes_of(best)
         return Outcome(x, score_of(best), self.answered, self.max_arity, self.stop, self._seed)
+
+    def _next_query(self) -> int | None:
+        first = max(self._last_proposed, self.queries) + 1
+        return next(filter(self._is_open, range(first, self.queries + len(self.pending) + 1)), None)
+
+    def _is_open(self, number: int) -> bool:
+        """Whether this pending query is unanswered, and no known answer ends the run before it."""
+        in_time = self._deadline is None or number <= self._deadline
+        return in_time and number < self._first_on_target and number not in self._early
 
     def _drive(self, search: Search) -> Generator[None, Score, None]:
         """The one loop. It pauses for each pending point's score, and is the hot path."""
@@ -184,13 +221,13 @@ class Oracle:
         search.close()
         yield
 
-    def _inherit(self, known: Sequence[tuple[Codes, Score]]) -> list[Handle]:
+    def _inherit(self, known: Answers) -> list[Handle]:
         """Count answers from before this search. Those that today's rules refuse only count."""
         handles = []
-        for codes, score in known:
+        for proposal, score in known:
             self.queries += 1
-            if self.shape.allows(codes):
-                point = self.shape.pack(self.shape.canonical(codes))
+            if self.shape.allows(proposal.codes):
+                point = self.shape.pack(self.shape.canonical(proposal.codes))
                 handles.append(self._handle(point, score, self._rules))
                 if self._best < handles[-1]:
                     self._improve(handles[-1])
@@ -229,8 +266,7 @@ class Oracle:
         start = best_median(known, list(map(self._key, known))) if self._noisy else max(known)
         self._recommend(start)
         self._check_patience()
-        x0 = self.shape.unpack(point_of(start, self._rules))
-        return start, dataclasses.replace(context, x0=x0, known=tuple(known))
+        return start, dataclasses.replace(context, x0=codes_of(start), known=tuple(known))
 
     def _key(self, handle: Handle) -> bytes:
         return point_of(handle, self._rules).tobytes()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 
-from rankbox.model.context import Context, Feed
+from rankbox.model.context import Answers, Context, Feed, Proposal
 from rankbox.model.handle import Handle
 from rankbox.model.oracle import Oracle
 from rankbox.model.protocol import Search
@@ -11,18 +11,33 @@ from rankbox.model.shape import Codes
 
 
 class SharedOracle(Oracle):
-    """It needs a `feed`, and an `x0` or a known answer. Its driver sees to the first settings."""
+    """It needs a `feed`, and an `x0` or a known answer."""
 
-    def propose(self, running: Sequence[Codes]) -> Codes | None:
+    def propose(self, running: Sequence[Proposal]) -> Proposal | None:
         """The next setting, in view of those that await their answers."""
+        if self._untried and self.stop != "target":
+            out = {self._key_of(each.codes) for each in running}
+            for codes in (codes for key, codes in self._untried.items() if key not in out):
+                return Proposal(codes)
         if not self.pending and not self.stop:
-            self._feed.running = running
+            self._feed.running = [each.codes for each in running]
             next(self._loop)
-        return self.shape.unpack(self.pending.popleft()) if self.pending and not self.stop else None
+        if self.stop or not self.pending:
+            return None
+        return Proposal(self.shape.unpack(self.pending.popleft()))
 
-    def hear(self, answers: Sequence[tuple[Codes, Score]]) -> None:
-        self._feed.listen(self._inherit(answers))
+    def hear(self, answers: Answers) -> None:
+        """Whoever asked for them."""
+        handles = self._inherit(answers)
+        self._tick_off(handles)
+        self._feed.listen(handles)
         self._check_patience()
+
+    def needs(self, proposal: Proposal | None) -> bool:
+        return self.stop != "target"
+
+    def take_back(self, proposals: Sequence[Proposal]) -> bool:
+        return False
 
     def _prepare(
         self,
@@ -33,7 +48,17 @@ class SharedOracle(Oracle):
     ) -> Search:
         assert context.feed
         self._feed: Feed = context.feed
+        self._untried: dict[bytes, Codes] = {self._key_of(codes): codes for codes in first}
+        """Those of the `first` settings that have no answer."""
+        self._tick_off(known)
         return search(self._informed(context, known)[1] if known else context)
+
+    def _tick_off(self, handles: list[Handle]) -> None:
+        for handle in handles:
+            self._untried.pop(self._key(handle), None)
+
+    def _key_of(self, codes: Codes) -> bytes:
+        return self.shape.pack(self.shape.canonical(codes)).tobytes()
 
     def _drive(self, search: Search) -> Generator[None, Score, None]:
         while True:

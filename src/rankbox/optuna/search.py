@@ -12,7 +12,7 @@ import numpy as np
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from rankbox.model.context import Feed
+from rankbox.model.context import Answers, Proposal
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes, Conditions, Shape
 from rankbox.model.shared_oracle import SharedOracle
@@ -73,14 +73,14 @@ class StudySearch:
                 self._note(trial)
         self._learn_conditions()
         points = (self._point(self._paths.follow(params)[0]) for params in running)
-        busy = [self._setting(point) for point in points if point is not None]
-        taken, repeats = Counter(codes.tobytes() for codes in busy), []
+        busy = [Proposal(self._setting(point)) for point in points if point is not None]
+        taken, repeats = Counter(each.codes.tobytes() for each in busy), []
         if self._oracle:
             self._oracle.hear(self._news(self._answers[count:]))
         oracle = self._oracle = self._oracle or self._start(busy, rng)
         for attempt in range(_MOST_REPEATS + _MOST_DRAWS):
             proposal = oracle.propose(busy) if attempt < _MOST_REPEATS else None
-            codes = self._shape.draw(rng) if proposal is None else proposal
+            codes = self._shape.draw(rng) if proposal is None else proposal.codes
             params, repeated = self._paths.follow(self._params(codes) | fixed)
             point = self._point(params)
             uses = bool(repeated) + (0 if point is None else taken[self._setting(point).tobytes()])
@@ -88,25 +88,25 @@ class StudySearch:
                 return params
             repeats.append((uses, params))
             if proposal is not None and repeated and not fixed:
-                oracle.hear(self._news([(proposal, merit(repeated, self._goal))]))
+                oracle.hear(self._news([(codes, merit(repeated, self._goal))]))
             elif proposal is not None:
                 busy.append(proposal)
         return min(reversed(repeats), key=operator.itemgetter(0))[1]
 
-    def _start(self, busy: list[Codes], rng: "np.random.Generator") -> SharedOracle:
+    def _start(self, busy: list[Proposal], rng: "np.random.Generator") -> SharedOracle:
         self._heard = set()
         settings = Settings.checked(self._shape, seed=int(rng.integers(2**53)))
         goal = self._goal if self._goal.is_front else settings.goal
         settings = dataclasses.replace(settings, budget=None, goal=goal)
-        return settings.shared_oracle(self._news(self._answers), Feed(list(busy)))
+        return settings.shared_oracle(self._news(self._answers), busy)
 
-    def _news(self, answers: Sequence[tuple[Codes, Score]]) -> list[tuple[Codes, Score]]:
+    def _news(self, answers: Sequence[tuple[Codes, Score]]) -> Answers:
         """One answer a setting: the first, unless that is a failure and another is at hand."""
-        news: dict[bytes, tuple[Codes, Score]] = {}
+        news: dict[bytes, tuple[Proposal, Score]] = {}
         for point, score in answers:
             key = (codes := self._setting(point)).tobytes()
             if key not in self._heard and (key not in news or news[key][1] is None):
-                news[key] = codes, score
+                news[key] = Proposal(codes), score
         self._heard |= news.keys()
         return list(news.values())
 

@@ -1,13 +1,233 @@
-"""The search that serves a study."""
+"""The one adapter between a study's history and the oracle that runs its algorithm.
 
+The oracle proposes trials and hears their answers, in order or as they come. The adapter catches up
+by running it again from the start. If that does not ask for all that is stored, as after a change
+of seed, of space or of release, or with results from elsewhere, the search starts anew and
+*inherits* the answers: it is told of them before its first query. The study notes up to which trial
+it inherited, so that the next replay takes the same path. A shared search inherits everything and
+takes any later answer as news, so it never has to replay.
+"""
+
+import dataclasses
+from collections import deque
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from rankbox.model.aspects import Composite
+from rankbox.model.context import Leads, Proposal
+from rankbox.model.handle import Handle, codes_of, score_of
+from rankbox.model.instance_oracle import InstanceOracle
+from rankbox.model.oracle import Oracle, Stop
+from rankbox.model.scores import Score
+from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
 from rankbox.study.history import History
 from rankbox.study.settings import Settings
-from rankbox.study.stages.instance_search import InstanceSearch
-from rankbox.study.stages.search import Search
-from rankbox.study.stages.shared_search import SharedSearch
+
+_HEARD = (SEARCH, ADDED, TRIM)
+"""The stages from which the search over instances learns."""
 
 
-def search_for(settings: Settings, history: History) -> Search:
-    if settings.instances:
-        return InstanceSearch(settings, history)
-    return (SharedSearch if settings.shared else Search)(settings, history)
+def search_for(settings: Settings, history: History) -> "SearchStage":
+    return SearchStage(settings, history)
+
+
+class SearchStage:
+    def __init__(self, settings: Settings, history: History) -> None:
+        self._settings, self._history, self._is_shared = settings, history, settings.shared
+        self._instances = history.searched_instances if settings.instances else []
+        self._places: dict[str | None, int] = {name: i for i, name in enumerate(self._instances)}
+        self._oracle: Oracle | InstanceOracle | None = None
+        """None until the trials that it is to inherit have their answers."""
+        self._out: dict[int, Proposal] = {}
+        """Its own trials that await their answers."""
+        self._named: tuple[Handle, bytes] | None = None
+
+    @property
+    def stop(self) -> Stop | None:
+        return self._oracle.stop if self._oracle else None
+
+    @property
+    def max_arity(self) -> int | None:
+        if self._oracle:
+            return self._oracle.max_arity
+        return None if self._settings.model.arity is None else 0
+
+    def favourite(self) -> tuple[bytes, Score] | None:
+        history = self._history
+        if not self._oracle or (handle := self._oracle.reported()).failed:
+            return history.leader()
+        if not self._named or self._named[0] is not handle:  # A million bits are slow to pack.
+            self._named = handle, history.key(codes_of(handle))
+        key, score = self._named[1], score_of(handle)
+        if self._instances:
+            return key, history.typical_score(key)
+        return key, score.value if isinstance(score, Composite) else score
+
+    def leads(self, key: bytes, others: Sequence[bytes]) -> Leads:
+        """Of a setting over each of the others, as the search over instances sees them."""
+        assert isinstance(self._oracle, InstanceOracle)
+        codes = self._history.codes
+        return self._oracle.leads(codes(key), np.array(list(map(codes, others))))
+
+    def needs(self, row: Record) -> bool:
+        """False if an answer has come since that ends the search before this trial."""
+        return not self._oracle or self._oracle.needs(self._out.get(row.number))
+
+    def resume(self) -> None:
+        """Catch up with the history, if it has not yet."""
+        if self._oracle:
+            return
+        history = self._history
+        awaited = [row for row in history.pending.values() if row.stage == SEARCH]
+        if self._is_shared:
+            self._oracle = self._new_oracle(history.last_number)
+        elif all(row.number > history.inherited for row in awaited) and not self._replay():
+            if not self._instances:  # Over instances they run, and are then inherited.
+                history.withdraw(row for row in awaited if row.started is None)
+            self.start_anew()
+            self.resume()
+
+    def start_anew(self) -> None:
+        if not self._is_shared:
+            self._history.inherit()
+        self._oracle, self._out = None, {}
+
+    def ask(self, most: int) -> int:
+        """Queue up to so many trials that can start now, and count them."""
+        self.resume()
+        count, oracle = 0, self._oracle
+        while oracle and count < most and (proposal := oracle.propose(self._running())):
+            wish = self._wish(proposal)
+            if not self._spare(oracle, proposal, wish.key):
+                [row] = self._history.queue([wish])
+                self._out[row.number] = proposal
+                count += 1
+        return count
+
+    def hear(self, rows: Iterable[Record]) -> None:
+        rows, oracle = list(rows), self._oracle
+        if not self._is_shared and any(map(self._is_unasked, rows)):
+            self.start_anew()
+            return
+        if isinstance(oracle, InstanceOracle):
+            # The trimming would have no fixed winner if its answers could change the favourite.
+            for row in filter(self._is_news, (row for row in rows if row.stage == TRIM)):
+                oracle.hold(row.number, *self._answer(row))
+            rows = [row for row in rows if row.stage != TRIM]
+        is_heard = self._is_news if self._is_shared else lambda row: row.number in self._out
+        if oracle and (news := list(filter(is_heard, rows))):
+            oracle.hear(list(map(self._answer, news)))
+
+    def settle(self) -> None:
+        """The search ends here, so it takes in the answers to a batch that is not full."""
+        if isinstance(self._oracle, InstanceOracle):
+            self._oracle.settle()
+
+    def withdraw(self, rows: Sequence[Record]) -> None:
+        """These trials will not be made. It may ask for their settings again."""
+        self._history.withdraw(rows)
+        own = [self._out.pop(row.number) for row in rows if row.number in self._out]
+        if not (self._oracle and self._oracle.take_back(own)):
+            self.start_anew()
+
+    def _replay(self) -> bool:
+        """Whether the search that inherits the earlier trials asks for all the later ones."""
+        history = self._history
+        stored = {row.number: row for row in history.answers} | history.pending
+        rows = [stored[number] for number in sorted(stored) if number > history.inherited]
+        asked = [row for row in rows if row.stage in (SEARCH, ADDED)]
+        if any(row.stage == ADDED or row.number in history.void for row in asked):
+            return False
+        self._oracle = oracle = self._new_oracle(history.inherited, len(asked))
+        later = deque((row for row in rows if row.stage in _HEARD) if self._instances else asked)
+        while later:
+            if (row := later[0]).stage == TRIM:
+                self.settle()
+                self.hear([] if later.popleft().state == "pending" else [row])
+                continue
+            if not (proposal := oracle.propose([])):
+                return False
+            wish = self._wish(proposal)
+            if (wish.key, wish.instance) == (row.key, row.instance):
+                self._out[later.popleft().number] = proposal
+            elif not self._spare(oracle, proposal, wish.key):
+                return False
+            # Within a batch, a later trial may have run although an earlier one ends the search.
+            if not (later and oracle.has_planned):
+                self.hear([stored[number] for number in self._out if number not in history.pending])
+        return True
+
+    def _new_oracle(self, inherited: int, replayed: int = 0) -> Oracle | InstanceOracle:
+        history, settings = self._history, self._settings
+        rows = self._heritage([row for row in history.rows if row.number <= inherited])
+        known = list(map(self._answer, rows))
+        # Each process that joins starts a search, and two must not draw the same numbers.
+        fresh = dataclasses.replace(settings, seed=settings.seed + (inherited << 64))
+        if self._instances:
+            return fresh.instance_oracle(known, len(self._instances))
+        if self._is_shared:
+            return fresh.shared_oracle(known, self._running())
+        # All that is stored is replayed, even past a budget that has shrunk since.
+        budget = None if settings.verdict else settings.budget
+        most = budget and len(known) + replayed + max(0, budget - history.count)
+        tried = {row.key for row in rows}
+        opening = tuple(x for x in settings.opening if history.key(x) not in tried)
+        return dataclasses.replace(settings, budget=most, opening=opening).oracle(known)
+
+    def _heritage(self, rows: list[Record]) -> list[Record]:
+        """Those that the search learns from. Without noise, that is each setting's first score."""
+        if self._instances:
+            return sorted(filter(self._sees, rows), key=lambda row: row.number)
+        if self._history.is_noisy:
+            return rows
+        distinct: dict[bytes, Record] = {}
+        for row in rows:
+            if distinct.setdefault(row.key, row).score is None:
+                distinct[row.key] = row
+        return list(distinct.values())
+
+    def _is_unasked(self, row: Record) -> bool:
+        """Whether the search can learn of it only by inheriting it."""
+        is_searched = row.stage == SEARCH and self._oracle is not None
+        return row.stage == ADDED or (is_searched and row.number not in self._out)
+
+    def _is_news(self, row: Record) -> bool:
+        """Whether a search that began now would inherit it."""
+        if row.number in self._history.void:
+            return False
+        if self._instances:
+            return self._sees(row)
+        return self._history.is_noisy or row in self._heritage(self._history.of(row.key))
+
+    def _sees(self, row: Record) -> bool:
+        """Over instances, the verdict's trials and its instances stay hidden from the search."""
+        is_searched = row.stage in _HEARD and row.instance in self._places
+        return not self._instances or (is_searched and self._history.allows(row.key))
+
+    def _spare(self, oracle: Oracle | InstanceOracle, proposal: Proposal, key: bytes) -> bool:
+        """Whether the setting's exact score comes without a trial of the search's own."""
+        history = self._history
+        if history.is_noisy or self._instances:
+            return False
+        rows = history.of(key)
+        if self._is_shared:  # Another process may have taken a point that was planned long ago.
+            return bool(rows) or any(row.key == key for row in history.pending.values())
+        if is_known := bool(rows) and rows[0].stage == TRIM:
+            oracle.hear([(proposal, history.compared(rows[0]))])
+        return is_known
+
+    def _running(self) -> list[Proposal]:
+        """An oracle that hears in order knows its own, and there are no others."""
+        rows = self._history.pending.values() if self._is_shared else ()
+        return list(map(self._proposal, filter(self._sees, rows)))
+
+    def _wish(self, proposal: Proposal) -> Record:
+        instance = self._instances[proposal.instance] if self._instances else None
+        return Record(0, self._history.key(proposal.codes), instance=instance)
+
+    def _proposal(self, row: Record) -> Proposal:
+        return Proposal(self._history.codes(row.key), self._places.get(row.instance, 0))
+
+    def _answer(self, row: Record) -> tuple[Proposal, Score]:
+        return self._out.pop(row.number, None) or self._proposal(row), self._history.compared(row)

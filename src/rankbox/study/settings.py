@@ -1,32 +1,33 @@
 """A run's arguments, checked before the first query, and the oracle that they describe."""
 
 import dataclasses
+import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 from numpy.typing import DTypeLike
 
 from rankbox import algorithms
+from rankbox.algorithms._noise import with_repeats
 from rankbox.model import Algorithm, Model, Search, checks
 from rankbox.model.allowed import find_allowed
 from rankbox.model.aspects import ONE_SCORE
+from rankbox.model.context import Answers, Feed, InstanceFeed, Proposal
+from rankbox.model.instance_oracle import InstanceOracle
 from rankbox.model.oracle import Oracle
 from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Codes
+from rankbox.model.shared_oracle import SharedOracle
 from rankbox.spaces.given import as_space
 from rankbox.spaces.space import Allowed, AnySpace, Space
 from rankbox.study.baseline import baseline_first
 from rankbox.study.goal import Goal
 from rankbox.study.instances import Instances
-
-if TYPE_CHECKING:
-    from rankbox.model.context import Feed
-    from rankbox.model.shared_oracle import SharedOracle
 
 AnyAlgorithm: TypeAlias = str | Algorithm | Callable[..., Search]
 
@@ -147,9 +148,11 @@ class Settings:
         goal = Goal.checked(direction, metric, limits, minimize, maximize, plain_name)
         goal = dataclasses.replace(goal, has_cuts=has_cuts)
         if goal.is_front:
-            _check_front(chosen, model, verdict=verdict, target=target, patience=patience)
+            _require_auto(chosen, model, "search for a front")
+            _check_front(verdict=verdict, target=target, patience=patience)
         if inputs := Instances.checked(instances, test_instances):
-            _check_instances(chosen, model, goal, target, verdict or not inputs.for_test)
+            _require_auto(chosen, model, "search over instances")
+            _check_instances(goal, target, verdict or not inputs.for_test)
         if target is not None and (target := as_score(target)) is None:
             raise ValueError("target must be a score, not NaN")
         if budget is not None:
@@ -158,8 +161,8 @@ class Settings:
             budget = default_budget(space.shape.n)
         if patience is not None:
             patience = checks.whole_number(patience, "patience", 1)
-        if shared and not (chosen is algorithms.get("auto") and model.arity is None):
-            raise ValueError("only auto, with no arity, can go on without waiting for its answers")
+        if shared:
+            _require_auto(chosen, model, "go on without waiting for its answers")
         if shared and batch is not None:
             raise ValueError("a shared run proposes for each free worker, so it takes no batch")
         opening, origin = _opening(space, x0, first), space.defaults
@@ -189,65 +192,78 @@ class Settings:
             origin=origin,
         )
 
-    def oracle(self, known: Sequence[tuple[Codes, Score]] = ()) -> Oracle:
+    def oracle(self, known: Answers = ()) -> Oracle:
         """A new oracle at the start of this run, which learns from the `known` answers."""
         search, shape = self.algorithm.search, self.space.shape
         if self.noisy and not self.algorithm.handles_noise:
-            from rankbox.algorithms._noise import with_repeats
-
             search = with_repeats(search)
         first, x0 = list(self.opening), None
         if len(first) == 1 and not known:
             x0 = first.pop()  # A lone start can go out with the search's first batch.
-        elif shape.has_rule and not first and not any(shape.allows(x) for x, _ in known):
+        elif shape.has_rule and not first and not any(shape.allows(x.codes) for x, _ in known):
             x0 = find_allowed(shape, self.space.defaults, stream(self.seed, "start"))
         return Oracle(
             search,
             shape,
             self.model,
-            seed=self.seed,
             budget=self.budget,
-            **self._aim(),
+            target=self.goal.target(self.target),
             x0=x0,
-            noisy=self.noisy,
             batch=self.batch or 1,
-            patience=self.patience,
             first=first,
-            known=known,
+            **self._for_any_oracle(known),
         )
 
-    def shared_oracle(self, known: Sequence[tuple[Codes, Score]], feed: "Feed") -> "SharedOracle":
-        from rankbox.model.shared_oracle import SharedOracle
-
-        shape, starts = self.space.shape, [*self.opening, *feed.running]
-        starts += [x for x, _ in known if shape.allows(x)][:1]
-        x0 = starts[0] if starts else find_allowed(shape, self.origin, stream(self.seed, "start"))
+    def shared_oracle(self, known: Answers, running: Sequence[Proposal]) -> SharedOracle:
+        shape, feed = self.space.shape, Feed([x.codes for x in running])
+        allowed = (x.codes for x, _ in known if shape.allows(x.codes))
+        if (x0 := next(itertools.chain(self.opening, feed.running, allowed), None)) is None:
+            x0 = find_allowed(shape, self.origin, stream(self.seed, "start"))
         return SharedOracle(
-            self.algorithm.search, shape, self.model, seed=self.seed, **self._aim(), x0=x0,
-            noisy=self.noisy, patience=self.patience, known=known, feed=feed,
-        )  # fmt: skip
+            self.algorithm.search,
+            shape,
+            self.model,
+            target=self.goal.target(self.target),
+            x0=x0,
+            first=self.opening,
+            feed=feed,
+            **self._for_any_oracle(known),
+        )
 
-    def _aim(self) -> dict[str, Any]:
+    def instance_oracle(self, known: Answers, count: int) -> InstanceOracle:
+        """For a search on so many instances."""
+        return InstanceOracle(
+            self.algorithm.search,
+            self.space.shape,
+            InstanceFeed(count, self.opening),
+            batch=None if self.shared else self.batch or 1,
+            **self._for_any_oracle(known),
+        )
+
+    def _for_any_oracle(self, known: Answers) -> dict[str, Any]:
         goal = self.goal
-        minimize = goal.aims[0].minimizes and not goal.aspects
-        aspects = goal.aspects or ONE_SCORE
-        return {"target": goal.target(self.target), "minimize": minimize, "aspects": aspects}
+        return {
+            "seed": self.seed,
+            "minimize": goal.aims[0].minimizes and not goal.aspects,
+            "aspects": goal.aspects or ONE_SCORE,
+            "noisy": self.noisy,
+            "patience": self.patience,
+            "known": known,
+        }
 
 
-def _check_front(algorithm: Algorithm, model: Model, **others: object) -> None:
+def _require_auto(algorithm: Algorithm, model: Model, feat: str) -> None:
     if algorithm is not algorithms.get("auto") or model.arity is not None:
-        raise ValueError("only auto, with no arity, can search for a front")
-    for name in (
-        name for name, given in others.items() if given is not None and given is not False
-    ):
-        raise ValueError(f"a front has no single best setting, so it takes no {name}")
+        raise ValueError(f"only auto, with no arity, can {feat}")
 
 
-def _check_instances(
-    algorithm: Algorithm, model: Model, goal: Goal, target: Score, has_use_for_tests: bool
-) -> None:
-    if algorithm is not algorithms.get("auto") or model.arity is not None:
-        raise ValueError("only auto, with no arity, can search over instances")
+def _check_front(**others: object) -> None:
+    for name, given in others.items():
+        if given is not None and given is not False:
+            raise ValueError(f"a front has no single best setting, so it takes no {name}")
+
+
+def _check_instances(goal: Goal, target: Score, has_use_for_tests: bool) -> None:
     if goal.is_front or target is not None:
         what = "front" if goal.is_front else "target"
         raise ValueError(f"scores compare only within an instance, so instances have no {what}")

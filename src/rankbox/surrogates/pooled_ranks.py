@@ -1,9 +1,10 @@
 """A Gaussian process that is told several orders, which cannot be compared with each other.
 
-A run's score is its setting's worth, which all instances share, plus the instance's own taste,
-plus chaos. The chaos is learned for each instance, so one whose order is mostly luck counts for
-less. The weight of taste is learned for all together: if each had its own, an instance of a rare
-kind would count for little, though it may be the one that costs most.
+Each order is that of the runs on one instance. A run's score is the sum of three parts: its
+setting's worth, which all instances share; the interaction of that setting with the instance; and
+a residual. The residual's variance is learned for each instance, so one whose order is mostly luck
+counts for less. The interaction's is learned for all together: if each had its own, an instance of
+a rare kind would count for little, though it may be the one that costs most.
 
 Each order is reduced to a measurement of the worths of some settings, the basis. What these leave
 open of any other's worth counts as noise in that order (PITC: Quiñonero-Candela and Rasmussen
@@ -18,13 +19,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rankbox.model.context import Leads
 from rankbox.surrogates import signs
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.kernel import Kernel
 
-# First guesses at variances: of what no smooth model explains of a worth, of chaos and of taste.
-_ROUGHNESS, _CHAOS, _TASTE = 0.01, 0.15, 0.3
-# The prior variances of the logs of the last two, and of an instance's factor on its chaos.
+# First guesses at variances: of a worth's rough part, of the residual and of the interaction.
+_ROUGHNESS, _RESIDUAL, _INTERACTION = 0.01, 0.15, 0.3
+# The prior variances of the logs of the last two, and of an instance's factor on its residual.
 _COMMON_SPREAD, _OWN_SPREAD = 2.0, 3.0
 # The prior variance of what it costs to change every choice of the baseline as far as can be.
 _DEPARTURE = 9.0
@@ -46,11 +48,6 @@ class Entry(NamedTuple):
     row: int
 
 
-class Leads(NamedTuple):
-    sizes: Floats
-    errors: Floats
-
-
 Order: TypeAlias = list[list[Entry]]
 """Two levels or more, from the worst to the best. The runs of a level tie."""
 
@@ -67,8 +64,8 @@ class PooledRanks:
     def __init__(self, encoding: Encoding, baseline: Floats | None) -> None:
         self._kernel = Kernel(encoding, _ROUGHNESS)
         self._baseline = baseline
-        self._toll_scale = math.sqrt(_DEPARTURE) / max(len(encoding.choice), 1)
-        self.chaos, self.taste = _CHAOS, _TASTE
+        self._departure_scale = math.sqrt(_DEPARTURE) / max(len(encoding.choice), 1)
+        self.residual, self.interaction = _RESIDUAL, _INTERACTION
         """Their variances on a usual instance, where that of the worths is about one."""
         self._factors: dict[int, float] = {}
         self._sites: _Sites = {}
@@ -80,9 +77,9 @@ class PooledRanks:
     @property
     def scatter(self) -> float:
         """The deviation of a run from its setting's worth, on a usual instance."""
-        return math.sqrt(self.chaos + self.taste)
+        return math.sqrt(self.residual + self.interaction)
 
-    def clarity(self, instance: int) -> float:
+    def precision(self, instance: int) -> float:
         """How many runs on a usual instance tell as much as one on this."""
         return 1 / self._factors.get(instance, 1)
 
@@ -106,7 +103,7 @@ class PooledRanks:
         """
         kernel, (weights, inverse) = self._solved
         with_known = kernel.against(self._basis)
-        toll = self._departures(self._basis) @ weights
+        departure_cost = self._departures(self._basis) @ weights
         variances, covariances = kernel.tilts(at, self._basis)
         roots = []
         for first in range(0, len(variances), _MOST_JOINT):
@@ -114,10 +111,11 @@ class PooledRanks:
             known = covariances[part] @ inverse @ covariances[part].T
             roots.append(np.linalg.cholesky(signs.plus_diagonal(-known, variances[part] * _MARGIN)))
         errors = np.concatenate([np.linalg.norm(root, axis=1) for root in roots])
-        by_change = toll * self._toll_scale - _RELUCTANCE * errors
+        by_change = departure_cost * self._departure_scale - _RELUCTANCE * errors
 
-        def guess(rng: "np.random.Generator", daring: float) -> Callable[[Floats], Floats]:
-            tilt = np.concatenate([daring * root @ rng.normal(size=len(root)) for root in roots])
+        def guess(rng: "np.random.Generator", exploration: float) -> Callable[[Floats], Floats]:
+            tilts = [exploration * root @ rng.normal(size=len(root)) for root in roots]
+            tilt = np.concatenate(tilts)
             return lambda x: with_known(x) @ weights + self._changes(x) @ by_change + x @ tilt
 
         return guess
@@ -129,22 +127,22 @@ class PooledRanks:
     def _departures(self, rows: Floats) -> Floats:
         """Defaults are often well chosen. If so, all changes together soon show it."""
         distances: Floats = self._changes(rows).sum(axis=1)
-        return distances * self._toll_scale
+        return distances * self._departure_scale
 
     def fitted(self, rows: Floats, orders: Mapping[int, Order], steps: int) -> "PooledRanks":
         """To the orders of these instances. The rows that matter most come first."""
         model = copy.copy(self)
         model._basis = rows[:_LARGEST_BASIS]
-        heats = [_Heat(order, self._sites, self._factors.get(i, 1)) for i, order in orders.items()]
+        parts = {i: _Instance(orders[i], self._sites, self._factors.get(i, 1)) for i in orders}
         for _ in range(steps):
-            model._step(rows, heats)
-        model._factors = self._factors | {
-            i: heat.factor for i, heat in zip(orders, heats, strict=True)
-        }
-        model._sites = {k: s for heat in heats for k, s in zip(heat.keys, heat.sites, strict=True)}
+            model._step(rows, list(parts.values()))
+        model._factors = self._factors | {i: part.factor for i, part in parts.items()}
+        model._sites = {}
+        for part in parts.values():
+            model._sites.update(zip(part.keys, part.sites, strict=True))
         return model
 
-    def _step(self, rows: Floats, heats: list["_Heat"]) -> None:
+    def _step(self, rows: Floats, instances: list["_Instance"]) -> None:
         kernel, basis, departures = self._kernel, self._basis, self._departures(rows)
         count, smooth = len(basis), kernel(rows, basis)
         with_basis = smooth + np.outer(departures, departures[:count])
@@ -152,24 +150,25 @@ class PooledRanks:
         by_basis = np.eye(len(rows), count)
         if len(rows) > count:
             by_basis[count:] = with_basis[count:] @ np.linalg.inv(prior)
-        for heat in heats:
-            own = heat.rows
+        for instance in instances:
+            own = instance.rows
             alike = kernel(rows[own], rows[own])
             whole = alike + np.outer(departures[own], departures[own])
             rest = signs.plus_diagonal(whole, kernel.noise) - by_basis[own] @ with_basis[own].T
-            heat.prepare(by_basis[own], rest, self.taste * alike, self.chaos)
+            instance.prepare(by_basis[own], rest, self.interaction * alike, self.residual)
         for _ in range(_PASSES):
-            solution = _pooled(prior, heats)
+            solution = _pooled(prior, instances)
             self.means = with_basis @ solution.weights
             covariance = prior - prior @ solution.inverse @ prior
-            for heat in heats:
-                heat.refine(self.means[:count], covariance)
+            for instance in instances:
+                instance.refine(self.means[:count], covariance)
         self._solved = kernel, solution
         self._kernel = kernel.improved(basis, smooth[:count], solution)
-        # The heats' own factors move too, so these take half a step.
-        of_chaos, of_taste = np.sum([heat.improve() for heat in heats], axis=0) * [1, 2]
-        self.chaos = _scored(self.chaos, _CHAOS, _COMMON_SPREAD, *of_chaos)
-        self.taste = _scored(self.taste, _TASTE, _COMMON_SPREAD, *of_taste)
+        # The instances' own factors move too, so these take half a step.
+        evidence = np.sum([instance.improve() for instance in instances], axis=0)
+        of_residual, of_interaction = evidence * [1, 2]
+        self.residual = _scored(self.residual, _RESIDUAL, _COMMON_SPREAD, *of_residual)
+        self.interaction = _scored(self.interaction, _INTERACTION, _COMMON_SPREAD, *of_interaction)
 
 
 def _scored(value: float, prior: float, spread: float, slope: float, information: float) -> float:
@@ -178,10 +177,10 @@ def _scored(value: float, prior: float, spread: float, slope: float, information
     return float(np.clip(value * math.exp(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)), *_BOUNDS))
 
 
-def _pooled(prior: Floats, heats: list["_Heat"]) -> signs.Solution:
+def _pooled(prior: Floats, instances: list["_Instance"]) -> signs.Solution:
     precision, shift = np.zeros_like(prior), np.zeros(len(prior))
-    for heat in heats:
-        own = heat.measurement()
+    for instance in instances:
+        own = instance.measurement()
         shift += own.weights
         precision += own.inverse
     system = signs.plus_diagonal(precision @ prior, 1)
@@ -189,7 +188,7 @@ def _pooled(prior: Floats, heats: list["_Heat"]) -> signs.Solution:
     return signs.Solution(solved[:, 0], (solved[:, 1:] + solved[:, 1:].T) / 2)
 
 
-class _Heat:
+class _Instance:
     """One order, as gaps that are all positive.
 
     A tie says nothing: on an easy instance, all settings may tie. So tied runs have no gap between
@@ -198,7 +197,7 @@ class _Heat:
 
     def __init__(self, order: Order, known: _Sites, factor: float) -> None:
         self.factor = factor
-        """On the usual chaos."""
+        """On the usual residual."""
         entries = list(itertools.chain(*order))
         places = {entry.number: place for place, entry in enumerate(entries)}
         gaps: dict[tuple[int, bool], tuple[int, int]] = {}
@@ -225,12 +224,13 @@ class _Heat:
         site = next((known[key] for key in gaps if key in known), np.array(signs.FIRST_SITE))
         self.sites = np.array([site := known.get(key, site) for key in gaps])
 
-    def prepare(self, by_basis: Floats, rest: Floats, taste: Floats, chaos: float) -> None:
+    def prepare(self, by_basis: Floats, rest: Floats, interaction: Floats, residual: float) -> None:
         """Its rows' scores are `by_basis` times those worths, plus parts with these variances."""
         self._by_basis = self._by_row @ by_basis
-        self._chaos = self._of_runs * chaos * self.factor
-        self._taste, unexplained = (self._by_row @ part @ self._by_row.T for part in (taste, rest))
-        self._noise = self._chaos + self._taste + unexplained + self._of_dividers
+        self._residual = self._of_runs * residual * self.factor
+        self._interaction = self._by_row @ interaction @ self._by_row.T
+        unexplained = self._by_row @ rest @ self._by_row.T
+        self._noise = self._residual + self._interaction + unexplained + self._of_dividers
 
     def measurement(self) -> signs.Solution:
         """Of the basis's worths: a precision times a mean, and that precision."""
@@ -239,7 +239,7 @@ class _Heat:
         return signs.Solution(self._alone.weights @ self._by_basis, self._by_basis.T @ self._lever)
 
     def refine(self, means: Floats, covariance: Floats) -> None:
-        """Given what all heats together say of the basis's worths."""
+        """Given what all instances together say of the basis's worths."""
         self._solution = signs.Solution(
             self._alone.weights - self._lever @ means,
             self._alone.inverse - self._lever @ covariance @ self._lever.T,
@@ -247,8 +247,8 @@ class _Heat:
         self.sites = signs.refined_from(self._solution, self.sites)
 
     def improve(self) -> list[tuple[float, float]]:
-        """Moves its own factor. Returns what it says of the chaos, and of the taste."""
-        found = [self._evidence(part) for part in (self._chaos, self._taste)]
+        """Moves its own factor. Returns what it says of the residual, and of the interaction."""
+        found = [self._evidence(part) for part in (self._residual, self._interaction)]
         self.factor = _scored(self.factor, 1, _OWN_SPREAD, *found[0])
         return found
 

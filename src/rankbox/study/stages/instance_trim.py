@@ -10,7 +10,6 @@ import numpy as np
 
 from rankbox.storage.record import TRIM, Record
 from rankbox.study.history import History
-from rankbox.study.stages.instance_search import InstanceSearch
 from rankbox.study.stages.plan import Plan
 from rankbox.study.stages.run import Run, Stage
 
@@ -26,12 +25,11 @@ _ROUND = 4
 def trimmed(run: Run, plan: Plan, baseline: bytes) -> Stage[bytes]:
     """The search's favourite, or a shorter line. The search gets the trials that are left over."""
     history, search = run.history, run.search
-    assert isinstance(search, InstanceSearch)
     while True:
         search.resume()
         search.settle()
         winner, _ = search.favourite() or (baseline, None)
-        lines = _lines(history, search, winner, baseline)
+        lines = _lines(run, winner, baseline)
         room, left = (max(0, end - history.count) for end in (plan.trim_end, plan.end))
         if lines and room and (wishes := _duel(history, lines[0], winner)):
             yield from run.measure(wishes[: min(room, max(run.width, _ROUND))])
@@ -43,8 +41,9 @@ def trimmed(run: Run, plan: Plan, baseline: bytes) -> Stage[bytes]:
         yield from run.finish_round()
 
 
-def _lines(history: History, search: InstanceSearch, winner: bytes, baseline: bytes) -> list[bytes]:
+def _lines(run: Run, winner: bytes, baseline: bytes) -> list[bytes]:
     """Those between the two that may be as good as the winner, the shortest first."""
+    history, search = run.history, run.search
     changed = np.array(history.changes(winner), int)
     if len(changed) < 2 or winner == baseline:
         return []

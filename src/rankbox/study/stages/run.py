@@ -15,8 +15,8 @@ from rankbox.model.randomness import stream
 from rankbox.storage.record import CHECK, SEARCH, Record
 from rankbox.study.budget import Budget
 from rankbox.study.history import History
+from rankbox.study.search import SearchStage
 from rankbox.study.settings import Settings
-from rankbox.study.stages.search import Search
 
 _Outcome = TypeVar("_Outcome")
 
@@ -39,7 +39,7 @@ class Outage(RuntimeError):
 class Run:
     settings: Settings
     history: History
-    search: Search
+    search: SearchStage
     budget: Budget
     is_guarded: bool
     """Whether failures may mean that the objective itself is broken, as a command can be."""

@@ -4,16 +4,16 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
-from rankbox.algorithms.auto.heat import Finish, Heat, Key
+from rankbox.algorithms.auto.instances.order import InstanceOrder, Key, Ranked
 
 # So many runs go to an instance before one has worked there. If all fail, it may be broken.
 _TRIES = 3
 
 
-class Lineup:
+class Schedule:
     def __init__(self, instances: int, is_noisy: bool) -> None:
         self._instances, self._is_noisy = instances, is_noisy
-        self.heats: dict[int, Heat] = {}
+        self.orders: dict[int, InstanceOrder] = {}
         """The one with the latest answer comes last."""
         self.met: dict[Key, Counter[int]] = {}
         self.worked = Counter[Key]()
@@ -27,18 +27,18 @@ class Lineup:
         self._roomy: set[int] = set()
         self._started: set[int] = set()
 
-    def add(self, finish: Finish, instance: int) -> list[Key]:
+    def add(self, run: Ranked, instance: int) -> list[Key]:
         """Returns the settings whose failures this answer shows to be their own."""
-        heat = self.heats[instance] = self.heats.pop(instance, Heat())
-        had_worked = heat.has_worked
-        heat.add(finish)
+        order = self.orders[instance] = self.orders.pop(instance, InstanceOrder())
+        had_worked = order.has_worked
+        order.add(run)
         self.heard += 1
-        self.met.setdefault(finish.key, Counter())[instance] += 1
-        if finish.rank.failed:
-            blamed = [finish.key] if had_worked else []
+        self.met.setdefault(run.key, Counter())[instance] += 1
+        if run.rank.failed:
+            blamed = [run.key] if had_worked else []
         else:
-            self.worked[finish.key] += 1
-            blamed = [] if had_worked else list(heat.failed)
+            self.worked[run.key] += 1
+            blamed = [] if had_worked else list(order.failed)
         self.blamed.update(blamed)
         return blamed
 
@@ -47,7 +47,7 @@ class Lineup:
         own = self.met[key].keys()
         rivals = {other: False for other in others if own <= self.met[other].keys()}
         for instance in own if len(rivals) > 1 else ():
-            levels = enumerate(self.heats[instance].levels)
+            levels = enumerate(self.orders[instance].levels)
             places = {run.key: place for place, level in levels for run in level}
             mine = places.get(key, -1)
             rivals = {
@@ -58,8 +58,8 @@ class Lineup:
         return [other for other, has_won in rivals.items() if has_won] or [key]
 
     def arrange(self, running: Iterable[tuple[Key, int]], room: Callable[[int], float]) -> None:
-        """Before a proposal. `room` says with how many runs an instance's heat is full."""
-        loads = Counter({instance: heat.runs for instance, heat in self.heats.items()})
+        """Before a proposal. `room` says with how many runs an instance is full."""
+        loads = Counter({instance: order.runs for instance, order in self.orders.items()})
         self._running.clear()
         for key, instance in running:
             self._running[key].add(instance)
@@ -73,7 +73,7 @@ class Lineup:
         self._roomy = {
             i
             for i in fullness
-            if fullness[i] < 1 or (self._has_only_failed(i) and loads[i] == self.heats[i].runs)
+            if fullness[i] < 1 or (self._has_only_failed(i) and loads[i] == self.orders[i].runs)
         }
         # One that is full of runs of which none has worked yet waits, if another can take its turn.
         ready = [i for i in fullness if i in self._roomy or self._has_worked(i) or not self.worked]
@@ -94,13 +94,13 @@ class Lineup:
     def running(self) -> list[Key]:
         return list(self._running)
 
-    def wants_a_pacer(self) -> bool:
+    def needs_a_reference(self) -> bool:
         """Whether the next run is to show that an instance works: all that do are full."""
         is_full = not any(map(self._has_worked, self._roomy))
         return is_full and (bool(self._roomy) or len(self._started) < self._instances)
 
     def place(self, key: Key) -> int | None:
-        """A heat with room, or else a new one, or else the least full one."""
+        """An instance with room, or else a new one, or else the least full one."""
         met, running = self.met.get(key, Counter()), self._running.get(key, ())
         free = [i for i in self._ahead if i not in running and (self._is_noisy or i not in met)]
         # Where all have failed, only a setting that works elsewhere can show who is to blame.
@@ -111,14 +111,14 @@ class Lineup:
         return next(itertools.chain(roomy, fresh, least_met), None)
 
     def _has_worked(self, instance: int) -> bool:
-        return instance in self.heats and self.heats[instance].has_worked
+        return instance in self.orders and self.orders[instance].has_worked
 
     def _has_only_failed(self, instance: int) -> bool:
-        return instance in self.heats and not self.heats[instance].has_worked
+        return instance in self.orders and not self.orders[instance].has_worked
 
     def _is_broken(self, instance: int) -> bool:
         if not self._has_only_failed(instance):
             return False
-        heat = self.heats[instance]
-        are_several = heat.runs >= _TRIES and len(heat.failed) > 1
-        return are_several and any(key in self.worked for key in heat.failed)
+        order = self.orders[instance]
+        are_several = order.runs >= _TRIES and len(order.failed) > 1
+        return are_several and any(key in self.worked for key in order.failed)

@@ -1,43 +1,41 @@
-"""Search over instances. Ranks compare only within one instance, whose runs make a heat.
+"""Search over instances. Ranks compare only within one instance.
 
-One model pools all heats. Most runs go to the setting from which it expects most, so a poor one is
-seen once. The others send the best settings to more instances, the more the closer they are.
+One model pools their orders. Most runs go to the setting from which it expects most, so a poor one
+is seen once. The others send the best settings to more instances, the more the closer they are.
 """
 
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
 
 import numpy as np
 
 from rankbox.algorithms.auto.ascent import Ascent, ready_to_wake
-from rankbox.algorithms.auto.heat import Finish, Key
-from rankbox.algorithms.auto.lineup import Lineup
-from rankbox.algorithms.auto.standings import Standings
-from rankbox.model import Handle, Shape
+from rankbox.algorithms.auto.instances.estimates import Estimates
+from rankbox.algorithms.auto.instances.order import Key, Ranked
+from rankbox.algorithms.auto.instances.schedule import Schedule
+from rankbox.model import Context, Handle, Search, Shape
 from rankbox.model.allowed import near_corners
-from rankbox.model.aspects import Aspects, aspects_of
+from rankbox.model.aspects import Aspects
+from rankbox.model.context import InstanceFeed, Leads, Proposal
+from rankbox.model.favourite import finalists
 from rankbox.model.shape import Codes
 from rankbox.surrogates import blas
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.failures import FailureModel
-from rankbox.surrogates.pooled_ranks import Guesses, Leads
-
-Run: TypeAlias = tuple[Codes, int]
-"""A setting, and the number of the instance to try it on."""
+from rankbox.surrogates.pooled_ranks import Guesses
 
 # The figures here and in the model were tuned as docs/instances-benchmark.md says.
 _RANDOM_STARTS = 8
 # The share of the runs that go to the best settings.
 _RACING_SHARE = 0.1
-# In standard errors of a setting's own runs: its malus as favourite.
+# In standard errors of a setting's own runs: its penalty as favourite.
 _CAUTION = 0.2
 # The favourite has as many runs as the root of the answers over this, within these bounds.
 _ANSWERS_FOR_EVIDENCE, _LEAST_EVIDENCE, _AMPLE_EVIDENCE = 20, 2, 5
 # Each proposal multiplies the model's doubt by a factor between these.
-_DARING = (0.5, 2)
+_EXPLORATION = (0.5, 2)
 # The share of the model's proposals that must be new settings.
 _NEW_SHARE = 0.5
 _GUESSES = 200
@@ -45,7 +43,24 @@ _GUESSES = 200
 _ALWAYS_LISTED, _LAST_GUESSES = 2**20, 20_000
 
 
-class Heats:
+def search_over_instances(context: Context, feed: InstanceFeed) -> Search:
+    search = InstanceSearch(
+        context.shape, context.rng, feed.count, feed.first, context.noisy, context.aspects
+    )
+
+    def listen(answers: list[tuple[Handle, int]]) -> None:
+        for rank, instance in answers:
+            search.hear(rank.bits, instance, rank)
+        if (favourite := search.favourite()) is not None:
+            context.recommend(favourite)
+
+    feed.listen, feed.leads = listen, search.leads
+    yield None
+    while True:
+        yield search.propose(feed.running)
+
+
+class InstanceSearch:
     """Its proposals depend on the random numbers, the answers and the proposals before, alone."""
 
     def __init__(
@@ -55,118 +70,123 @@ class Heats:
         instances: int,
         opening: Sequence[Codes],
         is_noisy: bool,
-        aspects: Aspects | None,
+        aspects: Aspects,
     ) -> None:
         self._shape, self._rng, self._is_noisy = shape, rng, is_noisy
         self._opening = [self._key(codes) for codes in opening]
-        self._limits = aspects.limits if aspects else ()
+        self._aspects = aspects
+        self._scored: dict[Key, Handle] = {}
+        """An answer of each setting that has worked, by which to name it."""
         self._over_limits: defaultdict[Key, set[int]] = defaultdict(set)
         self._within_limits: set[int] = set()
         """The instances on which some setting has kept them."""
         active = shape.active if shape.has_conditions else None
         self._encoding = Encoding(shape.sizes, shape.ordered, active)
-        self._lineup = Lineup(instances, is_noisy)
+        self._schedule = Schedule(instances, is_noisy)
         self._failures = FailureModel(shape.sizes, self._encoding)
         self._ascent = Ascent(shape, rng)
-        self._standings = self._latest = Standings(self._encoding, next(iter(self._opening), None))
+        self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
         """As of the last proposal, and as of the last look at them."""
         self._around: tuple[Codes, Guesses] | None = None
         self._unlisted = 0
 
     def hear(self, codes: Codes, instance: int, rank: Handle) -> None:
         key = self._key(codes)
-        for blamed in self._lineup.add(Finish(key, rank, self._lineup.heard), instance):
+        for blamed in self._schedule.add(Ranked(key, rank, self._schedule.heard), instance):
             self._failures.add(self._codes(blamed), has_worked=False)
         if rank.failed:
             return
         self._failures.add(self._codes(key), has_worked=True)
-        if (own := aspects_of(rank)) and any(own[i] < worst for i, worst in self._limits):
-            self._over_limits[key].add(instance)
-        else:
+        self._scored[key] = rank
+        if self._aspects.admit(rank):
             self._within_limits.add(instance)
+        else:
+            self._over_limits[key].add(instance)
 
-    def propose(self, running: Sequence[Run]) -> Run | None:
+    def propose(self, running: Sequence[Proposal]) -> Proposal | None:
         """None if every setting that it can find has met every instance, or is doing so."""
-        lineup = self._lineup
+        schedule = self._schedule
         with blas.one_thread(workers_rest=False):
-            if (standings := self._current()) is not self._standings:
-                self._standings, self._around = standings, None
+            if (estimates := self._current()) is not self._estimates:
+                self._estimates, self._around = estimates, None
                 self._failures.fit()
-            lineup.arrange([(tuple(x.tolist()), i) for x, i in running], standings.room)
+            schedule.arrange(
+                [(tuple(x.codes.tolist()), x.instance) for x in running], estimates.room
+            )
             for key in self._wishes():
-                if (instance := lineup.place(key)) is not None and self._allows(key):
-                    return self._codes(key), instance
+                if (instance := schedule.place(key)) is not None and self._allows(key):
+                    return Proposal(self._codes(key), instance)
         return None
 
-    def favourite(self) -> Codes | None:
+    def favourite(self) -> Handle | None:
         """None until a setting has worked."""
         with blas.one_thread(workers_rest=False):
             key = self._leader(self._current())
-        return None if key is None else self._codes(key)
+        return None if key is None else self._scored[key]
 
     def leads(self, codes: Codes, others: Codes) -> Leads:
-        """Of the setting over each of these, in the model's own scale."""
         with blas.one_thread(workers_rest=False):
             rows = self._encoding(np.vstack([codes, others]))
             return self._current().model.leads(rows[0], rows[1:])
 
-    def _current(self) -> Standings:
+    def _current(self) -> Estimates:
         """Always from those of the last proposal, so that a look at them changes nothing."""
-        if self._latest.heard != self._lineup.heard:
-            self._latest = self._standings.updated(self._lineup.heats, self._lineup.heard)
+        if self._latest.heard != self._schedule.heard:
+            self._latest = self._estimates.updated(self._schedule.orders, self._schedule.heard)
         return self._latest
 
-    def _leader(self, standings: Standings) -> Key | None:
-        lineup, worths = self._lineup, standings.worths
-        worked = lineup.worked
-        sound = [key for key in worked if key not in lineup.blamed] or list(worked)
-        if not sound:
+    def _leader(self, estimates: Estimates) -> Key | None:
+        schedule, worths = self._schedule, estimates.worths
+        worked = schedule.worked
+        enough = max(_LEAST_EVIDENCE, math.isqrt(schedule.heard // _ANSWERS_FOR_EVIDENCE))
+        if not (proven := finalists(worked, min(enough, _AMPLE_EVIDENCE), schedule.blamed)):
             return None
-        enough = max(_LEAST_EVIDENCE, math.isqrt(lineup.heard // _ANSWERS_FOR_EVIDENCE))
-        enough = min(enough, _AMPLE_EVIDENCE, max(map(worked.__getitem__, sound)))
-        proven = [key for key in sound if worked[key] >= enough]
 
         def merit(key: Key) -> tuple[bool, float, int, bool]:
             keeps_limits = self._within_limits.isdisjoint(self._over_limits.get(key, ()))
-            doubt = standings.model.scatter / math.sqrt(worked[key])
+            doubt = estimates.model.scatter / math.sqrt(worked[key])
             worth = worths.get(key, -math.inf) - _CAUTION * doubt
             return keeps_limits, worth, worked[key], key in self._opening[:1]
 
         leader = max(proven, key=merit)
-        return leader if self._is_noisy else max(lineup.betters(leader, proven), key=merit)
+        return leader if self._is_noisy else max(schedule.betters(leader, proven), key=merit)
 
     def _wishes(self) -> Iterator[Key]:
         """The settings to run, best first. The first that has an instance left to meet runs."""
-        lineup, worths = self._lineup, self._standings.worths
-        yield from filter(lineup.is_untested, self._opening)
-        if lineup.wants_a_pacer():
+        schedule, worths = self._schedule, self._estimates.worths
+        yield from filter(schedule.is_untested, self._opening)
+        if schedule.needs_a_reference():
             yield from itertools.islice(filter(self._is_open, self._contenders(_CAUTION)), 1)
-        if worths and lineup.heard >= _RANDOM_STARTS:
+        if worths and schedule.heard >= _RANDOM_STARTS:
             if self._rng.random() < _RACING_SHARE:
                 yield from self._contenders()[:_RANDOM_STARTS]
             if (codes := self._most_promising()) is not None:
                 yield self._key(codes)
-        yield from filter(lineup.is_new, map(self._key, self._scatter(_GUESSES)))
+        yield from filter(schedule.is_new, map(self._key, self._scatter(_GUESSES)))
         yield from self._contenders()
-        yield from filter(lineup.is_new, self._the_rest())
-        yield from [*lineup.met, *lineup.running()]
+        yield from filter(schedule.is_new, self._the_rest())
+        yield from [*schedule.met, *schedule.running()]
 
     def _contenders(self, caution: float = 0) -> list[Key]:
         """Settings that have only worked, by their worth less so many standard errors."""
-        lineup, worths = self._lineup, self._standings.worths
-        malus = caution * self._standings.model.scatter
-        keys = [k for k in worths or lineup.worked if k in lineup.worked and k not in lineup.blamed]
-        return sorted(keys, key=lambda k: malus / math.sqrt(lineup.runs(k)) - worths.get(k, 0))
+        schedule, worths = self._schedule, self._estimates.worths
+        penalty = caution * self._estimates.model.scatter
+        keys = [
+            k
+            for k in worths or schedule.worked
+            if k in schedule.worked and k not in schedule.blamed
+        ]
+        return sorted(keys, key=lambda k: penalty / math.sqrt(schedule.runs(k)) - worths.get(k, 0))
 
     def _most_promising(self) -> Codes | None:
         """The best setting under one guess at the truth. Chance keeps a batch apart."""
-        shape, rng, standings = self._shape, self._rng, self._standings
+        shape, rng, estimates = self._shape, self._rng, self._estimates
         if self._around is None:
-            ranked = np.array(list(standings.worths))
-            guesses = standings.model.guesses(self._encoding(ranked[:1])[0])
+            ranked = np.array(list(estimates.worths))
+            guesses = estimates.model.guesses(self._encoding(ranked[:1])[0])
             self._around = ready_to_wake(shape, ranked), guesses
         start, guesses = self._around
-        guess = guesses(rng, math.exp(rng.uniform(*np.log(_DARING))))
+        guess = guesses(rng, math.exp(rng.uniform(*np.log(_EXPLORATION))))
 
         def worth(codes: Codes) -> Floats:
             rows = self._encoding(codes)
@@ -177,14 +197,14 @@ class Heats:
 
         def is_open(codes: Codes) -> bool:
             key = tuple(codes.tolist())
-            return (may_be_known or self._lineup.is_new(key)) and self._is_open(key)
+            return (may_be_known or self._schedule.is_new(key)) and self._is_open(key)
 
         return self._ascent.climb(worth, is_open, start, start[None])
 
     def _scatter(self, count: int) -> Iterator[Codes]:
         """Random settings, ever nearer to one that is known, since rules may refuse far ones."""
         shape, rng = self._shape, self._rng
-        if len(self._lineup.met) >= shape.count:
+        if len(self._schedule.met) >= shape.count:
             return
         known = [*self._contenders()[:1], *self._opening[:1]]
         for nearness in np.geomspace(0.5, 0.5 / shape.n, count // 2):
@@ -198,7 +218,7 @@ class Heats:
         if shape.points > _ALWAYS_LISTED:
             yield from map(self._key, self._scatter(_LAST_GUESSES))
             return
-        while self._unlisted < shape.points and len(self._lineup.met) < shape.count:
+        while self._unlisted < shape.points and len(self._schedule.met) < shape.count:
             rest, codes = self._unlisted, []
             for size in shape.sizes.tolist():
                 rest, code = divmod(rest, size)
@@ -207,8 +227,8 @@ class Heats:
             self._unlisted += 1
 
     def _is_open(self, key: Key) -> bool:
-        lineup = self._lineup
-        return key not in lineup.blamed and self._allows(key) and lineup.place(key) is not None
+        schedule = self._schedule
+        return key not in schedule.blamed and self._allows(key) and schedule.place(key) is not None
 
     def _allows(self, key: Key) -> bool:
         return not self._shape.has_rule or self._shape.allows(self._codes(key))

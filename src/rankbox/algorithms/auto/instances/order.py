@@ -8,19 +8,19 @@ from rankbox.model import Handle
 Key: TypeAlias = tuple[int, ...]
 """A setting's codes."""
 
-# A heat holds this many answers: the best quarter of them, and the latest.
+# It holds this many runs: the best quarter of them, and the latest.
 _WINDOW = 128
 
 
-class Finish(NamedTuple):
+class Ranked(NamedTuple):
     key: Key
     rank: Handle
     number: int
 
 
-class Heat:
+class InstanceOrder:
     def __init__(self) -> None:
-        self.levels: list[list[Finish]] = []
+        self.levels: list[list[Ranked]] = []
         """From the worst to the best. The runs of a level tie."""
         self.runs = 0
         self.failed: dict[Key, None] = {}
@@ -30,15 +30,15 @@ class Heat:
     def has_worked(self) -> bool:
         return bool(self.levels) and not self.levels[-1][0].rank.failed
 
-    def add(self, finish: Finish) -> None:
+    def add(self, run: Ranked) -> None:
         levels = self.levels
         self.runs += 1
-        if finish.rank.failed:
-            self.failed[finish.key] = None
-        place = bisect.bisect_left(levels, finish.rank, key=lambda level: level[0].rank)
-        if place == len(levels) or finish.rank < levels[place][0].rank:
+        if run.rank.failed:
+            self.failed[run.key] = None
+        place = bisect.bisect_left(levels, run.rank, key=lambda level: level[0].rank)
+        if place == len(levels) or run.rank < levels[place][0].rank:
             levels.insert(place, [])
-        levels[place].append(finish)
+        levels[place].append(run)
         if self.runs > _WINDOW:
             lower = [each for level in levels for each in level][: -_WINDOW // 4]
             oldest = min(each.number for each in lower)

@@ -1,0 +1,1 @@
+"""The search over instances. Start reading at `search.py`."""
