@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import rankbox
 from rankbox.report.trials_csv import trials_csv
+from rankbox.spaces import scales
 from rankbox.spaces.given import as_space
 from rankbox.spaces.results_csv import read_results
 from rankbox.storage.keys import from_key
@@ -193,3 +194,27 @@ def test_metrics_instances_and_failures(read):
 def test_refusals_name_the_line_and_the_cause(read, text, message):
     with pytest.raises(ValueError, match=rf"r\.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(("cut", "whole"), [("1", "0"), ("1.0", "0.0"), ("TRUE", "FALSE")])
+def test_trials_that_were_cut_short_are_left_out(read, cut, whole):
+    table = read(f"mode,n,score,cut\nfast,1,5,{cut}\nfast,2,7,{whole}")
+    assert [row.score for row in table.rows] == [7]
+    assert table.notes == ["left out 1 trial that was cut short"]
+
+
+def test_more_values_than_a_real_holds_are_refused_and_none_is_stored(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(scales, "POINTS", 21)
+    study, table = tmp_path / "s.db", tmp_path / "t.csv"
+    rankbox.Study({"r": rankbox.Real(0, 1)}, study).close()
+
+    def add(values):
+        table.write_text("r,score\n" + "".join(f"{value}e-4,1\n" for value in values))
+        return " ".join(cli("add", study, table).output.split())
+
+    assert "30 different values, and the limit for this real number is 21" in add(range(1, 31))
+    # The two ends have their codes from the start.
+    assert "r would have more than the limit of 21 different values" in add(range(1, 21))
+    assert "Added 30" in add([*range(1, 16), *(f"{value}.0" for value in range(1, 16))])
+    assert "r would have more than the limit of 21 different values" in add(range(16, 21))
+    assert len(rankbox.read_study(study).observations) == 30

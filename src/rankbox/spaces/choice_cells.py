@@ -1,6 +1,5 @@
 """A choice's code from a table's cell, which holds the value as `export` or a person writes it."""
 
-import contextlib
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
@@ -8,10 +7,11 @@ from typing import Any
 
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.numerals import Numerals, doubt
+from rankbox.spaces.scales import TooManyValues
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.spaces.tables import unmarked
 
-_YES, _NO = ("true", "yes", "on"), ("false", "no", "off")
+YES, NO = ("true", "yes", "on"), ("false", "no", "off")
 _STORED_NUMBER = re.compile(r"Decimal\('(.+)'\)|Fraction\((-?\d+), (\d+)\)")
 
 
@@ -25,23 +25,26 @@ class ChoiceCells:
         """In the codes. A choice of a single value has none."""
         listed = choice.values if isinstance(choice.values, list) else []
         self.is_numeric = not any(isinstance(value, str) for value in listed)
-        spellings = [(str(value), value) for value in listed]
-        states = (1, 0) if choice.values == range(2) else (True, False)
-        if choice.values == range(2) or any(isinstance(value, bool) for value in listed):
+        spellings = [(str(value), code) for code, value in enumerate(listed)]
+        is_bit = choice.values == range(2)
+        states = (1, 0) if is_bit else (True, False)
+        words: list[tuple[str, int]] = []
+        if is_bit or any(isinstance(value, bool) for value in listed):
             taken = {*texts, *(value for value in listed if isinstance(value, str))}
-            for words, state in zip((_YES, _NO), states, strict=True):
-                spellings += [(word, state) for word in words if word not in taken]
+            for synonyms, state in zip((YES, NO), states, strict=True):
+                words += [(word, state) for word in synonyms if word not in taken]
         # 0 and 1 are always states, also for a switch such as "0 | 1".
         own = zip(texts, states, strict=False)
-        spellings += [(text, state) for text, state in own if text not in ("", "0", "1")]
-        self._indexes = [(key, _index(spellings, key)) for key in (_exact, _loose)]
+        words += [(text, state) for text, state in own if text not in ("", "0", "1")]
+        spellings += [(word, code) for word, state in words for code in self._codes([state])]
+        self._indexes = [(key, _index(spellings, key)) for key in (_exact, _loose) if spellings]
 
     def code(self, cell: str, numerals: Numerals) -> int:
         for key, index in self._indexes:
-            if codes := self._codes(index.get(key(cell), [])):
+            if codes := index.get(key(cell)):
                 if len(codes) > 1:
                     raise ValueError("fits several of its values; add this result from Python")
-                return codes.pop()
+                return min(codes)
         meanings = numerals.meanings(unmarked(cell))
         codes = self._codes([n if isinstance(n, int) else float(n) for n in meanings])
         if len(codes) > 1:
@@ -50,11 +53,16 @@ class ChoiceCells:
             raise ValueError(f"is none of its values; write one of {self.choice.summary()}")
         return codes.pop()
 
-    def _codes(self, values: list[Any]) -> set[int]:
+    def _codes(self, numbers: list[float]) -> set[int]:
+        """Of those that are values of the choice."""
         codes = set()
-        for value in values:
-            with contextlib.suppress(ValueError):
-                codes.add(self.choice.code(value))
+        for number in numbers:
+            try:
+                codes.add(self.choice.code(number))
+            except TooManyValues as error:
+                raise ValueError(f"is one too many: {error}") from None
+            except ValueError:
+                continue
         return codes
 
 
@@ -74,10 +82,10 @@ def choice_cells(space: Space, about: Mapping[str, Any]) -> list[ChoiceCells]:
     return columns
 
 
-def _index(spellings: list[tuple[str, Any]], key: Callable[[str], str]) -> dict[str, list[Any]]:
-    index: dict[str, list[Any]] = {}
-    for text, value in spellings:
-        index.setdefault(key(text), []).append(value)
+def _index(spellings: list[tuple[str, int]], key: Callable[[str], str]) -> dict[str, set[int]]:
+    index: dict[str, set[int]] = {}
+    for text, code in spellings:
+        index.setdefault(key(text), set()).add(code)
     return index
 
 
@@ -92,6 +100,6 @@ def _loose(text: str) -> str:
     text = unicodedata.normalize("NFC", text)
     if number := _STORED_NUMBER.fullmatch(text):
         return "/".join(filter(None, number.groups()))
-    if text.lower() in (*_YES, *_NO, "none"):
+    if text.lower() in (*YES, *NO, "none"):
         return text.lower()
     return text.replace(", ", ",") if text.startswith(("(", "[")) else text

@@ -1,7 +1,8 @@
 """Numbers in a table's cells, where a point or a comma may mark decimals or thousands."""
 
+import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from decimal import Decimal
 from typing import TypeAlias
 
@@ -39,8 +40,8 @@ def readings(cell: str) -> dict[str, Numeral]:
 class Numerals:
     """Reads 1,234 and 1.234 in the way that the table's other numbers show."""
 
-    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        self._marks = {mark for found in map(readings, cells) if len(found) == 1 for mark in found}
+    def __init__(self, cells: Collection[str], delimiter: str) -> None:
+        self._cells = cells
         # Semicolons stand between cells where the comma is taken for decimals.
         self._points_are_usual = delimiter != ";"
 
@@ -54,6 +55,11 @@ class Numerals:
         if not self._marks and self._points_are_usual and "." in cell:
             return [found["."]]
         return list(found.values())
+
+    @functools.cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the cells that only one fits."""
+        return {mark for found in map(readings, self._cells) if len(found) == 1 for mark in found}
 
 
 def doubt(cell: str, meanings: list[Numeral]) -> str:

@@ -8,9 +8,11 @@ from typing import Any
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
-from rankbox.spaces.choice_cells import ChoiceCells, choice_cells
+from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.choice_cells import YES, ChoiceCells, choice_cells
 from rankbox.spaces.numerals import Numerals
 from rankbox.spaces.results_header import Header, listed
+from rankbox.spaces.scales import Reals
 from rankbox.spaces.score_cells import ScoreCells, is_blank, is_number
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.spaces.tables import quoted, rows, unmarked
@@ -18,7 +20,10 @@ from rankbox.spaces.text import read_text
 
 MAX_BYTES = 200_000_000
 
+_NAMED_COLUMNS = ("score", "failure", "instance", "cut")
 _NO_FAILURE = ("0", "false", "no")
+_CUT = ("1", "1.0", "1,0", *YES)
+"""`export` writes 1, and other programs may save that in their own way."""
 
 
 @dataclass(frozen=True)
@@ -78,38 +83,55 @@ class _Reader:
         choices = choice_cells(space, about)
         names = [cells.choice.name for cells in choices]
         header = self._header = Header.find(lines, [*names, "score", *metrics])
-        choices_at = self._choice_columns(choices)
+        self._choices = self._choice_columns(choices)
         self._body = _body(lines, header)
-        self._score, self._failure, self._instance = header.take(["score", "failure", "instance"])
-        if (cut := header.take(["cut"])[0]) is not None:
-            whole = [(line, cells) for line, cells in self._body if cells[cut].strip() != "1"]
-            if dropped := len(self._body) - len(whole):
-                self._notes.append(f"left out {dropped:,} trials that were cut short")
-            self._body = whole
+        self._score, self._failure, self._instance, cut = header.take(_NAMED_COLUMNS)
+        if cut is not None:
+            self._leave_out_cut(cut)
         self._metrics = self._metric_columns([name for name in metrics if name != "score"])
-        measured = [column for column in (self._score, *self._metrics) if column is not None]
-        numeric = [*measured, *(column for column, own in choices_at.items() if own.is_numeric)]
-        texts = {cells[column] for _, cells in self._body for column in numeric}
-        numerals = Numerals(texts, header.delimiter)
-        is_command = about["answers"].startswith("a command's")
-        self._readers: dict[int, Callable[[str], Any]] = {
-            column: ScoreCells(numerals, is_command, like if column == self._score else None).read
-            for column in measured
-        }
-        for column, own in choices_at.items():
-            self._readers[column] = functools.cache(functools.partial(own.code, numerals=numerals))
-        self._choices = choices_at
-        order = space.activity.turns if isinstance(space, NamedSpace) else {}
-        self._turns = {at: order.get(own.choice.name, 0) for at, own in choices_at.items()}
+        self._readers = self._cell_readers(is_command=about["answers"].startswith("a command's"))
         if any(line.strip(f" {header.delimiter}") for line in lines[: header.line - 1]):
             self._notes.append(f"ignored the text above the header, which is line {header.line}")
         if ignored := [name for name in header.left.values() if name]:
-            self._notes.append(f"ignored the column{'s' * (len(ignored) > 1)} {listed(ignored)}")
+            noun = "columns" if len(ignored) > 1 else "column"
+            self._notes.append(f"ignored the {noun} {listed(ignored)}")
         if (unit := (about.get("unit") or "").strip()) and self._score is not None:
             self._notes.append(f"the scores were taken to be in {unit}, as the study's own are")
 
     def table(self) -> Table:
         return Table([self._row(line, cells) for line, cells in self._body], self._notes)
+
+    def _leave_out_cut(self, column: int) -> None:
+        whole = [(line, row) for line, row in self._body if row[column].strip().lower() not in _CUT]
+        if dropped := len(self._body) - len(whole):
+            trials = "trial that was" if dropped == 1 else "trials that were"
+            self._notes.append(f"left out {dropped:,} {trials} cut short")
+        self._body = whole
+
+    def _cell_readers(self, is_command: bool) -> dict[int, Callable[[str], Any]]:
+        measured = [column for column in (self._score, *self._metrics) if column is not None]
+        numeric = [*measured, *(column for column, own in self._choices.items() if own.is_numeric)]
+        texts = {cells[column] for _, cells in self._body for column in numeric}
+        numerals = Numerals(texts, self._header.delimiter)
+        readers: dict[int, Callable[[str], Any]] = {}
+        for column in measured:
+            like = self._like if column == self._score else None
+            readers[column] = ScoreCells(numerals, is_command, like).read
+        for column, own in self._choices.items():
+            self._refuse_too_many(column, own.choice, numerals)
+            readers[column] = functools.cache(functools.partial(own.code, numerals=numerals))
+        return readers
+
+    def _refuse_too_many(self, column: int, choice: NamedChoice, numerals: Numerals) -> None:
+        """Before any row is read, since the row that passes the limit comes late."""
+        if isinstance(choice.values, Reals) and len(self._body) > (limit := len(choice.values)):
+            texts = {unmarked(cells[column]) for _, cells in self._body}
+            values = {number for text in texts for number in numerals.meanings(text)[:1]}
+            if len(values) > limit:
+                raise ValueError(
+                    f"column {quoted(choice.name)}: it has {len(values):,} different values, and "
+                    f"the limit for this real number is {limit:,}; round them, or add fewer rows"
+                )
 
     def _choice_columns(self, choices: list[ChoiceCells]) -> dict[int, ChoiceCells]:
         header = self._header
@@ -145,48 +167,49 @@ class _Reader:
         filled = [cells[column] for _, cells in self._body if not is_blank(cells[column])]
         return bool(filled) and all(is_number(unmarked(cell)) for cell in filled)
 
-    def _row(self, line: int, cells: list[str]) -> Row:
-        def text(column: int | None) -> str:
-            return "" if column is None else unmarked(cells[column])
+    def _read(self, line: int, column: int, cell: str) -> Any:
+        try:
+            return self._readers[column](cell)
+        except ValueError as error:
+            name = quoted(unmarked(self._header.cells[column]).strip())
+            shown = quoted(cell) if cell else "the empty cell"
+            raise ValueError(f"line {line}, column {name}: {shown} {error}") from None
 
-        def read(column: int, cell: str) -> Any:
-            try:
-                return self._readers[column](cell)
-            except ValueError as error:
-                name = quoted(unmarked(self._header.cells[column]).strip())
-                shown = quoted(cell) if cell else "the empty cell"
-                raise ValueError(f"line {line}, column {name}: {shown} {error}") from None
-
-        codes, waiting = self._space.defaults.copy(), []
+    def _codes(self, line: int, cells: list[str]) -> Codes:
+        space = self._space
+        codes, blanks = space.defaults.copy(), {}
 
         def take(column: int) -> None:
-            code = read(column, cells[column])
+            code = self._read(line, column, cells[column])
             if (position := self._choices[column].position) is not None:
                 codes[position] = code
 
         for column, own in self._choices.items():
-            if own.choice.when is not None and is_blank(text(column)):
-                waiting.append(column)
+            if own.choice.when is not None and is_blank(unmarked(cells[column])):
+                blanks[own.choice.name] = column
             else:
                 take(column)
         # Only an inactive choice may be blank. One whose value looks blank may wake others.
-        while isinstance(self._space, NamedSpace) and waiting:
-            inactive = self._space.inactive(codes)
-            due = [at for at in waiting if self._choices[at].choice.name not in inactive]
-            if not due:
+        while blanks and isinstance(space, NamedSpace):
+            if not (due := blanks.keys() - space.inactive(codes)):
                 break
-            take(column := min(due, key=self._turns.__getitem__))
-            waiting.remove(column)
-        codes = self._space.shape.canonical(codes)
+            take(blanks.pop(min(due, key=space.activity.turns.__getitem__)))
+        return space.shape.canonical(codes)
+
+    def _row(self, line: int, cells: list[str]) -> Row:
+        def text(column: int | None) -> str:
+            return "" if column is None else unmarked(cells[column])
+
+        codes = self._codes(line, cells)
         failure = text(self._failure).strip()
         cause = None if is_blank(failure) or failure.lower() in _NO_FAILURE else failure
         # Any text is a score in a study of texts.
         is_text = isinstance(self._like, str) and not cause
         score = None
         if self._score is not None and (is_text or not is_blank(text(self._score))):
-            score = read(self._score, text(self._score))
+            score = self._read(line, self._score, text(self._score))
         filled = [column for column in self._metrics if not is_blank(text(column))]
-        metrics = {self._metrics[column]: read(column, text(column)) for column in filled}
+        metrics = {self._metrics[at]: self._read(line, at, text(at)) for at in filled}
         if cause and score is not None:
             raise ValueError(
                 f"line {line}: there is both a score and the failure {quoted(cause)}; empty one"

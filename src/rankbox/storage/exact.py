@@ -26,7 +26,7 @@ def encode(score: Score) -> str:
 
 
 def decode(text: str) -> Score:
-    return json.loads(text, object_pairs_hook=lambda pairs: _READERS[pairs[0][0]](pairs[0][1]))
+    return _untagged(json.loads(text))
 
 
 def encode_named(scores: Mapping[str, Score]) -> str:
@@ -34,7 +34,14 @@ def encode_named(scores: Mapping[str, Score]) -> str:
 
 
 def decode_named(text: str) -> dict[str, Score]:
-    return {name: decode(json.dumps(tagged)) for name, tagged in json.loads(text).items()}
+    return {name: _untagged(tagged) for name, tagged in json.loads(text).items()}
+
+
+def _untagged(tagged: object) -> Score:
+    if isinstance(tagged, dict):
+        [(kind, content)] = tagged.items()
+        return _READERS[kind](_untagged(content))
+    return list(map(_untagged, tagged)) if isinstance(tagged, list) else tagged
 
 
 def _tagged(score: Score) -> object:
