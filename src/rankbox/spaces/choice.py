@@ -17,6 +17,7 @@ from rankbox.model.shape import MAX_VALUES
 MAX_LISTED = 1_000_000
 """Values of one choice, unless they are a range."""
 
+_MOST_SHOWN = 8
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 _SET = re.compile(r"(?<=\{)(?:'[^']*+'|[^{}:'])++(?=\})")
 
@@ -33,7 +34,7 @@ class NamedChoice:
     """The condition under which it is active."""
 
     @classmethod
-    def of(cls, name: str, listed: Any) -> Self:
+    def of(cls, name: str, listed: object) -> Self:
         """The choice among the listed values: the first is the default, and numbers are ordered."""
         values = _as_sequence(name, listed)
         if isinstance(values, range):
@@ -63,10 +64,9 @@ class NamedChoice:
         return ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")
 
     def summary(self) -> str:
-        values = self.values
-        few = values if len(values) <= 8 else [*values[:3], values[-1]]
-        shown = [repr(value.item() if isinstance(value, np.generic) else value) for value in few]
-        return ", ".join(shown if len(values) <= 8 else [*shown[:3], "...", shown[3]])
+        if len(values := self.values) <= _MOST_SHOWN:
+            return ", ".join(map(_shown, values))
+        return ", ".join([*map(_shown, values[:3]), "...", _shown(values[-1])])
 
     @functools.cached_property
     def description(self) -> dict[str, Any]:
@@ -94,6 +94,10 @@ def plain(value: Any) -> Any:
     return _text(value)
 
 
+def _shown(value: object) -> str:
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
 def _text(value: Any) -> str:
     if type(value) in (set, frozenset) and value:
         return "{" + ", ".join(sorted(map(_text, value))) + "}"
@@ -115,10 +119,8 @@ def _as_sequence(name: str, listed: Any) -> Sequence[Any]:
         raise TypeError(f"{name} must be a list or a range of values, not {listed!r}")
     if isinstance(listed, set | frozenset):
         raise TypeError(f"{name} is a set, which has no first value to be the default; use a list")
-    if isinstance(listed, range):
-        values, most = listed, MAX_VALUES
-    else:
-        values, most = list(itertools.islice(listed, MAX_LISTED + 1)), MAX_LISTED  # type: ignore[assignment]
+    most = MAX_VALUES if isinstance(listed, range) else MAX_LISTED
+    values = listed if isinstance(listed, range) else list(itertools.islice(listed, most + 1))
     if not values:
         raise ValueError(f"{name} has no values")
     if values[most:]:
@@ -138,16 +140,16 @@ def _refuse_repeats(name: str, values: Sequence[Any]) -> None:
         earlier.append(value)
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> bool:
     is_real = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
     return is_real and value == value
 
 
-def _is_identical(a: Any, b: Any) -> bool:
+def _is_identical(a: object, b: object) -> bool:
     return a is b
 
 
-def _is_twin(a: Any, b: Any) -> bool:
+def _is_twin(a: object, b: object) -> bool:
     """Tells 1 from True, where a choice has both."""
     return type(a) is type(b) and _is_equal(a, b)
 
@@ -161,6 +163,6 @@ def _is_equal(a: Any, b: Any) -> bool:
         return False
 
 
-def _is_close(a: Any, b: Any) -> bool:
+def _is_close(a: object, b: object) -> bool:
     """A grid from `numpy.linspace` has 0.30000000000000004 where its user writes 0.3."""
     return isinstance(a, float) and isinstance(b, float) and math.isclose(a, b, rel_tol=1e-14)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
-from rankbox.spaces import rule_syntax
 from rankbox.spaces.choice import NamedChoice, plain
 from rankbox.spaces.expressions import Expressions
 from rankbox.spaces.scales import LogIntegers, Reals
-from rankbox.spaces.terms import INACTIVE, UNKNOWN, Compute
+from rankbox.spaces.terms import INACTIVE, Compute, truth
+from rankbox.spaces.text import quoted
 
 _MOST_REMEMBERED = 2**16
 """Combinations of the values that one condition reads."""
@@ -40,11 +40,8 @@ class _Condition:
         if codes not in self.known:
             if len(self.known) == _MOST_REMEMBERED:
                 self.known.clear()
-            try:
-                value = self.compute(dict(zip(self.reads, codes, strict=True)))
-            except (ArithmeticError, TypeError):
-                value = False
-            self.known[codes] = value is not UNKNOWN and bool(value)
+            state = dict(zip(self.reads, codes, strict=True))
+            self.known[codes] = truth(self.compute, state) is True
         return self.known[codes]
 
 
@@ -153,7 +150,7 @@ class Activity:
             for place in reads:
                 _check_readable(self.choices[place])
         except ValueError as error:
-            cause = f"the condition {rule_syntax.quoted(text)} of {name}: {error}"
+            cause = f"the condition {quoted(text)} of {name}: {error}"
             raise BadCondition(name, cause) from None
         return _Condition(compute, reads)
 

@@ -28,7 +28,7 @@ class Decimals(Sequence[float]):
 class DecimalChoice(NamedChoice):
     values: Decimals
 
-    def code(self, value: Any) -> int:
+    def code(self, value: object) -> int:
         if isinstance(value, int | float) and abs(value) < math.inf:
             units = exact(value) * 10**self.values.places
             if units == int(units) and int(units) in self.values.units:

@@ -7,7 +7,6 @@ An inactive choice is unknown, as NULL is in SQL: so is all that depends on its 
 import ast
 import functools
 import math
-import operator
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
@@ -17,8 +16,9 @@ from rankbox.model import checks
 from rankbox.spaces import rule_syntax
 from rankbox.spaces.choice import NamedChoice, plain
 from rankbox.spaces.decimals import Decimals, exact
-from rankbox.spaces.scales import Scale
+from rankbox.spaces.scales import Reals
 from rankbox.spaces.terms import (
+    COMPARISONS,
     INACTIVE,
     OPERATIONS,
     UNKNOWN,
@@ -31,14 +31,9 @@ from rankbox.spaces.terms import (
 
 _LIST = (ast.List, ast.Tuple, ast.Set)
 _FLOAT_PLACES = 17
+"""The most digits that Python prints of a float."""
 _TRUTH = {"true": True, "false": False}
-_COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
+_COMPARISONS = COMPARISONS | {
     ast.In: lambda a, b: _is_among(a, b),
     ast.NotIn: lambda a, b: _negated(_is_among(a, b)),
 }
@@ -124,7 +119,7 @@ class Expressions:
             left, before = right, _listing(others) if is_list else others[0]
             steps.append((_COMPARISONS[type(sign)], before.compute))
 
-        def compute(codes: State) -> Any:
+        def compute(codes: State) -> object:
             value, is_known = first.compute(codes), True
             for holds, operand in steps:
                 previous, value = value, operand(codes)
@@ -133,7 +128,7 @@ class Expressions:
                     is_known = False
                 elif not outcome:
                     return False
-            return is_known or UNKNOWN
+            return True if is_known else UNKNOWN
 
         return Term(compute)
 
@@ -151,7 +146,7 @@ class Expressions:
             extremes = [exact(values[0]), exact(values[-1])]
         if isinstance(values, Decimals):
             extremes.append(Fraction(1, 10**values.places))
-        elif isinstance(values, Scale) and isinstance(values.low, float):
+        elif isinstance(values, Reals):
             extremes.append(Fraction(1, 10**_FLOAT_PLACES))
         return Term.among(
             extremes,
@@ -159,7 +154,7 @@ class Expressions:
         )
 
 
-def _constant(written: Any) -> Term:
+def _constant(written: float | str | None) -> Term:
     if isinstance(written, float) and math.isinf(written):
         raise ValueError("a number with a point or an exponent must be below the limit of 1e308")
     value = exact(written)
@@ -170,12 +165,14 @@ def _has_none(choice: NamedChoice) -> bool:
     return isinstance(choice.values, list) and any(value is None for value in choice.values)
 
 
-def _negated(value: Any) -> Any:
+def _negated(value: object) -> object:
     return value if value is UNKNOWN else not value
 
 
-def _is_among(value: Any, others: Any) -> Any:
-    return value in others or (isinstance(others, list) and UNKNOWN in others and UNKNOWN)
+def _is_among(value: object, others: Any) -> object:
+    if value in others:
+        return True
+    return UNKNOWN if isinstance(others, list) and UNKNOWN in others else False
 
 
 def _call(name: str, terms: list[Term]) -> Term:
@@ -185,7 +182,7 @@ def _call(name: str, terms: list[Term]) -> Term:
         raise ValueError(f"{name} takes two or more numbers, as in {name}(a, b)")
     computes = [term.as_number() for term in terms]
 
-    def compute(codes: State) -> Any:
+    def compute(codes: State) -> object:
         values = [operand(codes) for operand in computes]
         return UNKNOWN if UNKNOWN in values else _FUNCTIONS[name](*values)
 
@@ -200,7 +197,7 @@ def _logic(terms: list[Term], stops_at: bool) -> Term:
     """`or` stops at the first true operand, and `and` at the first false one."""
     computes = [term.compute for term in terms]
 
-    def compute(codes: State) -> Any:
+    def compute(codes: State) -> object:
         is_known = True
         for operand in computes:
             try:

@@ -47,7 +47,7 @@ class FileSpace(NamedSpace):
             return f"{title} = {self.shown(choice.name, value)}"
         return title if value is True else self.text(choice.name, value) or f"no {title}"
 
-    def text(self, name: str, value: Any) -> str:
+    def text(self, name: str, value: object) -> str:
         """What `{name}` becomes."""
         spellings = self._entries[name].spellings
         if isinstance(value, bool) and not self.has_names:
@@ -56,13 +56,13 @@ class FileSpace(NamedSpace):
             return spellings.get(value) or f"{Decimal(repr(value)):f}"
         return str(value).lower() if isinstance(value, bool) else str(value)
 
-    def shown(self, name: str, value: Any) -> str:
+    def shown(self, name: str, value: object) -> str:
         """The value for people to read."""
         if isinstance(value, bool) and not self.has_names and not self.text(name, False):
             return "on" if value else "off"
         return self.text(name, value) or "(none)"
 
-    def arguments(self, name: str, value: Any) -> list[str]:
+    def arguments(self, name: str, value: object) -> list[str]:
         """What `{}` gets for this choice. Raises ValueError for a quote that is never closed."""
         entry, text = self._entries[name], self.text(name, value)
         try:

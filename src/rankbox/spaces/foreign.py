@@ -21,21 +21,20 @@ _LINES = {
 _BY_SUFFIX = {".json": ("JSON", r'\A[\s\[]*+\{\s*+"')} | dict.fromkeys(
     [".yaml", ".yml"], ("YAML", rf"{_NAME}(?<=:)(\s|$)")
 )
+_CONVERT = "Convert it with rankbox convert {} > space.toml; see docs/convert.md and docs/spaces.md"
+_REWRITE = (
+    "rankbox reads lines such as -O3 | -Os | -O2, or a .toml file with [choices] and lines such as "
+    'depth = { from = 1, to = 9, arg = "--depth {}" }; see docs/spaces.md'
+)
 
 
 def refuse_foreign(text: str, path: FilePath) -> None:
-    suffix = Path(path).suffix.lower()
-    for kind, sign in [*_LINES.items(), *([_BY_SUFFIX[suffix]] if suffix in _BY_SUFFIX else [])]:
+    signs = list(_LINES.items())
+    if by_suffix := _BY_SUFFIX.get(Path(path).suffix.lower()):
+        signs.append(by_suffix)
+    for kind, sign in signs:
         if found := re.search(sign, text, re.MULTILINE):
             line = text.count("\n", 0, found.start()) + 1
-            if sign in (IRACE_LINE, PCS_LINE):
-                raise ValueError(
-                    f"{path}, line {line}: this is another tool's format, {kind}. Convert it with "
-                    f"rankbox convert {shlex.quote(str(path))} > space.toml; see docs/convert.md "
-                    "and docs/spaces.md"
-                )
-            raise ValueError(
-                f"{path}, line {line}: this is another tool's format, {kind}. rankbox reads "
-                "lines such as -O3 | -Os | -O2, or a .toml file with [choices] and lines such as "
-                'depth = { from = 1, to = 9, arg = "--depth {}" }; see docs/spaces.md'
-            )
+            is_convertible = sign in (IRACE_LINE, PCS_LINE)
+            cure = _CONVERT.format(shlex.quote(str(path))) if is_convertible else _REWRITE
+            raise ValueError(f"{path}, line {line}: this is another tool's format, {kind}. {cure}")

@@ -81,14 +81,14 @@ class When:
         return dataclasses.replace(inner, when=both)
 
 
-def as_choice(name: str, given: Any) -> NamedChoice:
+def as_choice(name: str, given: object) -> NamedChoice:
     """From an entry of a user's mapping."""
     if isinstance(given, Real | Integer | When):
         return given.choice(name)
     return NamedChoice.of(name, given)
 
 
-def looks_like_bounds(given: Any) -> bool:
+def looks_like_bounds(given: object) -> bool:
     """Other tuners write a range as (0.0, 1.0), which is two values here."""
     if isinstance(given, When):
         return looks_like_bounds(given.values)
@@ -112,7 +112,7 @@ def described(description: Mapping[str, Any]) -> NamedChoice:
     return dataclasses.replace(choice, when=description.get("when"))
 
 
-def _with_default(choice: NamedChoice, default: Any) -> NamedChoice:
+def _with_default(choice: NamedChoice, default: float | None) -> NamedChoice:
     return choice if default is None else dataclasses.replace(choice, default=choice.code(default))
 
 

@@ -15,8 +15,8 @@ from rankbox.spaces.results_header import Header, listed
 from rankbox.spaces.scales import Reals
 from rankbox.spaces.score_cells import ScoreCells, is_blank, is_number
 from rankbox.spaces.space import NamedSpace, Space
-from rankbox.spaces.tables import quoted, rows, unmarked
-from rankbox.spaces.text import read_text
+from rankbox.spaces.tables import rows, unmarked
+from rankbox.spaces.text import quoted, read_text
 
 MAX_BYTES = 200_000_000
 

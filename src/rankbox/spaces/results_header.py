@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from rankbox.spaces.tables import DELIMITERS, quoted, rows, unmarked
+from rankbox.spaces.tables import DELIMITERS, rows, unmarked
+from rankbox.spaces.text import quoted
 
 EXPORTED = ("trial", "phase", "score", "failure")
 """The columns that `export` writes besides the choices."""

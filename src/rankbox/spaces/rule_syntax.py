@@ -70,7 +70,3 @@ def hint_on_names(rule: str, names: Iterable[str]) -> str:
         if is_odd and name in rule and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", rule):
             return f". A rule cannot name {name}: rename it, as Python would a variable"
     return ""
-
-
-def quoted(rule: str) -> str:
-    return repr(rule if len(rule) <= 80 else f"{rule[:77]}...")

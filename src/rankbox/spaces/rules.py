@@ -4,10 +4,10 @@ It has none after a division by zero, say. One that is unknown, through an inact
 """
 
 from rankbox.model.shape import Codes
-from rankbox.spaces import rule_syntax
 from rankbox.spaces.expressions import Expressions
 from rankbox.spaces.space import NamedSpace
-from rankbox.spaces.terms import UNKNOWN, Compute
+from rankbox.spaces.terms import Compute, truth
+from rankbox.spaces.text import quoted
 
 
 class Rules:
@@ -23,18 +23,12 @@ class Rules:
         try:
             self._rules.append((rule, self._expressions.parsed(rule)[0]))
         except ValueError as error:
-            raise ValueError(f"the rule {rule_syntax.quoted(rule)}: {error}") from None
+            raise ValueError(f"the rule {quoted(rule)}: {error}") from None
 
     def broken(self, codes: Codes) -> str | None:
         """The first rule that does not allow the setting."""
         state = self._activity.state(codes)
-        for rule, compute in self._rules:
-            try:
-                if (value := compute(state)) is not UNKNOWN and not value:
-                    return rule
-            except (ArithmeticError, TypeError):
-                return rule
-        return None
+        return next((rule for rule, own in self._rules if truth(own, state) is False), None)
 
     def __call__(self, codes: Codes) -> bool:
         return self.broken(codes) is None

@@ -35,7 +35,7 @@ class Space(ABC):
         """A new object for the user to keep."""
 
     @abstractmethod
-    def codes(self, setting: Any, what: str) -> Codes:
+    def codes(self, setting: object, what: str) -> Codes:
         """The codes of a user's setting, or an error that calls it `what`."""
 
     @abstractmethod
@@ -50,7 +50,7 @@ class Space(ABC):
         """A choice's value, as a sentence names it."""
         return f"{self.label(position)} = {code}"
 
-    def name(self, position: int) -> Any:
+    def name(self, position: int) -> int | str:
         """What finds the choice in a setting."""
         return position
 
@@ -66,10 +66,10 @@ class ArraySpace(Space):
             raise ValueError(f"the dtype {self.dtype} cannot hold values up to {top:,}")
         self.shape = shape
 
-    def setting(self, codes: Codes) -> Any:
+    def setting(self, codes: Codes) -> Codes:
         return codes.astype(self.dtype)
 
-    def codes(self, setting: Any, what: str) -> Codes:
+    def codes(self, setting: object, what: str) -> Codes:
         return self.shape.checked(setting, what).copy()
 
     def about(self) -> dict[str, Any]:
@@ -135,7 +135,7 @@ class NamedSpace(Space):
     def default(self, name: str) -> Any:
         return self._blank[name]
 
-    def codes(self, setting: Any, what: str) -> Codes:
+    def codes(self, setting: object, what: str) -> Codes:
         if not isinstance(setting, Mapping):
             raise TypeError(f"{what} must be a dict of choices and values, not {setting!r}")
         codes, by_name = self.defaults.copy(), {choice.name: choice for choice in self.choices}

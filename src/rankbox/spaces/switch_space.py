@@ -1,5 +1,6 @@
 """The space of a switches file. A switch is true or false, and a longer line takes its texts."""
 
+import functools
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -34,7 +35,7 @@ def _entries(switches: Sequence[Switch]) -> Iterator[Entry]:
         while name in taken:  # A table may use a name twice.
             name += f" (line {switch.line})"
         taken.add(name)
-        place = f"line {switch.line} of the switches".__str__
+        place = functools.partial("line {} of the switches".format, switch.line)
         if len(texts) == 2:
             spellings = {True: texts[0], False: texts[1]}
             yield Entry(NamedChoice(name, [False, True]), title, place, spellings)

@@ -43,8 +43,3 @@ def refuse_fence(line: str, number: int) -> None:
 def unmarked(cell: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
     return _TEXT_MARK.sub("", cell)
-
-
-def quoted(cell: str) -> str:
-    """For a message."""
-    return repr(cell if len(cell) <= 60 else f"{cell[:57]}...")

@@ -81,7 +81,8 @@ class Term:
         return cls(compute, size, bool(numbers), len(numbers) < len(values))
 
     def may_equal(self, other: "Term") -> bool:
-        return self.may_be_text & other.may_be_text or self.may_be_number & other.may_be_number
+        may_be_texts = self.may_be_text and other.may_be_text
+        return may_be_texts or (self.may_be_number and other.may_be_number)
 
     def as_number(self) -> Compute:
         """Python would repeat a text that is multiplied, and format one before a %."""
@@ -89,6 +90,15 @@ class Term:
             raise ValueError("it does arithmetic on text")
         compute = self.compute
         return (lambda codes: +compute(codes)) if self.may_be_text else compute
+
+
+def truth(compute: Compute, state: State) -> bool | None:
+    """None where it is unknown. Where it has no value, as after a division by zero, it is false."""
+    try:
+        value = compute(state)
+    except (ArithmeticError, TypeError):
+        return False
+    return None if value is UNKNOWN else bool(value)
 
 
 def arithmetic(first: Term, rest: Iterable[tuple[ast.operator, Term]]) -> Term:
@@ -146,7 +156,7 @@ def _remainder_size(a: Size, b: Size) -> Size:
 
 
 def _power_size(a: Size, b: Size) -> Size:
-    exponent = 10 ** min(b.whole, 300)
+    exponent = 10 ** min(b.whole, 300)  # Still a float, and far beyond the limit.
     if b.is_natural:
         return Size(a.whole * exponent, a.below * exponent, a.is_decimal)
     digits = (a.whole + a.below) * exponent
@@ -162,3 +172,7 @@ OPERATIONS: dict[type, tuple[Callable[[Any, Any], Any], Callable[[Size, Size], S
     ast.Mod: (operator.mod, _remainder_size),
     ast.Pow: (_power, _power_size),
 }
+COMPARISONS: dict[type, Callable[[Any, Any], object]] = {
+    ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt,
+    ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
+}  # fmt: skip

@@ -13,6 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_LONGEST_QUOTE = 80
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Another script, or damaged UTF-8. Windows-1252 would garble it, which only a comment can bear.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
@@ -35,6 +36,11 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
         raise ValueError(f"{path} is not plain text; save it as text or CSV, in UTF-8")
     # Files that were joined have marks in the middle.
     return re.sub(r"\r\n?", "\n", text.replace("\ufeff", ""))
+
+
+def quoted(text: str) -> str:
+    """For a message."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}...")
 
 
 def _decode(data: bytes, path: object) -> str | None:

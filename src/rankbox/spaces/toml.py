@@ -22,6 +22,7 @@ _TOKEN = re.compile(
     | (?P<word>[\w+-]++) | [^ \t]""",
     re.VERBOSE | re.DOTALL,
 )
+_BRACKETS = {"[": 1, "{": 1, "]": -1, "}": -1}
 _HINTS = {
     r"^\s*```": "remove the lines of backticks",
     r"[^\S \t]": "the line has a special space, such as a no-break one; type a plain one",
@@ -77,7 +78,7 @@ class Document:
         """Each with its line, and the number of brackets that are open after it."""
         line, depth = 1, 0
         for token in _TOKEN.finditer(self._text):
-            depth += (token[0] in "[{") - (token[0] in "]}")
+            depth += _BRACKETS.get(token[0], 0)
             if not token["comment"]:
                 yield token, line, depth
             line += token[0].count("\n")

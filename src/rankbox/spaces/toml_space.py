@@ -14,9 +14,9 @@ from rankbox.spaces.conditions import BadCondition
 from rankbox.spaces.decimals import exact, with_places
 from rankbox.spaces.file_space import PLACE, Entry, FileSpace, split
 from rankbox.spaces.ranges import Integer, Real
-from rankbox.spaces.rule_syntax import quoted
 from rankbox.spaces.rules import Rules
 from rankbox.spaces.space import MAX_CHOICES
+from rankbox.spaces.text import quoted
 from rankbox.spaces.toml import Document, Written
 
 MAX_FIRST = 1000
@@ -43,7 +43,8 @@ class TomlSpace(FileSpace):
         except BadCondition as error:
             raise ValueError(f"{document.place('choices', error.name, 'when')}: {error}") from None
         self._rule_texts = self._listed("rules", str, 'texts, as in rules = ["a <= b"]')
-        self._read_first(self._read_rules())
+        self.rules = self._read_rules()
+        self._read_first()
 
     def about(self) -> dict[str, Any]:
         args = {name: e.arg for name, e in self._entries.items() if e.arg is not None}
@@ -112,11 +113,10 @@ class TomlSpace(FileSpace):
             self.shape = self.shape.with_rule(rules)
         return rules
 
-    def _read_first(self, rules: Rules) -> None:
+    def _read_first(self) -> None:
+        is_list = isinstance(self._document.root.get("first"), list)
         for index, given in enumerate(self._listed("first", dict, "tables, each below [[first]]")):
-            keys = (
-                ("first", index) if isinstance(self._document.root["first"], list) else ("first",)
-            )
+            keys = ("first", index) if is_list else ("first",)
             setting = {}
             for name, value in given.items():
                 with self._document.blame(*keys, name):
@@ -128,12 +128,12 @@ class TomlSpace(FileSpace):
             with self._document.blame(*keys):
                 if index == MAX_FIRST:
                     raise ValueError(f"the limit is {MAX_FIRST:,} settings to try first")
-                if broken := rules.broken(self.codes(setting, "first")):
+                if broken := self.rules.broken(self.codes(setting, "first")):
                     raise ValueError(f"the rule {quoted(broken)} does not allow this setting")
             self.first.append(setting)
 
 
-def _value(given: Any) -> Any:
+def _value(given: object) -> float | str:
     if isinstance(given, float) and math.isfinite(given):
         return float(given)
     if isinstance(given, str) and "\0" in given:
@@ -143,7 +143,7 @@ def _value(given: Any) -> Any:
     return given
 
 
-def _list(name: str, given: Any) -> NamedChoice:
+def _list(name: str, given: object) -> NamedChoice:
     if not isinstance(given, list):
         raise ValueError(f"{name} must be {_FORMS}")
     return NamedChoice.of(name, list(map(_value, given)))
@@ -175,8 +175,8 @@ def _places(number: int | Written) -> int:
     return max(1, -int(Decimal(repr(number)).as_tuple().exponent))
 
 
-def _check_arg(choice: NamedChoice, arg: Any) -> None:
-    if not isinstance(_value(arg), str):
+def _check_arg(choice: NamedChoice, given: object) -> None:
+    if not isinstance(arg := _value(given), str):
         raise ValueError(f'arg must be a text, as in "--{choice.name} {PLACE}"')
     split(arg)
     is_flag = all(isinstance(value, bool) for value in choice.values)

@@ -53,8 +53,8 @@ def from_key(key: bytes, shape: Shape) -> Codes:
 def _from_keys(keys: Sequence[bytes], shape: Shape) -> Codes:
     width = _width(shape)
     size = (shape.n + 7) // 8 if shape.is_bits else shape.n * width.itemsize
-    for length in set(map(len, keys)) - {size}:
-        raise ValueError(f"a stored point must have {size} bytes of codes, but has {length}")
+    if odd := set(map(len, keys)) - {size}:
+        raise ValueError(f"a stored point must have {size} bytes of codes, but has {min(odd)}")
     rows = np.frombuffer(b"".join(keys), width).reshape(len(keys), size // width.itemsize)
     if shape.is_bits:
         return np.unpackbits(rows, axis=1, count=shape.n)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rankbox.spaces import rule_syntax
 from rankbox.spaces.convert.parameters import NUMBER
-from rankbox.spaces.tables import quoted
+from rankbox.spaces.text import quoted
 
 _MOST_IN_SEQUENCE = 1000
 _SIGNS = {
@@ -35,7 +35,7 @@ def parse(text: str, meaning: Callable[[str], ast.expr] = ast.Name) -> ast.expr:
 
     def in_python(token: re.Match[str]) -> str:
         if token["other"]:
-            hint = "; write == to compare" * (token[0] == "=")
+            hint = "; write == to compare" if token[0] == "=" else ""
             raise ValueError(f"cannot convert the {token[0]} in {quoted(text)}{hint}")
         if token["first"]:
             low, high = sorted(map(int, token.group("first", "last")))
@@ -92,4 +92,6 @@ def joined(sign: ast.boolop, parts: list[ast.expr]) -> ast.expr:
             flat += part.values
         elif not (isinstance(part, ast.Constant) and part.value is neutral):
             flat.append(part)
-    return ast.BoolOp(sign, flat) if flat[1:] else flat[0] if flat else ast.Constant(neutral)
+    if len(flat) > 1:
+        return ast.BoolOp(sign, flat)
+    return flat[0] if flat else ast.Constant(neutral)

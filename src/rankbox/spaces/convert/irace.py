@@ -7,7 +7,7 @@ from decimal import Decimal
 from rankbox.spaces.convert import expressions
 from rankbox.spaces.convert.dependent import resolve_dependent
 from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, as_number, checked
-from rankbox.spaces.tables import quoted
+from rankbox.spaces.text import quoted
 
 _DEFAULT_DIGITS = 4
 _MOST_DIGITS = 15

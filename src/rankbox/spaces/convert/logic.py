@@ -6,20 +6,14 @@ with the parameter's own condition.
 """
 
 import ast
-import operator
-from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
 
 from rankbox.spaces.convert import spelling
 from rankbox.spaces.convert.expressions import call, joined, names_in
 from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, as_number, number
+from rankbox.spaces.terms import COMPARISONS
 
 _MOST_NODES = 10_000
-_HOLDS: dict[type, Callable[[Any, Any], bool]] = {
-    ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt,
-    ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
-}  # fmt: skip
 _MIRRORED = {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}
 # What rules lack, in terms of what they have. R rounds a half to the even number.
 _ROUNDINGS = {
@@ -116,7 +110,7 @@ class Translator:
         if type(sign) not in _MIRRORED:
             equal = {value for text in literals for value in self._matching(parameter, text)}
             return [value for value in values if (value in equal) != isinstance(sign, ast.NotEq)]
-        holds, [text] = _HOLDS[type(sign)], literals
+        holds, [text] = COMPARISONS[type(sign)], literals
         if parameter.is_ordinal and (spelling.matching(values, text) or as_number(text) is None):
             place = values.index(self._matching(parameter, text)[0])
             return [value for index, value in enumerate(values) if holds(index, place)]
@@ -151,7 +145,7 @@ class Translator:
             if type(sign) in _MIRRORED:
                 selected = self._selected(left, sign, [value])
             else:
-                selected = [own for own in _values(left) if _HOLDS[type(sign)](own, value)]
+                selected = [own for own in _values(left) if COMPARISONS[type(sign)](own, value)]
             cases.append([self._among(right, [value]), self._among(left, selected)])
         either = joined(ast.Or(), [joined(ast.And(), case) for case in cases])
         # Where one of the two is inactive, the cases could all be false and not unknown.
@@ -184,7 +178,7 @@ class Translator:
                 return ast.UnaryOp(sign, self._number(operand))
             case ast.BinOp(left, sign, right):
                 return ast.BinOp(self._number(left), sign, self._number(right))
-            case ast.Compare(left, [sign], [right]) if type(sign) in _HOLDS:
+            case ast.Compare(left, [sign], [right]) if type(sign) in COMPARISONS:
                 return self._comparison(left, sign, right)
             case ast.Call(ast.Name("as.numeric" | "as.double" | "min" | "max"), [operand]):
                 return self._number(operand)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from rankbox.model import checks
-from rankbox.spaces.tables import quoted, refuse_fence
+from rankbox.spaces.tables import refuse_fence
+from rankbox.spaces.text import quoted
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 

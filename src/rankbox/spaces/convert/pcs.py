@@ -5,7 +5,7 @@ import re
 
 from rankbox.spaces.convert import expressions
 from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, checked, number
-from rankbox.spaces.tables import quoted
+from rankbox.spaces.text import quoted
 
 _WORD = r"[^\s,|={}\[\]]+"
 _PARAMETER = re.compile(

@@ -28,7 +28,7 @@ def _plain(name: str) -> str:
     words = re.findall(r"\w+", unicodedata.normalize("NFKC", name))
     plain = "_".join(words)
     plain = plain if plain.isidentifier() else f"p{plain}"
-    return plain + "_" * (plain in _RESERVED)
+    return f"{plain}_" if plain in _RESERVED else plain
 
 
 def holds_switch(parameter: Parameter) -> bool:
@@ -71,4 +71,4 @@ def toml_number(number: Decimal, is_whole: bool) -> str:
     if is_whole:
         return str(int(number))
     digits, e, exponent = repr(float(number)).partition("e")
-    return f"{digits}{'.0' * ('.' not in digits)}{e}{exponent}"
+    return repr(float(number)) if "." in digits else f"{digits}.0{e}{exponent}"

@@ -10,7 +10,6 @@ from rankbox.spaces.convert.logic import Translator
 from rankbox.spaces.convert.parameters import Parameter, Range, Source, number
 from rankbox.spaces.convert.spelling import toml_number, toml_text
 from rankbox.spaces.file_space import PLACE
-from rankbox.spaces.rules import Rules
 from rankbox.spaces.toml import Document
 from rankbox.spaces.toml_space import TomlSpace
 
@@ -35,10 +34,7 @@ class Writer:
     def _text(self) -> str:
         lines = []
         if self._source.is_irace:
-            lines += [
-                "# irace has no defaults. A verdict is against these, so put in your own.",
-                "",
-            ]
+            lines += ["# irace has no defaults. A verdict is against these, so put in your own.\n"]
         if self._rules:
             lines += ["rules = [", *(f"    {toml_text(rule)}," for rule in self._rules), "]", ""]
         lines.append("[choices]")
@@ -71,10 +67,8 @@ class Writer:
 
     def _mend_defaults(self, space: TomlSpace) -> None:
         """Defaults that we made up give way to allowed ones. The file's own are its mistake."""
-        source, rules = self._source, Rules(space)
-        for text in self._rules:
-            rules.add(text)
-        broken = self._rules.index(rules.broken(space.defaults) or "")
+        source = self._source
+        broken = self._rules.index(space.rules.broken(space.defaults) or "")
         with source.blame(source.forbidden[broken].line):
             if not source.is_irace:
                 raise ValueError("this forbids the defaults")
