@@ -1,17 +1,24 @@
-"""Is the account of what choices are worth true? Made-up studies, and the example of lzma."""
+"""Is the account of what choices are worth true? Made-up studies, and real programs."""
 
 import functools
 import itertools
+import math
+import shutil
+import statistics
 import subprocess
 import sys
+import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from bench.problems import tabular
 from bench.table import ROOT, Table
+from bench.tables import zstd
 from rankbox.spaces.files import read_space
 from rankbox.study.account import Account, Loss
 from rankbox.study.history import History
@@ -25,6 +32,10 @@ KINDS = ["additive", "a pair", "a peak", "a cold start and failures"]
 CASES = [(kind, noise, TRIALS) for noise in (0, 2) for kind in KINDS] + [("additive", 2, 25)]
 SPACE = {name: [False, True] for name in "abcdef"} | {"mode": list("xyz"), "size": range(13)}
 LZMA = ROOT / "examples" / "lzma"
+REAL_SEEDS, REAL_TRIALS = range(FIRST_SEED, FIRST_SEED + 10), 60
+SAMPLE_BYTES, CPU_LIMIT = 200 * 1024, 0.03
+"""As in docs/size.md."""
+PRESETS = [{"level": level} for level in (1, 5, 9, 13, 16, 19)]
 
 Truth = Callable[[dict[str, Any]], float]
 
@@ -52,17 +63,18 @@ def studied(f: Callable[[Any], Any], space: Any, **options: Any) -> tuple[Histor
     loop = Loop(Settings.checked(space, direction="minimize", verdict=True, **options), None)
     while row := loop.ask():
         loop.tell(row.number, f(loop.history.setting(row.key)))
-    assert loop.conclusion
-    return loop.history, loop.conclusion.key, account_of(loop.history, loop.conclusion.key)
+    history = loop.history
+    key = history.key(history.space.codes(loop.result.x, "x"))
+    return history, key, account_of(history, key)
 
 
 def losses(history: History, key: bytes, account: Account) -> Iterator[tuple[bytes, Loss]]:
-    """Every figure of the account, with the setting that it speaks of."""
+    """Every loss in the account, with the allowed setting that it speaks of."""
     for worth in account.worths:
         for code, loss in worth.by_value:
             codes = history.codes(key).copy()
             codes[worth.position] = code
-            if history.key(codes) != key and loss.amount is not None:
+            if history.key(codes) != key and history.allows(history.key(codes)):
                 yield history.key(codes), loss
     for pair in account.pairs:
         corners = pair.positions[:1], pair.positions[1:], pair.positions
@@ -99,6 +111,8 @@ def one_study(kind: str, noise: float, trials: int, seed: int) -> Counter[str]:
     shown = [set(map(history.space.name, own.positions)) for own in account.pairs]
     is_found = bool(pair) and all(history.setting(key)[name] for name in pair)
     count.update(found=is_found, shown=pair in shown, false=any(own != pair for own in shown))
+    unsettled = [set(map(history.space.name, own)) for own in account.unsettled_pairs]
+    count.update(unsettled=pair in unsettled, idle_pairs=any(own != pair for own in unsettled))
     return count
 
 
@@ -121,8 +135,8 @@ def made_up_row(kind: str, noise: float, trials: int, seeds: range) -> list[str]
         f"{share('idle', 'matters')} / {share('idle', 'no effect seen')} of {count['idle']}",
         f"{share('estimate', 'holds')} of {count['estimate']:,}",
         share("measured", "holds") + f" of {count['measured']}" * bool(count["measured"]),
-        f"{count['shown']} ({count['found']})" if kind == "a pair" else "",
-        str(count["false"]),
+        "{shown} / {unsettled} of {found}".format_map(count) if kind == "a pair" else "",
+        f"{count['false']} / {count['idle_pairs']}",
     ]
 
 
@@ -133,60 +147,125 @@ def made_up_table(seeds: range = range(FIRST_SEED, FIRST_SEED + RUNS)) -> Table:
         "idle: matters / no effect seen",
         "estimates' ranges that hold",
         "measured intervals that hold",
-        "pair shown (found by the search)",
-        "studies with a false pair",
+        "pair shown / unsettled, of those found",
+        "studies with a false pair: shown / unsettled",
     ]
     with warnings.catch_warnings(action="ignore"):
         rows = [made_up_row(*case, seeds) for case in CASES]
     return Table("worth", header, rows)
 
 
-def _packed_size(*arguments: str) -> int:
-    line = [sys.executable, "-S", str(LZMA / "size.py"), *arguments]
+def _lzma_size(s: dict[str, Any]) -> int:
+    line = [sys.executable, "-S", str(LZMA / "size.py"), *["--fast"] * s["fast"]]
+    line += [f"--{name.replace('_', '-')}={s[name]}" for name in s if name != "fast"]
     return int(subprocess.run(line, capture_output=True, check=True).stdout.split()[0])
 
 
-# A check never reuses the run that a study has seen.
-_in_study, _in_check = functools.cache(_packed_size), functools.cache(_packed_size)
+def _zstd_metrics(sample: Path, s: dict[str, Any]) -> dict[str, float]:
+    names = {"window": "windowLog", "hash": "hashLog", "search": "searchLog", "match": "minMatch"}
+    arguments = [f"-{s['level']}", f"--zstd=strategy={s['strategy']}", *["--long"] * s["long"]]
+    arguments += [f"--zstd={option}={s[name]}" for name, option in names.items()]
+    size, cpu = zstd.measured(sample, arguments)
+    return {"score": size, "cpu": cpu}
 
 
-def _arguments(s: dict[str, Any]) -> list[str]:
-    valued = [f"--{name.replace('_', '-')}={s[name]}" for name in s if name != "fast"]
-    return valued + ["--fast"] * s["fast"]
+def _remembered(f: Truth) -> Truth:
+    by_items = functools.cache(lambda items: f(dict(items)))
+    return lambda s: by_items(tuple(s.items()))
 
 
-def one_lzma_study(seed: int) -> Counter[str]:
-    space = read_space(LZMA / "space.toml")
-    history, key, account = studied(
-        lambda s: _in_study(*_arguments(s)), space, budget=60, seed=seed
-    )
+def checked(history: History, key: bytes, account: Account, truth: Truth) -> Counter[str]:
+    """The program runs on the setting behind every figure."""
     count: Counter[str] = Counter()
-    for other, loss in losses(history, key, account):
-        truth = _in_check(*_arguments(history.setting(other))) - history.typical_score(key)
+    for other, loss in dict(losses(history, key, account)).items():
+        count["untried"] += not loss.is_measured
+        if loss.amount in (None, math.inf) or (score := truth(history.setting(other))) is None:
+            continue
+        lost = score - history.typical_score(key)
         if loss.is_measured:
-            count.update(measured=1, equal=loss.amount == truth)
+            count.update(measured=1, equal=math.isclose(loss.amount, lost))
         else:
-            contradicts = loss.amount < 0 or bool(history.of(other))
-            count.update(estimates=1, hold=_holds(loss, truth), contradict=contradicts)
+            count.update(estimates=1, hold=_holds(loss, lost), sure=loss.interval[0] > 0)
     return count
 
 
-def lzma_table(seeds: range = range(1, 11)) -> Table:
-    count = sum(map(one_lzma_study, seeds), Counter())
-    header = [
-        "seeds",
-        "measured figures that equal the program's",
-        "estimates that contradict a trial",
-        "estimates' ranges that hold",
-    ]
-    row = [
-        str(len(seeds)),
+def real_row(name: str, studies: list[tuple[History, bytes, Account]], truth: Truth) -> list[str]:
+    count = sum((checked(*study, truth) for study in studies), Counter())
+    shares = (count[part] / count["untried"] for part in ("estimates", "sure"))
+    return [
+        name,
         f"{count['equal']} of {count['measured']}",
-        f"{count['contradict']} of {count['estimates']}",
+        "{:.0%} / {:.0%} of {}".format(*shares, count["untried"]),
         f"{count['hold']} of {count['estimates']}",
     ]
-    return Table("worth-lzma", header, [row])
 
 
-def tables() -> list[Table]:
-    return [made_up_table(), lzma_table()]
+def real_studies(f: Any, space: Any, **options: Any) -> list[tuple[History, bytes, Account]]:
+    return [studied(f, space, budget=REAL_TRIALS, seed=seed, **options) for seed in REAL_SEEDS]
+
+
+def real_table(name: str, rows: list[list[str]]) -> Table:
+    header = [
+        f"{len(REAL_SEEDS)} studies each",
+        "measured figures that are true",
+        "of the other losses: estimated / surely worse",
+        "estimates' ranges that hold",
+    ]
+    return Table(name, header, rows)
+
+
+def limit_table(studies: list[tuple[History, bytes, Account]], metrics: Any) -> Table:
+    """Of the untried settings that are estimated to be smaller than the result."""
+    count: Counter[tuple[bool, str]] = Counter()
+    for history, key, account in studies:
+        for other, loss in dict(losses(history, key, account)).items():
+            if loss.interval and loss.amount < 0 and not history.of(other):
+                times = [metrics(history.setting(other))["cpu"] for _ in range(3)]
+                said = "marked" if loss.caveat else "better" if loss.interval[1] < 0 else "open"
+                count[statistics.median(times) > CPU_LIMIT, said] += 1
+    header = ["when run, it", "likely breaks the limit", "cannot tell", "surely better"]
+    rows = [
+        [name, *(str(count[breaks, said]) for said in ("marked", "open", "better"))]
+        for name, breaks in (("breaks the limit", True), ("keeps it", False))
+    ]
+    return Table("worth-limit", header, rows)
+
+
+def program_tables(sample: Path) -> list[Table]:
+    """A check never reuses the run that a study has seen."""
+    studies = real_studies(_remembered(_lzma_size), read_space(LZMA / "space.toml"))
+    rows = [real_row("lzma", studies, _remembered(_lzma_size))]
+    space = read_space(zstd.EXAMPLE / "space.toml")
+    metrics = functools.partial(_zstd_metrics, sample)
+    size, truth = (_remembered(lambda s: metrics(s)["score"]) for _ in range(2))
+    limited = real_studies(
+        metrics, space, first=PRESETS, noisy=True, limits=[f"cpu <= {CPU_LIMIT}"]
+    )
+    rows += [
+        real_row("zstd", real_studies(size, space), truth),
+        real_row("zstd with presets", real_studies(size, space, first=PRESETS), truth),
+        real_row("zstd with presets and a limit", limited, truth),
+    ]
+    return [real_table("worth-programs", rows), limit_table(limited, metrics)]
+
+
+def measured_software_table() -> Table:
+    rows = []
+    for name in tabular.NAMES:
+        table = tabular.load(name)
+        studies = real_studies(table, table.space, allowed=table.allowed)
+        rows.append(real_row(name + "*" * (name not in tabular.DEVELOPED_ON), studies, table))
+    return real_table("worth-software", rows)
+
+
+def tables() -> Iterator[Table]:
+    yield made_up_table()
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+        if shutil.which("zstd"):
+            text = subprocess.check_output([sys.executable, zstd.EXAMPLE / "sample.py"])
+            (sample := Path(folder, "sample.txt")).write_bytes(text[:SAMPLE_BYTES])
+            yield from program_tables(sample)
+        else:
+            print("zstd is not installed, so the tables of real programs stay as they are.")
+        if tabular.folder():
+            yield measured_software_table()

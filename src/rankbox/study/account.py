@@ -27,7 +27,7 @@ class Caveat:
     subject: str = ""
     """The limit that it breaks, or the metric that it changes."""
     count: int = 0
-    """The trials or instances on which it failed."""
+    """The trials or instances on which it failed. If it likely fails, those with values like it."""
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,10 @@ So heights map to scores, and the ends of a range of heights map to the ends of 
 One wild score moves only its own end of that map.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbox.model.shape import Codes
 from rankbox.surrogates import blas
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.ranks import RankModel
@@ -24,19 +23,23 @@ _WILD_SHARE = 0.02
 
 
 class RankScale:
-    """Needs two different merits, of which higher is better. One that `is_bound` is a ceiling."""
+    """Says how much worse any setting is than `own`, from the losses of tried ones.
+
+    Two of those losses must differ. One that `is_bound` is the least that it can be.
+    """
 
     def __init__(
         self,
         encoding: Encoding,
-        codes: NDArray[Any],
-        merits: Floats,
+        own: Codes,
+        codes: Codes,
+        losses: Floats,
         is_bound: NDArray[np.bool_],
         is_noisy: bool,
     ) -> None:
-        self._encoding, self._is_noisy = encoding, is_noisy
-        order = np.lexsort((merits, ~is_bound))
-        rows, merits, bounds = encoding(codes[order]), merits[order], int(is_bound.sum())
+        self._encoding, self._is_noisy, self._rows = encoding, is_noisy, encoding(codes)
+        order = np.lexsort((-losses, ~is_bound))
+        rows, merits, bounds = self._rows[order], -losses[order], int(is_bound.sum())
         model, known = RankModel(encoding, is_noisy), merits[bounds:]
         for place, row in enumerate(rows):
             model.insert(place, row, place > bounds and merits[place] == merits[place - 1])
@@ -44,7 +47,11 @@ class RankScale:
         with blas.one_thread(workers_rest=True):
             for _ in range(1 + _MORE_STEPS):
                 belief = model.fit((bounds + above).tolist())
-            self._belief = belief.pinned()
+            pinned, row = belief.pinned(), encoding(own[None])
+        self._gains, self._height = pinned.gains_over(row[0]), pinned.predict(row)[0]
+        # Without noise, what no smooth model explains is part of the truth.
+        self._unexplained = 0 if is_noisy else 2 * belief.noise
+        self._relevance = model.relevance[encoding.group]
         heights = np.sort(belief.heights[bounds:])
         wild = int(np.ceil(_WILD_SHARE * len(known))) * is_noisy
         kept = slice(wild, len(known) - wild)
@@ -57,13 +64,14 @@ class RankScale:
         down, up = (_FAR * np.maximum(points[-1] - points[i], [1e-9, 0]) for i in (0, middle))
         self._heights, self._merits = np.vstack([points[0] - down, points, points[-1] + up]).T
 
-    def losses(self, own: NDArray[Any], others: NDArray[Any]) -> Floats:
-        """For each of the others: by how much it is worse than `own`, and that amount's range."""
-        row, belief = self._encoding(own[None]), self._belief
-        lead, deviation = belief.gains_over(row[0])(self._encoding(others))
-        if not self._is_noisy:  # What no smooth model explains is then part of the truth.
-            deviation = np.sqrt(deviation**2 + 2 * belief.noise)
-        height = belief.predict(row)[0]
-        heights = height + lead[:, None] + _REACH[self._is_noisy] * deviation[:, None] * [0, 1, -1]
-        merit, merits = (np.interp(h, self._heights, self._merits) for h in (height, heights))
-        return np.asarray(merit - merits)
+    def losses(self, others: Codes) -> Floats:
+        """A row for each setting: its loss, and the two ends of that amount's range."""
+        lead, deviation = self._gains(self._encoding(others))
+        reach = _REACH[self._is_noisy] * np.sqrt(deviation**2 + self._unexplained)
+        heights = self._height + lead[:, None] + reach[:, None] * [0, 1, -1]
+        own, theirs = (np.interp(h, self._heights, self._merits) for h in (self._height, heights))
+        return np.asarray(own - theirs)
+
+    def distances(self, other: Codes) -> Floats:
+        """From each tried setting to this one. A choice counts as much as it seems to matter."""
+        return np.asarray((self._rows - self._encoding(other[None])) ** 2 @ self._relevance)

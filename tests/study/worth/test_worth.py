@@ -1,7 +1,9 @@
 """The account of what choices are worth, on studies whose truth is known."""
 
 import itertools
+import lzma
 import math
+import struct
 from datetime import timedelta
 from decimal import Decimal
 
@@ -13,7 +15,7 @@ from rankbox.storage.record import Record
 from rankbox.study.account import Caveat, Loss
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
-from rankbox.study.worth import account_of
+from rankbox.study.worth import account_of, worths_of_changes
 
 FLAGS = {name: [False, True] for name in "abcde"}
 EVERY = [dict(zip(FLAGS, on, strict=True)) for on in itertools.product([False, True], repeat=5)]
@@ -202,3 +204,190 @@ def test_a_value_that_is_surely_better_beats_the_result_unless_it_breaks_a_limit
     assert (beaten.is_beaten, beaten.other, beaten.loss.amount) == (True, 2, -1)
     best = account(results, {"x": 2}, space, limits=["memory <= 2"])[0]["x"]
     assert (best.is_beaten, best.other, best.loss.amount) == (False, 0, 2)
+
+
+def searched(f, space, **options):
+    loop = Loop(Settings.checked(space, direction="minimize", verdict=True, **options), None)
+    while row := loop.ask():
+        loop.tell(row.number, f(loop.history.setting(row.key)))
+    return loop.history, loop.history.key(loop.history.space.codes(loop.result.x, "x"))
+
+
+def neighbours(history, key):
+    """Each setting that differs in one choice, with its loss."""
+    for worth in account_of(history, key).worths:
+        for code, loss in worth.by_value:
+            codes = history.codes(key).copy()
+            codes[worth.position] = code
+            yield history.space.setting(codes), loss
+
+
+def test_the_ranges_hold_on_a_real_compressor():
+    waves = ((int(3000 * math.sin(i / 50)), i * i // 7 % 500) for i in range(1500))
+    data = b"".join(struct.pack("<hh", *reading) for reading in waves)
+    finders = {"bt4": lzma.MF_BT4, "bt2": lzma.MF_BT2, "hc4": lzma.MF_HC4, "hc3": lzma.MF_HC3}
+    space = {"dist": range(1, 9), "lc": range(3), "lp": range(3), "pb": range(5)}
+    space |= {"nice_len": [8, 16, 64, 273], "mf": list(finders), "mode": [2, 1]}
+
+    def size(s):
+        coder = s | {"id": lzma.FILTER_LZMA2, "mf": finders[s["mf"]], "dict_size": 1 << 14}
+        delta = {"id": lzma.FILTER_DELTA, "dist": coder.pop("dist")}
+        return len(lzma.compress(data, filters=[delta, coder]))
+
+    held, untried = [], 0
+    for seed in range(6):
+        history, key = searched(size, space, budget=40, seed=seed)
+        for setting, loss in neighbours(history, key):
+            untried += not loss.is_measured
+            if loss.interval:
+                held.append(holds(loss, size(setting) - history.typical_score(key)))
+    assert len(held) > 0.7 * untried
+    assert np.mean(held) >= 0.97
+
+
+def test_a_loss_that_other_changes_hid_in_every_trial_is_within_its_range():
+    def f(s):
+        return 100 + max(30 * s["a"], 25 * s["b"]) + 40 * s["c"] + 2 * s["d"] + s["e"]
+
+    results = [(s, f(s)) for s in EVERY if s["b"] or not s["a"]]
+    assert holds(account(results, on(""))[0]["a"].loss, 30)
+
+
+def test_a_value_that_was_tried_only_in_the_worst_settings_is_not_known():
+    results = [(s, 100 + s["c"] + 2 * s["d"] + 4 * s["e"]) for s in EVERY[:8]]
+    results += [(on("b"), 500), (on("ab"), 900)]
+    assert account(results, on(""))[0]["a"].loss == Loss(None)
+
+
+def test_a_short_range_is_not_read_between_its_trials():
+    space = {"method": range(6), "a": [False, True]}
+    results = [({"method": m, "a": a}, m + 9 * a) for m in (0, 2, 3, 4, 5) for a in (False, True)]
+    curve = dict(account(results, results[0][0], space)[0]["method"].by_value)
+    assert curve[1] == Loss(None, caveat=Caveat("unscored value"))
+
+
+def test_a_metric_whose_repeats_agree_is_measured_by_one_trial():
+    results = [(s, additive(s)) for s in [on(""), on("ab")] * 5 + [on("a")]]
+    assert account(results, on("ab"), noisy=True)[0]["b"].loss == Loss(8, None, True)
+    assert not account(results[-4:], on("ab"), noisy=True)[0]["b"].loss.is_measured
+
+
+def curve_with_failures(values, fails, count=60):
+    """The losses by the value of x, beside a best setting of x = 0."""
+    rng, space = np.random.default_rng(6), {"x": values, "y": rankbox.Real(0, 1)}
+    is_real = isinstance(values, rankbox.Real)
+    xs = rng.uniform(0, 100, count).round(1) if is_real else rng.choice(values, count)
+    drawn = zip(xs.tolist(), rng.random(count).round(3).tolist(), strict=True)
+    settings = [{"x": x, "y": y} for x, y in [(0, 0), *drawn]]
+    results = [(s, None if fails(s) else s["x"] + s["y"]) for s in settings]
+    history = history_of(results, space)
+    found = neighbours(history, history.rows[0].key)
+    failed = [s["x"] for s, score in results if score is None]
+    return {s["x"]: loss for s, loss in found if s["y"] == 0}, failed
+
+
+@pytest.mark.parametrize(
+    ("values", "low", "high", "count"),
+    [
+        (range(9), 4, 4, 60),
+        (range(101), 40, 60, 60),
+        (rankbox.Real(0, 100), 40, 60, 60),
+        (rankbox.Real(0, 100), 48.5, 51.5, 200),  # Between two even steps of the curve.
+    ],
+)
+def test_values_whose_trials_all_fail_are_failures(values, low, high, count):
+    curve, failed = curve_with_failures(values, lambda s: low <= s["x"] <= high, count)
+    failure = Loss(math.inf, None, False, Caveat("likely fails", count=len(failed)))
+    assert {x for x in curve if curve[x] == failure} == {
+        x for x in curve if min(failed) <= x <= max(failed)
+    }
+    assert failure in curve.values()
+    assert all(curve[x].amount in (None, math.inf) for x in curve if low <= x <= high)
+    assert sum(bool(loss.interval) for loss in curve.values()) > len(curve) / 2
+
+
+@pytest.mark.parametrize("fails", [lambda s: s["y"] > 0.7, lambda s: round(s["y"] * 1000) % 9 == 1])
+def test_failures_of_another_cause_are_not_blamed_on_a_number(fails):
+    curve, failed = curve_with_failures(rankbox.Real(0, 100), fails)
+    assert len(failed) > 3
+    assert math.inf not in [loss.amount for loss in curve.values()]
+
+
+def test_a_name_that_always_fails_is_blamed_and_not_the_choice_that_it_wakes():
+    space = FLAGS | {"m": ["x", "y"], "k": rankbox.When("m == 'y'", range(4))}
+    results = [(s | {"m": "x"}, additive(s)) for s in EVERY]
+    failures = [(s | {"m": "y", "k": k}, None) for k, s in enumerate(EVERY[::8])]
+    best = on("abc") | {"m": "x"}
+    worth = account(results + failures, best, space)[0]["m"]
+    assert (worth.finding, worth.loss.caveat) == ("matters", Caveat("likely fails", count=4))
+    assert account(results + failures[:1], best, space)[0]["m"].loss.amount is None
+
+
+def limited(memory, best, left_out, is_noisy):
+    """Both a and b gain. Every setting is tried twice, but for those left out."""
+    rng = np.random.default_rng(7)
+    settings = [s for s in EVERY * 2 if s not in map(on, left_out)]
+    metrics = [{"score": additive(s), "memory": memory(s)} for s in settings]
+    for own in metrics if is_noisy else ():
+        own["score"] += rng.normal(0, 0.5)
+    results = zip(settings, metrics, strict=True)
+    return account(results, on(best), limits=["memory <= 5"], noisy=is_noisy)[0]
+
+
+@pytest.mark.parametrize("is_noisy", [False, True])
+def test_an_untried_value_that_would_break_a_limit_is_marked_and_not_better(is_noisy):
+    worths = limited(lambda s: 2 + 3 * s["a"] + 2 * s["b"], "a", ["ab", "ac"], is_noisy)
+    assert worths["b"].loss.caveat == Caveat("likely breaks", "memory <= 5")
+    assert worths["b"].loss.amount < 0 <= worths["b"].loss.interval[1]
+    assert (worths["b"].is_beaten, worths["b"].finding) == (False, "cannot tell")
+    assert worths["c"].loss.caveat is None
+
+
+def test_an_estimate_beats_the_result_only_if_it_surely_keeps_the_limit():
+    within = limited(lambda s: 1 + s["a"] + s["b"] + 9 * s["e"], "a", ["ab"], True)["b"]
+    assert (within.is_beaten, within.finding, within.loss.caveat) == (True, "matters", None)
+    at_limit = limited(lambda s: 1 + s["a"] + 3 * s["b"] + 9 * s["e"], "a", ["ab"], True)["b"]
+    assert (at_limit.is_beaten, at_limit.loss.interval[1]) == (False, 0)
+
+
+@pytest.mark.parametrize(
+    ("is_noisy", "own", "theirs", "kind"),
+    [
+        (False, 4, [6], "breaks"),
+        (False, 6, [7], "breaks"),
+        (True, 4, [6], "likely breaks"),
+        (True, 4, [4, 6], "likely breaks"),
+        (True, 4, [6, 4, 6], "breaks"),
+    ],
+)
+def test_every_tried_value_that_breaks_a_limit_is_marked(is_noisy, own, theirs, kind):
+    results = [(on(""), {"score": 9, "memory": own})]
+    results += [(on("a"), {"score": 1, "memory": memory}) for memory in theirs]
+    worth = account(results, on(""), limits=["memory <= 5"], noisy=is_noisy)[0]["a"]
+    assert (worth.loss.caveat, worth.is_beaten) == (Caveat(kind, "memory <= 5"), False)
+
+
+def test_a_noisy_pair_is_shown_or_unsettled_and_effects_that_add_up_are_neither():
+    def together(s):
+        return 100 - 12 * (s["a"] and s["b"]) - 5 * s["c"]
+
+    def named(f, seed):
+        results = [(on("abc"), f(on("abc"))), *noisy(f, seed, count=40, noise=3)]
+        found = account(results, on("abc"), noisy=True)[1]
+        return [pair.positions for pair in found.pairs], list(found.unsettled_pairs)
+
+    shown, unsettled = zip(*(named(together, seed) for seed in range(8)), strict=True)
+    assert all({0, 1} in map(set, a + b) for a, b in zip(shown, unsettled, strict=True))
+    assert any(unsettled)
+    shown, unsettled = zip(*(named(additive, seed) for seed in range(8)), strict=True)
+    assert not any(shown)
+    assert sum(map(len, unsettled)) <= 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_changes_alone_have_the_worths_of_the_whole_account(seed):
+    history = history_of(noisy(lambda s: additive(s) + 9 * s["c"], seed), noisy=True)
+    key = history.key(history.space.codes(on("abc"), ""))
+    changes = worths_of_changes(history, key).worths
+    assert changes == [own for own in account_of(history, key).worths if own.position < 3]
+    assert [own.position for own in changes if own.is_beaten] == [2]
