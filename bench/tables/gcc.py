@@ -50,7 +50,9 @@ def tune(folder: Path, source: Path, seed: int) -> list[int]:
     """In this process, so that it can share its builds."""
     template = Template(["size", "{}"], read_space(folder / "switches.txt"))
     workers = Workers(lambda task: {"score": Reading(size(source, *task.line[1:]))})
-    return [Tuning(template, "minimize", budget=b, seed=seed).run(workers).value for b in BUILDS]
+    return [
+        Tuning(template, "minimize", budget=b, seed=seed).run(workers).best.value for b in BUILDS
+    ]
 
 
 def row(folder: Path, source: Path) -> list[str]:

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from rankbox.commands import summary
 from rankbox.commands.command import CommandResult, Failure, Task
 from rankbox.commands.reading import Reading
 from rankbox.commands.template import Template
 from rankbox.commands.tuning import Tuning
+from rankbox.report.json import of_tuning
 from rankbox.spaces.files import read_space
 from rankbox.storage.record import CHECK
 from rankbox.storage.store import StudyError, read_rows
@@ -72,7 +72,7 @@ class Case:
             return {"score": Reading(Decimal(f"{score + self.is_noisy * luck:.3f}"))}
 
         found = tuning.run(Workers(answer, self.batch))
-        (folder / f"{study}.json").write_text(summary.as_json(tuning.loop.history, found, template))
+        (folder / f"{study}.json").write_text(of_tuning(found, template))
 
 
 def one_life(case: Case, folder: Path, study: str, rng: random.Random | None) -> tuple[bool, int]:

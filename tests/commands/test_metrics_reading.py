@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -7,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rankbox.commands.reading import Reader
-from rankbox.commands.scoring import Scoring, shown_unit
+from rankbox.commands.scoring import Scoring
+from rankbox.storage.about import NUMBERS
+from rankbox.study.history import about_of
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
-from rankbox.study.units import UnitError
+from rankbox.study.units import UnitError, shown_unit
 
 
 def numbers(output, *needed, reader=None):
@@ -19,8 +22,8 @@ def numbers(output, *needed, reader=None):
 
 def scored(outputs, reader=None, aim="score"):
     """The metrics of trials that printed these, all that was said, and the study's `about`."""
-    about = {"answers": "a command's numbers", "command": ["run"], "unit": None}
-    loop = Loop(Settings.checked(8, direction="minimize", minimize=[aim], seed=1), None, about)
+    settings = Settings.checked(8, direction="minimize", minimize=[aim], seed=1)
+    loop = Loop(settings, None, replace(about_of(settings), answers=NUMBERS, command=["run"]))
     said, found = [], []
     scoring = Scoring(loop.history, said.append)
     for output in outputs:

@@ -21,10 +21,9 @@ FORMATS = Path(__file__).parent.parent / "formats"
 def stored_account(path="s.db"):
     contents = read_rows(path)
     about, rows = contents.about, contents.comparisons
-    key = bytes.fromhex(about["recommended"]) if about.get("recommended") else rows[-1][0]
-    failed = list(map(bytes.fromhex, about.get("failed previews", {})))
+    key, failed = about.recommended or rows[-1][0], about.failed_previews
     space = contents.space()
-    return space, codes_of(key, space), account_of(space, rows, key, about["noisy"], failed)
+    return space, codes_of(key, space), account_of(space, rows, key, about.noisy, failed)
 
 
 def account(answers, best, is_noisy=False, failed=(), allowed=None):
@@ -98,8 +97,8 @@ def test_failed_previews_stay_on_record_while_an_answer_is_due_to_them(begin, sh
     session = begin(shell())
     session.previews(waits=True)
     session.answer(1)
-    [(point, cause)] = read_rows("s.db").about["failed previews"].items()
-    assert point == broken
+    [(point, cause)] = read_rows("s.db").about.failed_previews.items()
+    assert point.hex() == broken
     assert "status 1" in cause
 
 
@@ -107,11 +106,11 @@ def test_a_mended_preview_is_no_failure(begin, shell):
     session = begin(shell("false"))
     session.previews(waits=True)
     session.skip()
-    assert len(read_rows("s.db").about["failed previews"]) == 2
+    assert len(read_rows("s.db").about.failed_previews) == 2
     session = begin(shell())
     session.previews(waits=True)  # The skipped pair comes again.
     session.answer(1)
-    assert read_rows("s.db").about["failed previews"] == {}
+    assert read_rows("s.db").about.failed_previews == {}
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -2,7 +2,7 @@ import itertools
 
 import rankbox
 from rankbox.lab import write_report
-from rankbox.report import goal, reading
+from rankbox.report import goal_plots, headline
 from rankbox.report.study_view import StudyView
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
@@ -18,12 +18,14 @@ def measure(setting):
 def test_the_page_lists_and_plots_the_front(tmp_path):
     path, aims = tmp_path / "s.db", ["size", "<time>", "memory"]
     rankbox.tradeoffs(measure, SPACE, minimize=aims, limits=["size >= 35"], budget=8, study=path)
-    found = goal.outcome(StudyView(path))
-    assert [values[:2] for values, _, _ in found.front] == [["40", "3"], ["60", "2"], ["120", "1"]]
+    study = StudyView(path)
+    front = [(own.metrics["size"], own.metrics["<time>"]) for own in study.summary.front]
+    assert front == [(40, 3), (60, 2), (120, 1)]
+    figures = goal_plots.figures(study)
     titles = [f"{y} against {x}" for x, y in itertools.combinations(aims, 2)]
-    assert [figure.title for figure in found.figures] == titles
+    assert [figure.title for figure in figures] == titles
     page = write_report(path).read_text("utf-8")
-    assert "size &gt;= 35" in found.figures[0].svg
+    assert "size &gt;= 35" in figures[0].svg
     assert "mode = &lt;b&gt;" in page
     assert "<time>" not in page
 
@@ -31,8 +33,7 @@ def test_the_page_lists_and_plots_the_front(tmp_path):
 def test_a_result_past_the_limit_is_not_called_best(tmp_path):
     path = tmp_path / "s.db"
     rankbox.minimize(measure, SPACE, metric="size", limits=["size <= 1"], budget=8, study=path)
-    found = reading.read(StudyView(path))
-    assert found.scores["size of the nearest setting"] == "30"
+    assert headline.scores(StudyView(path))["size of the nearest setting"] == "30"
     page = write_report(path).read_text("utf-8")
     assert ">breaks<" in page
     assert ">past a limit<" in page
@@ -41,12 +42,12 @@ def test_a_result_past_the_limit_is_not_called_best(tmp_path):
 def test_a_trial_that_was_cut_short_is_never_the_best(tmp_path):
     path = tmp_path / "s.db"
     settings = Settings.checked(SPACE, direction="minimize", has_cuts=True, seed=1)
-    loop = Loop(settings, path, {"answers": "scores"})
+    loop = Loop(settings, path)
     for score, is_cut in ((9, False), (2, True), (8, False)):
         loop.tell(loop.ask().number, {"score": score}, is_cut=is_cut)
     loop.close()
     study = StudyView(path)
-    assert (reading.read(study).scores["best score"], reading.counts(study)["cut short"]) == (
+    assert (headline.scores(study)["best score"], headline.counts(study)["cut short"]) == (
         "8",
         1,
     )

@@ -53,6 +53,7 @@ def test_each_switch_has_its_weight_and_the_weightiest_comes_first(tmp_path):
     assert list(map(int, column("effect"))) == list(-WEIGHTS)
     assert list(table(path)[0]) == [
         "switch", "best", "finding", "effect", "margin", "on_won", "tied", "off_won",
+        "basis", "caveat",
     ]  # fmt: skip
     assert [row["switch"] for row in table(path)[:4]] == ["x[6]", "x[0]", "x[1]", "x[4]"]
     assert "93 best score 100 score of the defaults 7 gain (7.0%)" in words(page)
@@ -89,7 +90,7 @@ def test_named_choices_show_their_values_what_they_are_worth_and_the_best(tmp_pa
     page, column = report(tmp_path / "run.db")
     assert list(table(tmp_path / "run.db")[0].items()) == [
         ("choice", "b"), ("best", "1"), ("finding", MATTERS), ("effect", "60"),
-        ("differed", "18"), ("tied", "0"),
+        ("differed", "18"), ("tied", "0"), ("basis", "measured"), ("caveat", ""),
     ]  # fmt: skip
     assert column("effect") == ["3", "60", "0"]
     text = words(page)

@@ -16,7 +16,8 @@ from rankbox.spaces import scales
 from rankbox.spaces.given import as_space
 from rankbox.spaces.results_csv import read_results
 from rankbox.storage.keys import from_key
-from rankbox.storage.store import Contents, read_rows
+from rankbox.storage.revisions import stored_space
+from rankbox.storage.store import read_rows
 
 SPACE = {"mode": ["fast", "-O2", "café"], "n": range(2000)}
 COMMAND = {"answers": "a command's times", "unit": "s"}
@@ -38,7 +39,7 @@ def read(tmp_path_factory):
     def read(content, space=SPACE, about=None, **keywords):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         about = {"answers": "scores"} | as_space(space).about() | (about or {})
-        return read_results(path, Contents(about, [], [], [], []).space(), about, **keywords)
+        return read_results(path, stored_space(about), about, **keywords)
 
     return read
 
@@ -69,7 +70,7 @@ def test_an_export_is_read_back_whole(tmp_path, space_of, space, scores):
     rankbox.minimize(lambda _: next(answers), space, budget=30, study=study, seed=1)
     table.write_bytes(trials_csv(study))
     stored = read_rows(study)
-    found = read_results(table, stored.space(), stored.about, like=scores[0])
+    found = read_results(table, stored.space(), stored.about.entries(None), like=scores[0])
     assert found.notes == []
     for row, trial in zip(found.rows, stored.answers, strict=True):
         assert row.codes.tolist() == from_key(trial.key, stored.space().shape).tolist()

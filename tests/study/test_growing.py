@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rankbox
-from rankbox.report.study_view import StudyView
 from rankbox.report.trials_csv import trials_csv
+from rankbox.study.summarize import summarize
+from rankbox.study.trials import read_trials
 
 pytestmark = pytest.mark.filterwarnings("ignore:The space is revised")
 SPACE = {"opt": ["a", "b", "c"], "threads": [1, 2, 4]}
@@ -136,12 +137,12 @@ def test_a_pending_trial_whose_value_is_gone_can_still_be_told(path):
 def test_the_file_names_the_setting_that_the_run_returns(path, seed):
     noise = iter(np.random.default_rng(seed).normal(0, 10, 40).tolist())
     found, _ = run(path, SPACE, lambda s: cost(s) + next(noise), noisy=True, budget=40, seed=seed)
-    view = StudyView(path)
-    assert (view.setting(view.recommended), view.value_found) == (found.x, found.value)
+    summary = summarize(read_trials(path))
+    assert (summary.setting(summary.best), summary.best.value) == (found.x, found.value)
 
     strict, _ = run(path, SPACE, noisy=True, budget=40, allowed=lambda s: s != found.x)
-    view = StudyView(path)
-    assert found.x != strict.x == view.setting(view.recommended)
+    summary = summarize(read_trials(path))
+    assert found.x != strict.x == summary.setting(summary.best)
 
 
 @pytest.mark.parametrize("spoil", [lambda path: path.unlink(), lambda path: os.truncate(path, 0)])

@@ -21,33 +21,32 @@ def command(study: str, table: str) -> None:
     The file is one that `rankbox export` wrote, or any with a column for each choice and one named
     score, or one for each metric. If a row is wrong, nothing is added.
     """
-    from rankbox.commands.scoring import shown_unit
     from rankbox.spaces.results_csv import read_results
     from rankbox.storage.keys import key_of
     from rankbox.storage.store import StudyError, read_rows
     from rankbox.study.amounts import as_decimal
     from rankbox.study.goal import Goal
     from rankbox.study.reopen import reopened
+    from rankbox.study.units import shown_unit
 
     with wrong_use():
         stored = read_rows(study)
         scores = [row.score for row in stored.answers if row.score is not None]
         like = next((score for score in scores if not isinstance(score, int)), None)
-        about = {**stored.about, "unit": shown_unit(stored.about).strip()}
-        space = stored.space()
-        goal = Goal.stored(about)
+        about, space, goal = stored.about, stored.space(), Goal.stored(stored.about)
+        entries = {**about.space, "answers": about.answers, "unit": shown_unit(about).strip()}
         names = dict.fromkeys(goal.names if goal.is_named else ())
         measured = (item for row in stored.answers for item in (row.metrics or {}).items())
         names |= dict.fromkeys(name for name, own in measured if as_decimal(own) is not None)
         names.pop(goal.plain_name, None)
         found = read_results(
-            table, space, about, names, scores[0] if scores and like is None else like
+            table, space, entries, names, scores[0] if scores and like is None else like
         )
         answers = [_answer(row, goal, table) for row in found.rows]
-        inputs = {name for names in stored.about.get("instances", {}).values() for name in names}
+        inputs = {name for names in about.instances or () for name in names}
         for row in (row for row in found.rows if inputs and row.instance not in inputs):
             raise ValueError(f"{table}, line {row.line}: name one of the study's under instance")
-        loop = reopened(study)
+        loop = reopened(study, about)
     with contextlib.closing(loop), wrong_use(), failed_job(StudyError):
         points = [loop.history.codes(key_of(row.codes, space)) for row in found.rows]
         rows = zip(points, answers, found.rows, strict=True)

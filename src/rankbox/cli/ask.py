@@ -64,11 +64,11 @@ def command(
     \b
       rankbox ask space.toml --study run.db --minimize --budget 100
     """
-    from rankbox.commands.summary import exact_json
+    from rankbox.report.json import exact_json
     from rankbox.spaces.files import read_space
     from rankbox.storage.store import StudyError, as_study_error, read_contents
-    from rankbox.study import wording
     from rankbox.study.loop import Loop
+    from rankbox.study.resuming import opening_remarks
     from rankbox.study.settings import Settings
 
     if (lower or higher) and (minimize or maximize):
@@ -81,10 +81,7 @@ def command(
         with as_study_error(study):
             stored = read_contents(study, answers=False) if os.path.exists(study) else None
         if stored:
-            budget, noisy = (
-                budget or stored.about.get("budget") or None,
-                noisy or stored.about["noisy"],
-            )
+            budget, noisy = budget or stored.about.budget or None, noisy or stored.about.noisy
         settings = Settings.checked(
             choices, direction=direction, budget=budget, noisy=noisy, seed=seed, revise=revise,
             first=[{}] * choices.shape.allows(choices.defaults), shared=True,
@@ -94,7 +91,7 @@ def command(
     with failed_job(StudyError), contextlib.closing(loop):
         for note in (
             *(f"Warning: {w}." for w in choices.warnings),
-            *wording.revision_notes(loop.history),
+            *opening_remarks(loop.history),
         ):
             say(note)
         for asked in range(count):

@@ -22,12 +22,12 @@ def command(study: str, trial: int, words: tuple[str, ...], failed: bool) -> Non
       rankbox tell run.db 9 size=4120 seconds=0.3
       rankbox tell run.db 8 --failed 'ran out of memory'
     """
-    from rankbox.storage.store import StudyError
+    from rankbox.storage.store import StudyError, read_rows
     from rankbox.study.reopen import reopened
 
     score, cause = (None, " ".join(words) or None) if failed else (_answer(words), None)
     with wrong_use():
-        loop = reopened(study)
+        loop = reopened(study, read_rows(study, answers=False).about)
     with contextlib.closing(loop), wrong_use(), failed_job(StudyError):
         if not loop.tell(trial, score, cause):
             say(f"Trial {trial} was told before, and its first answer stays.")

@@ -22,15 +22,15 @@ from rankbox.cli._common import (
     seed_option,
     wrong_use,
 )
-from rankbox.commands.command import MEASURED, Command, Site
+from rankbox.commands.command import Command, Site
 from rankbox.commands.reading import Reader
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.study.settings import MAX_WORKERS
-from rankbox.study.units import Number, UnitError
+from rankbox.study.units import MEASURED, Number, UnitError
 
 if TYPE_CHECKING:
     from rankbox.commands.tuning import Tuning
-    from rankbox.study.stages.conclusion import Conclusion
+    from rankbox.study.summary import Summary
 
 _COUNT, _FEW = click.IntRange(min=1), click.IntRange(1, MAX_WORKERS)
 _LAST_EXIT_CODE, _LARGEST_FACTOR = 255, 1_000_000
@@ -204,7 +204,8 @@ def command(
             "--time reads no output, so it takes no --score, --decimal-comma or --stderr"
         )
     reader, site = Reader(score, decimal_comma, metric) if reads else None, Site()
-    cancel = site.cancel
+    cancel, read_with = site.cancel, reader.options() if reader else []
+    read_with += ["--stderr"] if stderr else []
     with (
         failed_job(AllEvaluationsFailed, Outage, StudyError, UnitError),
         contextlib.ExitStack() as resources,
@@ -215,7 +216,7 @@ def command(
             for name, source in (("instances", instances), ("test_instances", test_instances)):
                 search[name] = None if source is None else read_instances(source, say)
             tuning = Tuning(
-                template, direction, timed=timed,
+                template, direction, timed=timed, read_with=read_with,
                 minimize=lower, maximize=higher, path=study, say=say,
                 log=None if sys.stderr.isatty() else say, **search,
             )  # fmt: skip
@@ -227,37 +228,34 @@ def command(
             if dask is not None:
                 on_dask = workers_on_dask(dask, trial, workers, tuning.loop.run.width, cancel, say)
                 team = resources.enter_context(on_dask)
-        _warn(tuning, (reader.options() if reader else []) + ["--stderr"] * stderr)
+        _warn(tuning)
         with _cancelled_by_signals(cancel), progress_line(tuning.loop.__str__):
             found = tuning.run(team)
     _report(tuning, found, as_json, study)
 
 
-def _warn(tuning: "Tuning", read_with: list[str]) -> None:
-    from rankbox.study import wording
+def _warn(tuning: "Tuning") -> None:
+    from rankbox.study.resuming import opening_remarks
 
     history, template = tuning.loop.history, tuning.template
     for warning in (*template.space.warnings, *template.warnings):
         say(f"Warning: {warning}.")
-    for note in wording.revision_notes(history):
+    for note in opening_remarks(history):
         say(note)
     if history.changes(tuning.baseline):
         start = template.to_paste(history.setting(tuning.baseline))
         say(f"The rules refuse the defaults, so gains are measured against:\n  {start}")
-    history.about["read with"] = read_with
-    if template.prepare is not None or "prepare" in history.about:
-        history.about["prepare"] = template.prepare
-    if not (history.file and history.rows):
+    if not (history.file and history.rows and (earlier := history.file.earlier)):
         return
-    path, earlier = history.file.path, history.file.earlier
-    if (words := earlier.get("command", template.words)) != template.words:
+    path = history.file.path
+    if (words := earlier.command or template.words) != template.words:
         say(
             f"Warning: {path} holds the scores of another command, and they will be reused:"
             f"\n  {shlex.join(words)}"
         )
-    if earlier.get("prepare") != template.prepare:
+    if earlier.prepare != template.prepare:
         say(f"Warning: the scores in {path} had another --prepare, and they will be reused.")
-    if (options := earlier.get("read with", [])) != read_with:
+    if (options := list(earlier.read_with)) != list(history.about.read_with):
         say(
             f"Warning: the scores in {path} were read with "
             f"{shlex.join(options) or 'neither --score nor --decimal-comma'}, and they will be "
@@ -265,15 +263,17 @@ def _warn(tuning: "Tuning", read_with: list[str]) -> None:
         )
 
 
-def _report(tuning: "Tuning", found: "Conclusion | None", as_json: bool, study: str | None) -> None:
-    from rankbox.commands import process, summary
+def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None) -> None:
+    from rankbox.commands import process
+    from rankbox.report import json, text
+    from rankbox.study import wording
     from rankbox.study.stages import blame
 
     history = tuning.loop.history
-    if found:
-        report = (summary.as_json if as_json else summary.as_text)(history, found, tuning.template)
+    if found.best:
+        report = (json.of_tuning if as_json else text.of_tuning)(found, tuning.template)
         click.echo(process.system_bytes(report))
-        for remark in found.gain.remarks if as_json else ():
+        for remark in wording.sentences(found.notes, found.about) if as_json else ():
             say(remark)
     for note in tuning.closing_notes():
         say(f"\n{note}")
@@ -288,7 +288,7 @@ def _report(tuning: "Tuning", found: "Conclusion | None", as_json: bool, study: 
             f"{tuning.fault}. Above is the best so far. Once that is mended, as by making room on "
             "the disk, the same command goes on from the trials that the file has."
         )
-    if not found or not found.stop:
+    if not found.stop:
         how = (
             f"Every finished trial is in {study}. Run the same command again to go on."
             if study

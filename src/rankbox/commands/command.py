@@ -13,10 +13,9 @@ from rankbox.commands import process
 from rankbox.commands.folders import Folder, Folders
 from rankbox.commands.process import Cutoff
 from rankbox.commands.reading import Reader, Reading
+from rankbox.study.units import MEASURED
 from rankbox.study.workers import Interrupted
 
-MEASURED = {"wall": "s", "cpu": "s", "memory": "bytes"}
-"""The metrics that we measure ourselves, with their units."""
 TIMES = frozenset({"wall", "cpu"})
 
 # SIGHUP, SIGINT and SIGTERM, as the system and as a shell report them.

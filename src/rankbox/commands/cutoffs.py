@@ -33,7 +33,9 @@ def cutoff_for(
 def suggestion(history: History, baseline: bytes) -> str | None:
     """For a study that minimizes a time, and has had no cutoff."""
     goal, clock = history.goal, _clock(history)
-    is_time = goal.aims[0].name in TIMES or units.same_kind(history.unit.strip(), "s")
+    is_time = goal.aims[0].name in TIMES or units.same_kind(
+        units.shown_unit(history.about).strip(), "s"
+    )
     if goal.is_front or goal.has_cuts or not (is_time and history.minimizes):
         return None
     bests: dict[str | None, float] = defaultdict(lambda: math.inf)

@@ -4,13 +4,10 @@ import shlex
 from collections.abc import Callable, Iterator, Mapping
 
 from rankbox.commands.reading import SCORE, Reading, flag_for
-from rankbox.storage.about import StudyAbout
 from rankbox.study import units
-from rankbox.study.goal import Goal
 from rankbox.study.history import History
-from rankbox.study.units import Number, UnitError
+from rankbox.study.units import MEASURED, Number, UnitError, shown_unit, stored_unit
 
-_MEASURED = {"wall": "s", "cpu": "s", "memory": "bytes"}
 _LEAST_TIES = 3
 
 
@@ -19,7 +16,6 @@ class Scoring:
 
     def __init__(self, history: History, say: Callable[[str], None]) -> None:
         self._history = history
-        history.unit = shown_unit(history.about)
         self._say = say
         self._said: set[str] = set()
         self._first: dict[str, Reading] = {}
@@ -42,7 +38,6 @@ class Scoring:
                 ) from None
             if is_needed:
                 self._remark(name, reading, metrics[name], unit)
-        history.unit = shown_unit(history.about)
         return metrics
 
     def closing_notes(self) -> Iterator[str]:
@@ -50,7 +45,7 @@ class Scoring:
         done = [row for row in self._history.rows if row.state == "done"]
         if len({row.key for row in done}) < _LEAST_TIES:
             return
-        for name in (aim.name for aim in goal.aims if aim.name not in _MEASURED):
+        for name in (aim.name for aim in goal.aims if aim.name not in MEASURED):
             value, *others = {goal.metrics(row)[name] for row in done}
             if not others:
                 source = f', read from "{self._first[name].line}"' if name in self._first else ""
@@ -60,13 +55,9 @@ class Scoring:
                 )
 
     def _unit(self, name: str, reading: Reading) -> str:
-        about = self._history.about
-        if (unit := _stored_unit(about, name)) is not None:
+        if (unit := stored_unit(self._history.about, name)) is not None:
             return unit
-        if name == self._history.goal.plain_name:
-            about["unit"] = reading.unit
-        else:
-            about["units"] = about.get("units", {}) | {name: reading.unit}
+        self._history.keep_unit(name, reading.unit)
         return reading.unit
 
     def _remark(self, name: str, reading: Reading, value: Number, unit: str) -> None:
@@ -76,7 +67,7 @@ class Scoring:
         if reading.line:
             shown = shown_unit(about, name)
             self._once(f"first {name}", f'Read {label}{value}{shown} from "{reading.line}".')
-        if units.is_clocked(unit) and not about["noisy"]:
+        if units.is_clocked(unit) and not about.noisy:
             self._once(
                 "noise",
                 "Note: scores are taken as exact. If this one varies from run to run, give "
@@ -119,16 +110,3 @@ class Scoring:
         if topic not in self._said:
             self._said.add(topic)
             self._say(message)
-
-
-def shown_unit(about: StudyAbout, name: str | None = None) -> str:
-    """What follows a metric in a sentence. The default is the first aim."""
-    unit = _stored_unit(about, name or Goal.stored(about).aims[0].name) or ""
-    return f" {unit.strip()}" if units.is_unit(unit) else ""
-
-
-def _stored_unit(about: StudyAbout, name: str) -> str | None:
-    if "command" in about and name in _MEASURED:
-        return _MEASURED[name]
-    is_plain = name == Goal.stored(about).plain_name
-    return about.get("unit") if is_plain else about.get("units", {}).get(name)

@@ -17,21 +17,20 @@ from rankbox.commands.scoring import Scoring
 from rankbox.commands.template import Template
 from rankbox.model.allowed import NoAllowedSetting
 from rankbox.model.checks import FilePath
-from rankbox.model.oracle import AllEvaluationsFailed, Stop
+from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.scores import Score
+from rankbox.storage.about import NUMBERS, TIMED
 from rankbox.storage.record import CHECK, Record
 from rankbox.storage.store import StudyError, as_study_error, read_contents
 from rankbox.study.baseline import baseline_first
 from rankbox.study.goal import Goal
+from rankbox.study.history import about_of
 from rankbox.study.loop import Loop
-from rankbox.study.result import Gain
 from rankbox.study.settings import Settings
-from rankbox.study.stages.conclusion import Conclusion, without_noise
 from rankbox.study.stages.run import Outage
+from rankbox.study.summary import Summary
 from rankbox.study.workers import Interrupted, Objective, Workers, drive
 
-_ANSWERS = {"wall": "a command's times", "score": "a command's numbers"}
-"""By the name of a trial's plain score."""
 _KEPT_FOLDERS = 16
 """Under noise, so many of the best settings and of the latest ones are likely to be repeated."""
 _RUNS_A_SETTING = 5
@@ -46,6 +45,7 @@ class Tuning(Objective):
 
     Args:
         direction: of the score, or of the wall time if it is `timed`. None with named aims.
+        read_with: the options that read the command's output.
         log: gets a line of progress now and then.
     """
 
@@ -63,6 +63,7 @@ class Tuning(Objective):
         budget: int | None = None,
         seconds: float | None = None,
         path: FilePath | None = None,
+        read_with: Sequence[str] = (),
         say: Callable[[str], None] = lambda message: None,
         log: Callable[[str], None] | None = None,
         **search: Any,
@@ -91,11 +92,14 @@ class Tuning(Objective):
         except NoAllowedSetting as error:
             cause = str(error).partition(";")[0]
             raise ValueError(f"{cause}; check the rules, or give one under [[first]]") from None
-        about = {
-            "answers": _ANSWERS[plain],
-            "command": template.words,
-            "unit": "s" if plain == "wall" else None,
-        }
+        about = dataclasses.replace(
+            about_of(settings),
+            answers=TIMED if plain == "wall" else NUMBERS,
+            unit="s" if plain == "wall" else None,
+            command=template.words,
+            prepare=template.prepare,
+            read_with=read_with,
+        )
         super().__init__(Loop(settings, path, about, is_guarded=True, is_driven=True))
         self.baseline = self.loop.history.key(settings.opening[0])
         self.first_failure = self._failed_check = ""
@@ -107,8 +111,8 @@ class Tuning(Objective):
         """By trial: its worker's number, and the value that it is worse than if it is cut."""
         self._logged: tuple[float, object] = time.monotonic(), None
 
-    def run(self, workers: Workers) -> Conclusion | None:
-        """Go on to the end, or until the workers are cancelled. None if that leaves no score.
+    def run(self, workers: Workers) -> Summary:
+        """Go on to the end, or until the workers are cancelled.
 
         Raises AllEvaluationsFailed, Outage and UnitError.
         """
@@ -116,19 +120,18 @@ class Tuning(Objective):
             try:
                 drive(self, workers)
             except Interrupted:
-                return self._so_far()
+                pass
             except StudyError as error:
                 if not self.loop.recommended():
                     raise
                 self.fault = error
-                return self._so_far()
             except Outage as error:
                 raise Outage(f"{error}:\n{self._failed_check}") from None
             except AllEvaluationsFailed:
                 cause = f" The first:\n{self.first_failure}" if self._failures else " Try again."
                 count = f"{self._failures} " * bool(self._failures)
                 raise AllEvaluationsFailed(f"all {count}trials failed.{cause}") from None
-        return self.loop.conclusion or self._so_far(self.loop.result.stop)
+        return self.loop.summary
 
     def task(self, row: Record) -> Task:
         history, cut = self.loop.history, None
@@ -200,20 +203,6 @@ class Tuning(Objective):
                 self._log(str(self.loop))
                 self._logged = time.monotonic(), best
 
-    def _so_far(self, stop: Stop | None = None) -> Conclusion | None:
-        """For a front, or a run that ends early. It claims only what is exact."""
-        history, baseline = self.loop.history, self.baseline
-        if not (named := self.loop.recommended()):
-            return None
-        if history.instances:  # Its scores and the baseline's come from different instances.
-            return Conclusion(named[0], None, baseline, stop, Gain(False, None), {}, False)
-        if not (history.is_noisy or history.goal.is_front):
-            return without_noise(history, baseline, None)
-        metrics = history.typical_metrics(named[0])
-        within_limits = bool(metrics) and not history.goal.broken(metrics)
-        gain = Gain(False, history.typical_score(baseline))
-        return Conclusion(*named, baseline, stop, gain, metrics, within_limits)
-
 
 def _plain_name(path: FilePath | None, wanted: str, is_named: bool) -> str:
     """A study that goes on with another goal keeps the name of its first trials' scores."""
@@ -221,6 +210,6 @@ def _plain_name(path: FilePath | None, wanted: str, is_named: bool) -> str:
         # Opening it to write will say what is wrong.
         with contextlib.suppress(StudyError), as_study_error(path):
             contents = read_contents(path, answers=False)
-            if contents and (is_named or contents.about.get("goal")):
+            if contents and (is_named or contents.about.goal):
                 return Goal.stored(contents.about).plain_name
     return wanted

@@ -1,7 +1,8 @@
 """The questions of one session, its replies, and the study that keeps them."""
 
+import dataclasses
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rankbox.algorithms.taste.forgiving import Forgiving
 from rankbox.algorithms.taste.knockout import Knockout
@@ -14,6 +15,7 @@ from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Stop
 from rankbox.model.randomness import stream
 from rankbox.model.shape import Codes, Shape
+from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
@@ -49,17 +51,18 @@ class Questions:
         self.budget = checks.whole_number(budget, "budget", 1)
         self.replies: list[Reply] = []
         self._ruled_out: dict[bytes, Codes] = {}
-        self._failures: dict[str, str] = {}
-        """Why previews failed, in this session or an earlier one, by their points in hex."""
+        self._failures: dict[bytes, str] = {}
+        """Why previews failed, in this session or an earlier one, by their keys."""
         self._asked: list[Pair | None] = []
         """The next question, once it has been worked out."""
         self._file: StudyFile | None = None
         try:
             if study is not None:
-                about = about_of(settings) | {"answers": "comparisons", "budget": self.budget}
+                about = about_of(settings)
+                about = dataclasses.replace(about, answers=COMPARISONS, budget=self.budget)
                 self._file = StudyFile(study, about)
                 self.seed, self.replies = self._file.seed, self._stored(self._file)
-                self._failures = dict(self._file.about.get("failed previews", {}))
+                self._failures = dict(self._file.about.failed_previews)
             self._opening = self._choose_opening(settings)
             self._replay()
         except BaseException:
@@ -73,7 +76,7 @@ class Questions:
     @property
     def earlier_budget(self) -> int:
         """That which the study had when it was opened, or 0."""
-        return int(self._file.earlier.get("budget", 0)) if self._file else 0
+        return self._file.earlier.budget if self._file and self._file.earlier else 0
 
     @property
     def stop(self) -> Stop | None:
@@ -94,11 +97,10 @@ class Questions:
         self.replies.append(reply := Reply(*pair, sign))
         try:
             self._hear(reply)
-            if file := self._described_file():
-                if sign is None:
-                    file.save_about()
-                else:
-                    file.add_comparison(self._key(reply.a), self._key(reply.b), sign)
+            if sign is None:
+                self._save()
+            elif file := self._file:
+                file.add_comparison(self._about(file), self._key(reply.a), self._key(reply.b), sign)
         except BaseException:
             self.replies.pop()
             self._replay()
@@ -109,8 +111,10 @@ class Questions:
         reply = self.replies.pop()
         try:
             self._replay()
-            if file := self._described_file():
-                file.save_about() if reply.sign is None else file.remove_last_comparison()
+            if reply.sign is None:
+                self._save()
+            elif file := self._file:
+                file.remove_last_comparison(self._about(file))
         except BaseException:
             self.replies.append(reply)
             self._replay()
@@ -119,16 +123,15 @@ class Questions:
             self._asked = [(reply.a, reply.b)]
 
     def set_budget(self, budget: int) -> None:
-        if self._file:
-            self._file.about["budget"] = budget
-            self._file.save_about()
+        if file := self._file:
+            file.save(dataclasses.replace(self._about(file), budget=budget))
         self.budget = budget
 
     def reopen_skipped(self) -> None:
         """Forget the skips that were due to failed previews, which may since have been mended."""
 
         def has_failed(reply: Reply) -> bool:
-            return any(self._key(x).hex() in self._failures for x in (reply.a, reply.b))
+            return any(self._key(x) in self._failures for x in (reply.a, reply.b))
 
         self._forget_skips(has_failed)
         # Older studies do not say which previews failed.
@@ -139,10 +142,10 @@ class Questions:
         """Until the session ends, neither ask about this setting again nor recommend it."""
         if not self.is_ruled_out(x):
             self._ruled_out[x.tobytes()] = x
-            self._failures[self._key(x).hex()] = cause
+            self._failures[self._key(x)] = cause
             self.search.rule_out(x)
-            if self.replies and (file := self._described_file()):
-                file.save_about()
+            if self.replies:
+                self._save()
 
     def is_ruled_out(self, x: Codes) -> bool:
         return x.tobytes() in self._ruled_out
@@ -166,7 +169,7 @@ class Questions:
     def _forget_mended(self, pair: Pair) -> None:
         """A failure stays on record while a stored answer may be due to it."""
         for x in pair:
-            if (point := self._key(x).hex()) in self._failures and not self.is_ruled_out(x):
+            if (point := self._key(x)) in self._failures and not self.is_ruled_out(x):
                 answered = (own for a, b, sign in self.replies if sign for own in (a, b))
                 if not any((own == x).all() for own in answered):
                     del self._failures[point]
@@ -212,27 +215,25 @@ class Questions:
     def _key(self, x: Codes) -> bytes:
         return key_of(x, self._space)
 
-    def _described_file(self) -> StudyFile | None:
-        """The study, with its `about` ready for the next write."""
-        if self._file:
-            about = self._file.about
-            about["recommended"] = (
-                self._key(self.search.favourite()).hex() if self.answered else None
-            )
-            about["skipped"] = [
-                [turn, self._key(a).hex(), self._key(b).hex()]
-                for turn, (a, b, sign) in enumerate(self.replies)
-                if sign is None
-            ]
-            if self._failures or "failed previews" in about:
-                about["failed previews"] = dict(self._failures)
-        return self._file
+    def _save(self) -> None:
+        if (file := self._file) and file.unsaved(about := self._about(file)):
+            file.save(about)
+
+    def _about(self, file: StudyFile) -> About:
+        turns = enumerate(self.replies)
+        return dataclasses.replace(
+            file.about,
+            budget=self.budget,
+            recommended=self._key(self.search.favourite()) if self.answered else None,
+            skipped=[(i, self._key(a), self._key(b)) for i, (a, b, sign) in turns if sign is None],
+            failed_previews=dict(self._failures),
+        )
 
     def _stored(self, file: StudyFile) -> list[Reply]:
         with as_study_error(file.path or ""):
-            rows: list[tuple[bytes, bytes, Any]] = list(file.contents.comparisons)
-            for turn, a, b in file.about.get("skipped", []):
-                rows.insert(turn, (bytes.fromhex(a), bytes.fromhex(b), None))
+            rows: list[tuple[bytes, bytes, int | None]] = list(file.contents.comparisons)
+            for turn, a, b in file.about.skipped:
+                rows.insert(turn, (a, b, None))
             return [
                 Reply(codes_of(a, self._space), codes_of(b, self._space), sign)
                 for a, b, sign in rows

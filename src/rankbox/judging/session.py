@@ -31,7 +31,7 @@ class Row(NamedTuple):
 def was_noisy(study: str | None) -> bool | None:
     """Whether the study forgives slips, or None if there is none yet."""
     with contextlib.suppress(StudyError):  # Opening it will say what is wrong.
-        return read_rows(study).about.get("noisy") if study else None
+        return read_rows(study).about.noisy if study else None
     return None
 
 

@@ -6,46 +6,70 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.model import levels
+from rankbox.model import ranks
 from rankbox.report.digits import rounded
 from rankbox.report.study_view import StudyView
 from rankbox.report.worths import Worths
 from rankbox.study.account import Loss, Worth
 from rankbox.study.amounts import WIDE
-from rankbox.study.wording import plain
+from rankbox.study.wording import caveat_text, plain
 
 Counts = NDArray[np.int64]
 
+_BASIS = "basis", "caveat"
 
-def table(worths: Worths, has_result: bool) -> Iterator[list[object]]:
+
+def table(worths: Worths) -> Iterator[list[object]]:
     """The weightiest choice comes first, and those that the result does not use come last."""
     study = worths.study
     if study.named:
-        yield ["choice", "best", "finding", "effect", "differed", "tied"]
+        yield ["choice", "best", "finding", "effect", "differed", "tied", *_BASIS]
     else:
-        yield ["switch", "best", "finding", "effect", "margin", "on_won", "tied", "off_won"]
+        yield [
+            "switch",
+            "best",
+            "finding",
+            "effect",
+            "margin",
+            "on_won",
+            "tied",
+            "off_won",
+            *_BASIS,
+        ]
     pairs = (_compared_pairs if study.is_judged else _tried_pairs)(study).tolist()
     found = {worth.position: worth for worth in worths.account.worths}
     inactive = study.inactive(worths.best)
     for position in dict.fromkeys([*found, *range(study.shape.n)]):
         worth = found.get(position) or Worth(position, 0, "cannot tell", Loss(None))
-        name, code, (won, tied, lost) = (
-            study.names[position],
-            worths.best[position],
-            pairs[position],
-        )
-        best = study.value(position, code) if has_result and name not in inactive else None
+        name, code = study.names[position], worths.best[position]
+        won, tied, lost = pairs[position]
+        best = study.value(position, code) if study.summary.best and name not in inactive else None
         effect, low, high = rounded(worth.loss)
         if study.named:
-            yield [name, best, worth.finding, _cell(effect), won + lost, tied]
+            yield [name, best, worth.finding, _cell(effect), won + lost, tied, *_basis(worth.loss)]
             continue
         # A switch's effect is the change from off to on.
-        is_rise = bool(code) == (study.is_judged or study.sign > 0)
+        is_rise = bool(code) == (study.is_judged or not study.trials.minimizes)
         margin = None
         if effect is not None and low is not None and high is not None:
             margin = max(WIDE.subtract(high, effect), WIDE.subtract(effect, low))
         effect = effect.copy_negate() if effect and not is_rise else effect
-        yield [name, best, worth.finding, _cell(effect), _cell(margin), won, tied, lost]
+        yield [
+            name,
+            best,
+            worth.finding,
+            _cell(effect),
+            _cell(margin),
+            won,
+            tied,
+            lost,
+            *_basis(worth.loss),
+        ]
+
+
+def _basis(loss: Loss) -> tuple[str, str]:
+    basis = "measured" if loss.is_measured else "estimate"
+    return "" if loss.amount is None else basis, caveat_text(loss.caveat)
 
 
 def _cell(number: Decimal | None) -> Decimal | None:
@@ -67,10 +91,9 @@ def _tried_pairs(study: StudyView) -> Counts:
     trials, counts = study.trials, np.zeros((study.shape.n, 3), np.int64)
     if not (rows := [own[0] for own in trials.by_key.values()]):
         return counts
-    ranks, places = [trials.standing(row.key) for row in rows], np.zeros(len(rows), int)
-    for place, tied in enumerate(levels(ranks)):
-        places[tied] = place
-    worked, points = np.array([not rank.failed for rank in ranks]), trials.table(rows)
+    standings = [trials.standing(row.key) for row in rows]
+    places, worked = np.array(ranks(standings)), np.array([not own.failed for own in standings])
+    points = trials.table(rows)
     # Random words make a hash of all other choices, which spares comparing every two settings.
     words = np.random.default_rng(0).integers(0, 2**64, study.shape.n, np.uint64) | np.uint64(1)
     whole = np.array([point.astype(np.uint64) @ words for point in points])

@@ -1,19 +1,17 @@
 """What a study's page says of its instances: the winner, or the rival, beside the defaults."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 
-from rankbox.commands.scoring import shown_unit
 from rankbox.report import plots
-from rankbox.report.digits import score_text
 from rankbox.report.parts import LARGEST_PLOTTED, Figure
 from rankbox.report.study_view import StudyView
 from rankbox.storage.record import Record
 from rankbox.study.amounts import as_decimal
-from rankbox.study.stages.unseen import pairs_of
+from rankbox.study.summary import InstancePair
+from rankbox.study.wording import start_name
 
 _WIDEST_LINEAR = 10
 """The ratio of the ends of the axes, past which they are logarithmic."""
@@ -24,56 +22,36 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class Pair:
-    instance: str
-    baseline: Record
-    challenger: Record
-    outcome: str
-    """Whether the challenger is better, the same or worse."""
-
-    @property
-    def change(self) -> float | None:
-        """As a share of the baseline's score."""
-        start, end = as_decimal(self.baseline.score), as_decimal(self.challenger.score)
-        return float((end - start) / abs(start)) if start and end is not None else None
-
-
-@dataclass(frozen=True)
 class Contest:
-    study: StudyView
-    baseline: str
-    challenger: str
-    """What the page calls them."""
-    pairs: list[Pair]
-    """The largest of the baseline's scores first, since they weigh most in the total."""
+    """It has no pairs before a verdict, or if the search found nothing to set against the start."""
+
+    def __init__(self, study: StudyView) -> None:
+        self.study, summary = study, study.summary
+        self.baseline = start_name(summary, summary.baseline.codes)
+        self.challenger = "rival" if summary.rival else "winner"
+        """What the page calls them."""
+        self.pairs = sorted(summary.pairs, key=_weight)
 
     def cell(self, row: Record) -> str:
         if row.state != "done":
             return "failed"
         goal = self.study.goal
         broken = "".join(f", breaks {limit}" for limit in goal.broken(goal.metrics(row)))
-        return f"{score_text(row.score)}{shown_unit(self.study.about)}{broken}"
+        return self.study.amount(row.score) + broken
+
+    def change(self, pair: InstancePair) -> float | None:
+        """As a share of the baseline's score."""
+        start, end = as_decimal(pair.baseline.score), as_decimal(pair.challenger.score)
+        return float((end - start) / abs(start)) if start and end is not None else None
 
     def table(self) -> list[list[object]]:
         rows = ([p.instance, p.baseline.score, p.challenger.score, p.outcome] for p in self.pairs)
         return [["instance", self.baseline, self.challenger, "outcome"], *rows]
 
 
-def contest(study: StudyView) -> Contest:
-    """It has no pairs before a verdict, or if the search found nothing to set against the start."""
-    trials, baseline, rival = study.trials, study.baseline, study.rival
-    if not study.verdict or study.recommended is None:
-        return Contest(study, "defaults", "winner", [])
-    key = rival or trials.key(study.recommended)
-    pairs = []
-    for name, (own, theirs) in (pairs_of(trials, key, baseline) if key != baseline else {}).items():
-        a, b = trials.rank(own), trials.rank(theirs)
-        pairs.append(
-            Pair(name, theirs, own, "better" if a > b else "worse" if a < b else "the same")
-        )
-    pairs.sort(key=lambda pair: (-abs(float(as_decimal(pair.baseline.score) or 0)), pair.instance))
-    return Contest(study, study.baseline_name, "rival" if rival else "winner", pairs)
+def _weight(pair: InstancePair) -> tuple[float, str]:
+    """The largest of the baseline's scores come first, since they weigh most in the total."""
+    return -abs(float(as_decimal(pair.baseline.score) or 0)), pair.instance
 
 
 @plots.style()
@@ -85,12 +63,10 @@ def figure(found: Contest) -> Figure | None:
     if not fits.any():
         return None
     goal, ends = found.study.goal, (points[fits].min(), points[fits].max())
-    unit = shown_unit(found.study.about).strip()
-    name = plots.label(goal.names[0], 24) + f" ({unit})" * bool(unit)
-    is_wide = 0 < _WIDEST_LINEAR * ends[0] < ends[1]
-    axes = plots.chart(
-        f"{name} of the {found.baseline}", f"{name} of the {found.challenger}", "xy" * int(is_wide)
-    )
+    name = plots.with_unit(goal.names[0], found.study.summary.unit())
+    log = "xy" if 0 < _WIDEST_LINEAR * ends[0] < ends[1] else ""
+    axes = plots.chart(f"{name} of the {found.baseline}", f"{name} of the {found.challenger}", log)
+    plots.whole_ticks(axes, *points.T)
     axes.tick_params("x", labelrotation=30)
     axes.plot(ends, ends, color=plots.MUTED, linewidth=1)
     entries: list[tuple[Artist, str]] = []

@@ -5,15 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from markupsafe import Markup
-from numpy.typing import NDArray
 
 from rankbox.report import page
 from rankbox.report.files import check_spares, write_whole
 from rankbox.report.spreadsheet import as_csv
-
-Floats = NDArray[np.float64]
 
 LARGEST_PLOTTED = 1e100
 """Past this, matplotlib's own arithmetic may overflow."""

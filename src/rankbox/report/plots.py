@@ -15,14 +15,17 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any, cast
 
 import matplotlib.style
+import numpy as np
 from markupsafe import Markup, escape
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 INK, MUTED, GRID = "#1d2433", "#5b6577", "#e4e7ee"
 
@@ -30,7 +33,10 @@ INK, MUTED, GRID = "#1d2433", "#5b6577", "#e4e7ee"
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#3b3b3b")
 MARKERS = ("o", "s", "D", "P", "p", "h", "*", "d")
 
-_LONGEST_LABEL = 56
+_LONGEST_LABEL, _LONGEST_NAME = 56, 24
+_STEPS = 1, 2, 5, 10
+_LEAST_PLAIN, _MOST_PLAIN = 1e-6, 1e10
+"""An axis with a tick beyond these has all its labels in scientific notation."""
 _STYLE: dict[str, Any] = {
     "axes.edgecolor": MUTED,
     "axes.grid": True,
@@ -73,8 +79,23 @@ def chart(xlabel: str, ylabel: str, log: str = "", size: tuple[float, float] = (
             axes.set(**{f"{name}scale": "log"})
             axis.set_major_locator(_RoundLogLocator())
             axis.set_minor_locator(ticker.NullLocator())
-        axis.set_major_formatter(_tick_label)
+        axis.set_major_formatter(_OneNotation())
     return axes
+
+
+def whole_ticks(axes: Axes, x: ArrayLike = (), y: ArrayLike = ()) -> None:
+    """A linear axis of whole numbers gets no ticks between them."""
+    for axis, given in ((axes.xaxis, x), (axes.yaxis, y)):
+        values = np.asarray(given, float)
+        values = values[np.isfinite(values)]
+        if len(values) and not (values % 1).any() and axis.get_scale() == "linear":
+            axis.set_major_locator(
+                ticker.MaxNLocator("auto", integer=True, min_n_ticks=1, steps=_STEPS)
+            )
+
+
+def with_unit(name: str, unit: str) -> str:
+    return label(name, _LONGEST_NAME) + (f" ({unit.strip()})" if unit else "")
 
 
 def look(index: int) -> dict[str, Any]:
@@ -128,8 +149,18 @@ class _RoundLogLocator(ticker.LogLocator):
         )
 
 
-def _tick_label(value: float, _position: float) -> str:
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e7 and value % 1 == 0 else f"{value:.7g}"
+class _OneNotation(ticker.Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        assert self.axis
+        low, high = sorted(self.axis.get_view_interval())
+        # Twelve digits leave out the rounding error of a tick's place.
+        ticks = [Decimal(f"{value:.12g}").normalize() for value in values]
+        sizes = [abs(value) for value in values if value and low <= value <= high]
+        is_plain = all(_LEAST_PLAIN <= size < _MOST_PLAIN for size in sizes)
+        return [f"{tick:{',f' if is_plain else 'e'}}" if tick else "0" for tick in ticks]
 
 
 def _figure(axes: Axes) -> Figure:

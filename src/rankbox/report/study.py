@@ -6,16 +6,17 @@ from rankbox.report import (
     choices_csv,
     digits,
     failures,
-    goal,
+    goal_plots,
+    headline,
     instances,
     page,
-    reading,
     study_plots,
 )
 from rankbox.report.parts import Outputs
-from rankbox.report.study_view import StudyView, shown
+from rankbox.report.study_view import StudyView
+from rankbox.report.values import shown
 from rankbox.report.worths import Worths
-from rankbox.study.wording import caveat_text
+from rankbox.study import wording
 
 _MOST_ROWS = 1000
 _MOST_CARDS = 60
@@ -25,34 +26,37 @@ _MOST_OPEN = 10
 
 
 def write(study: StudyView, name: str, outputs: Outputs) -> None:
-    found = reading.read(study)
-    worths = Worths(study, found)
-    contest = instances.contest(study) if study.trials.instances else None
-    outcome = None if contest else goal.outcome(study)
-    numbers = [own for own in (*worths.leading, *worths.kept) if worths.is_number(own)]
-    numbers = [] if contest else numbers
-    curves = list(filter(None, (study_plots.curve(worths, own) for own in numbers[:_MOST_CURVES])))
+    summary, worths = study.summary, Worths(study)
+    contest = instances.Contest(study) if study.about.instances else None
+    metric_plots, curves = [], []
+    if not contest:
+        metric_plots = goal_plots.figures(study)
+        numbers = [own for own in (*worths.leading, *worths.kept) if worths.is_number(own)]
+        drawn = (study_plots.curve(worths, own) for own in numbers[:_MOST_CURVES])
+        curves = list(filter(None, drawn))
     course = instances.figure(contest) if contest else study_plots.progress(study)
     figures = [course] if course else []
-    for figure in (*(outcome.figures if outcome else ()), *curves, *figures):
+    for figure in (*metric_plots, *curves, *figures):
         outputs.save(figure)
     inactive = study.inactive(worths.best)
     outputs.write(
         page.TEMPLATES / "study.html",
-        contest.table() if contest else choices_csv.table(worths, found.key is not None),
+        contest.table() if contest else choices_csv.table(worths),
         study=study,
+        summary=summary,
+        wording=wording,
         name=name,
         made=datetime.now().astimezone(),
         aims=_aims(study),
-        reading=found,
-        counts=reading.counts(study),
-        unfinished=reading.unfinished(study),
-        notes=list(reading.history_notes(study)),
+        kind=headline.kind(summary),
+        scores=headline.scores(study),
+        counts=headline.counts(study),
+        unfinished=headline.unfinished(summary),
+        background=headline.background(study),
         worths=worths,
         range_text=digits.range_text,
-        caveat_text=caveat_text,
-        outcome=outcome,
         contest=contest,
+        metric_plots=metric_plots,
         curves=curves,
         figures=figures,
         best=study.masked(worths.best),
@@ -67,5 +71,5 @@ def write(study: StudyView, name: str, outputs: Outputs) -> None:
 
 def _aims(study: StudyView) -> str:
     if not study.goal.is_named:
-        return study.about["direction"]
-    return " and ".join(f"{direction} {name}" for name, direction in study.about["goal"]["aims"])
+        return study.about.direction
+    return " and ".join(f"{aim.direction} {aim.name}" for aim in study.goal.aims)

@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from rankbox.commands.scoring import shown_unit
 from rankbox.model.scores import Score
 from rankbox.report import plots
-from rankbox.report.parts import LARGEST_PLOTTED, Figure, Floats
+from rankbox.report.parts import LARGEST_PLOTTED, Figure
 from rankbox.report.study_view import StudyView
 from rankbox.report.worths import Worths
 from rankbox.storage.record import ADDED, SEARCH
 from rankbox.study.account import Worth
 from rankbox.study.amounts import as_decimal, as_float
+from rankbox.surrogates.encoding import Floats
 
 _RANK = "rank of the score"
 _MOST_DOTS = 1500
@@ -27,7 +26,7 @@ _GREY = "#8b95a7"
 
 def progress(study: StudyView) -> Figure | None:
     if study.is_judged:
-        return _knockout_progress(study) if len(study.signs) and not study.is_noisy else None
+        return _knockout_progress(study) if len(study.signs) and not study.about.noisy else None
     return _score_progress(study) if study.rows else None
 
 
@@ -45,14 +44,14 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
     x = np.array([as_float(study.value(position, code)) for code in codes])
     is_listed = len(codes) <= _MOST_TICKS or not (abs(x) < LARGEST_PLOTTED).all()
     is_wide = not is_listed and 0 < _WIDEST_LINEAR * x.min() < x.max()
-    unit = f" ({worths.unit.strip()})" * bool(worths.unit)
-    label = f"loss in {plots.label(worths.measure, 24)}{unit}"
-    axes = plots.chart("", label, "x" * int(is_wide), size=(4.2, 2.4))
+    label = f"loss in {plots.with_unit(worths.measure, worths.unit)}"
+    axes = plots.chart("", label, "x" if is_wide else "", size=(4.2, 2.4))
+    plots.whole_ticks(axes, x)
     if is_listed:
         x, step = np.arange(len(codes)), -(-len(codes) // _MOST_TICKS)
         labels = [plots.label(study.shown(position, code), 14) for code in codes[::step]]
         is_crowded = len(labels) * max(map(len, labels)) > 40
-        axes.set_xticks(x[::step], labels, rotation=30 * is_crowded)
+        axes.set_xticks(x[::step], labels, rotation=30 if is_crowded else 0)
     blue = plots.COLORS[0]
     (line,) = axes.plot(x, amount, color=blue, linestyle="--", linewidth=1)
     entries: list[tuple[Artist, str]] = []
@@ -61,7 +60,8 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
         entries += [(line, "estimate"), (band, "its range")]
     is_own = np.array(codes) == worths.best[position]
     is_measured = np.array([loss.is_measured for _, loss in worth.by_value]) & np.isfinite(amount)
-    breaks = np.array([bool(worths.broken_limit(position, code)) for code in codes])
+    caveats = (loss.caveat.kind if loss.caveat else None for _, loss in worth.by_value)
+    breaks = np.array([kind in ("breaks", "likely breaks") for kind in caveats])
     for which, marker, color, name in (
         (is_measured & ~is_own & ~breaks, "o", blue, "measured"),
         (breaks & ~is_own, "X", plots.INK, "past a limit"),
@@ -74,7 +74,7 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
     name = study.names[position]
     caption = "Where the line is missing, a value fails, is refused or cannot be estimated."
     svg = plots.svg(axes, f"The loss at each value of {name}")
-    return Figure(f"curve-{position + 1}.svg", name, svg, caption * bool(np.isnan(amount).any()))
+    return Figure(f"curve-{position + 1}.svg", name, svg, caption if np.isnan(amount).any() else "")
 
 
 def _heights(study: StudyView) -> tuple[Floats, str]:
@@ -85,9 +85,9 @@ def _heights(study: StudyView) -> tuple[Floats, str]:
     is_faithful = len(set(heights[worked])) == len(set(ranks[worked]))
     if not (is_faithful and (abs(heights[worked]) < LARGEST_PLOTTED).all()):
         return ranks, _RANK
-    name = plots.label(goal.names[0], 24) if goal.is_named else "score"
-    unit = shown_unit(study.about).strip()
-    return heights, f"{name} ({unit})" if unit else name
+    return heights, plots.with_unit(
+        goal.names[0] if goal.is_named else "score", study.summary.unit()
+    )
 
 
 def _ranks(scores: Sequence[Score]) -> Floats:
@@ -102,12 +102,13 @@ def _ranks(scores: Sequence[Score]) -> Floats:
 @plots.style()
 def _score_progress(study: StudyView) -> Figure:
     (heights, unit), goal = _heights(study), study.goal
-    axes, sign = _counting("evaluation", unit), study.sign
+    axes, sign = plots.chart("evaluation", unit), -1 if study.trials.minimizes else 1
     eligible = np.array(
         [row.state == "done" and not goal.broken(goal.metrics(row)) for row in study.rows]
     )
     is_added = np.array([row.stage == ADDED for row in study.rows])
     numbers = np.arange(1, len(heights) + 1)
+    plots.whole_ticks(axes, numbers, heights)
     is_search = np.array([row.stage == SEARCH for row in study.rows])
     is_cut = np.array([row.state == "cut" for row in study.rows])
     step = _step(len(heights))
@@ -127,9 +128,10 @@ def _score_progress(study: StudyView) -> Figure:
         if which.any():
             x, y = numbers[which][::step], heights[which][::step]
             entries.append((axes.plot(x, y, marker, color=color, alpha=0.7)[0], label))
-    best = sign * np.fmax.accumulate(np.where(eligible, sign * heights, np.nan))
+    counts = eligible & [study.trials.counts(row) for row in study.rows]
+    best = sign * np.fmax.accumulate(np.where(counts, sign * heights, np.nan))
     (line,) = axes.plot(numbers, best, color=plots.COLORS[0], drawstyle="steps-post")
-    entries.append((line, "luckiest so far" if study.is_noisy else "best so far"))
+    entries.append((line, "luckiest so far" if study.about.noisy else "best so far"))
     if len(failed := numbers[np.isnan(heights)]):
         failed = failed[:: _step(len(failed))]
         edge = np.full(len(failed), 0.5 - sign * 0.48)
@@ -146,25 +148,19 @@ def _score_progress(study: StudyView) -> Figure:
 @plots.style()
 def _knockout_progress(study: StudyView) -> Figure | None:
     """None unless each pair's first was the best so far."""
-    best, improvements = study.comparisons[0][0], [0]
-    for a, b, sign in study.comparisons:
+    best, improvements = study.trials.comparisons[0][0], [0]
+    for a, b, sign in study.trials.comparisons:
         if a != best:
             return None
         best = b if sign < 0 else a
         improvements.append(improvements[-1] + (sign < 0))
-    axes = _counting("comparison", "improvements")
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes = plots.chart("comparison", "improvements")
+    plots.whole_ticks(axes, range(len(improvements)), improvements)
     axes.plot(improvements, color=plots.COLORS[0], drawstyle="steps-post")
     axes.set_ylim(-0.2, improvements[-1] + 1)
     return _progress(
         axes, "A judge gives no scores. Each step is a setting that beat the best before it."
     )
-
-
-def _counting(xlabel: str, ylabel: str) -> Axes:
-    axes = plots.chart(xlabel, ylabel)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    return axes
 
 
 def _step(count: int) -> int:

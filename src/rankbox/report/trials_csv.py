@@ -25,30 +25,30 @@ def _table(study: StudyView) -> Iterator[list[object]]:
     if not study.is_judged:
         yield from _trials(study, names)
         return
-    failed = study.failed_previews
-    yield _header(["comparison", "side"], names, ["outcome", *["failure"] * bool(failed)])
-    for number, (a, b, sign) in enumerate(study.comparisons, 1):
+    failed = study.about.failed_previews
+    yield _header(["comparison", "side"], names, ["outcome", "failure"] if failed else ["outcome"])
+    for number, (a, b, sign) in enumerate(study.trials.comparisons, 1):
         for side, key, own in (("a", a, sign), ("b", b, -sign)):
             outcome = "failed" if key in failed else _OUTCOMES[own]
             values = _values(study, codes_of(key, study.space))
-            yield [number, side, *values, outcome, *[failed.get(key)] * bool(failed)]
+            yield [number, side, *values, outcome, *([failed.get(key)] if failed else [])]
 
 
 def _trials(study: StudyView, names: list[str]) -> Iterator[list[object]]:
-    goal, revisions = study.goal, study.revisions
+    goal, revisions = study.goal, study.contents.revisions()
     layouts = revisions.layouts if revisions.latest else []
     now = [c.name for c in (*layouts[-1].varied, *layouts[-1].choices)] if layouts else []
     removed = list({c.name: c for old in layouts for c in old.choices if c.name not in now})
-    measured = [{} if row.state == "cut" else goal.metrics(row) for row in study.answers]
-    named = dict.fromkeys(name for row in study.answers for name in row.metrics or ())
+    measured = [{} if row.state == "cut" else goal.metrics(row) for row in study.contents.answers]
+    named = dict.fromkeys(name for row in study.contents.answers for name in row.metrics or ())
     has_plain = any(own.get(goal.plain_name) is not None for own in measured)
     score = goal.plain_name if has_plain else goal.names[0]
     metrics = [name for name in named if name != goal.plain_name]
-    cut = ["cut"] * goal.has_cuts
-    instance = ["instance"] * bool(study.trials.instances)
+    cut = ["cut"] if goal.has_cuts else []
+    instance = ["instance"] if study.about.instances else []
     columns = ["score", "failure", *distinct(metrics, [*EXPORTED, *instance, *cut]), *cut]
     yield _header(["trial", "phase", *instance], [*names, *removed], columns)
-    for row, own in zip(study.answers, measured, strict=True):
+    for row, own in zip(study.contents.answers, measured, strict=True):
         was = revisions.values(row.revision, row.key) if layouts else {}
         if key := revisions.latest_key(row.revision, row.key):
             cells = _values(study, codes_of(key, study.space))
@@ -58,8 +58,8 @@ def _trials(study: StudyView, names: list[str]) -> Iterator[list[object]]:
         failure = row.cause or "failed" if (goal.judged(row) or row).state == "failed" else None
         results = [None if failure else own.get(score), *map(own.get, metrics)]
         first, *others = (None if value is None else _cell(value) for value in results)
-        flags = [int(row.state == "cut")] * goal.has_cuts
-        where = [row.instance] * len(instance)
+        flags = [int(row.state == "cut")] if cut else []
+        where = [row.instance] if instance else []
         yield [row.number, row.stage, *where, *cells, first, failure, *others, *flags]
 
 

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankbox.judging import account as judged
+from rankbox.model.shape import Codes
 from rankbox.report import digits
-from rankbox.report.reading import Reading
 from rankbox.report.study_view import StudyView
-from rankbox.study import worth as scored
 from rankbox.study.account import Account, Loss, Together, Worth
 from rankbox.study.amounts import WIDE
-from rankbox.study.result import Gain
 from rankbox.study.wording import share
 
 _LEAST_LEADING = 3
@@ -21,18 +20,18 @@ _LEAST_LEADING = 3
 
 
 class Worths:
-    def __init__(self, study: StudyView, reading: Reading) -> None:
-        self.study, self._start = study, reading.start
-        self.account = account = _account(study, reading.key)
-        self.best = study.defaults if reading.key is None else study.trials.codes(reading.key)
-        changed = set(study.trials.changes(reading.key)) if reading.key else set()
+    def __init__(self, study: StudyView) -> None:
+        self.study, summary = study, study.summary
+        self.account = account = _account(study)
+        self.best = summary.best.codes if summary.best else study.space.defaults
         self.idle = [own for own in account.worths if own.finding == "no effect seen"]
         others = [own for own in account.worths if own.finding != "no effect seen"]
         if study.is_judged:
             leads = {own.position for own in others[:_LEAST_LEADING]}
             leads |= {own.position for own in others if own.finding == "matters"}
         else:
-            leads = changed
+            leads = set(summary.changes(summary.best) if summary.best else ())
+            leads |= {own.position for own in others if own.is_beaten}
         self.leading = [own for own in others if own.position in leads]
         rest = [own for own in others if own.position not in leads]
         self.kept = [own for own in rest if own.finding == "matters"]
@@ -52,7 +51,8 @@ class Worths:
     def share(self, loss: Loss) -> str:
         """Of the baseline's score. Only an exact figure earns its digits."""
         is_exact = loss.is_measured and not loss.interval and self.account.scale == "score"
-        return share(Gain(True, self._start), loss.amount) if is_exact and loss.amount else ""
+        start = self.study.summary.baseline.value
+        return share(loss.amount, start) if is_exact and loss.amount else ""
 
     def bar(self, loss: Loss) -> float:
         """Its length, from 0 to 1."""
@@ -73,13 +73,6 @@ class Worths:
             (not_a, not_b, pair.without_both),
         ]
 
-    def broken_limit(self, position: int, code: int) -> str:
-        """The limit that the result breaks with this value, if trials show one."""
-        trials, codes = self.study.trials, self.best.copy()
-        codes[position] = code
-        metrics = trials.typical_metrics(trials.key(self.study.shape.canonical(codes)))
-        return next(map(str, trials.goal.broken(metrics)), "") if metrics else ""
-
     def is_number(self, worth: Worth) -> bool:
         return bool(self.study.shape.ordered[worth.position])
 
@@ -87,8 +80,8 @@ class Worths:
         """The value's trials and failures, or its wins, ties and losses against other values."""
         study = self.study
         if not study.is_judged:
-            rows = np.flatnonzero(study.masked_points[:, position] == code)
-            return len(rows), sum(study.rows[i].state == "failed" for i in rows)
+            has_it = self._points[:, position] == code
+            return int(has_it.sum()), int((has_it & self._has_failed).sum())
         in_a, in_b = (side[:, position] == code for side in (study.a, study.b))
         counts = (study.shape.active(study.a) & study.shape.active(study.b))[:, position]
         outcomes = np.where(in_a, study.signs, -study.signs)
@@ -96,15 +89,21 @@ class Worths:
         return [int((outcomes == outcome).sum()) for outcome in (1, 0, -1)]
 
     @functools.cached_property
+    def _points(self) -> Codes:
+        return self.study.masked(self.study.points)
+
+    @functools.cached_property
+    def _has_failed(self) -> NDArray[np.bool_]:
+        return np.array([row.state == "failed" for row in self.study.rows], bool)
+
+    @functools.cached_property
     def _largest(self) -> Decimal:
         return max(digits.rounded(own.loss)[0] or Decimal(0) for own in self.account.worths)
 
 
-def _account(study: StudyView, key: bytes | None) -> Account:
-    if key is None:
-        return Account([])
-    if study.is_judged:
-        return judged.account_of(
-            study.trials.space, study.comparisons, key, study.is_noisy, study.failed_previews
-        )
-    return scored.account_of(study.trials, key)
+def _account(study: StudyView) -> Account:
+    summary, about = study.summary, study.about
+    if not (summary.best and study.is_judged):
+        return summary.account or Account([])
+    comparisons, key = study.trials.comparisons, summary.best.key
+    return judged.account_of(study.space, comparisons, key, about.noisy, about.failed_previews)

@@ -1,46 +1,195 @@
-"""The entries of a study's table `about`. docs/study-file.md says what each means."""
+"""A study's table `about`, with a type for each entry. docs/study-file.md says what each means.
 
-from typing import Any, TypedDict
+No other file knows the entries' keys or their JSON.
+"""
 
-StudyAbout = TypedDict(
-    "StudyAbout",
-    {
-        # The run's arguments, and its space.
-        "answers": str,
-        "direction": str,
-        "goal": dict[str, Any],
-        "has instances": bool,
-        "instances": dict[str, list[str]],
-        "algorithm": str,
-        "noisy": bool,
-        "seed": int,
-        "batch": int | None,
-        "budget": int,
-        "n": int,
-        "space": list[dict[str, Any]],
-        "names": list[str],
-        "switches": list[list[str]],
-        "args": dict[str, str],
-        "rules": list[str],
-        # What the stages need in order to resume.
-        "inherited": int,
-        "plan": dict[str, Any] | None,
-        "ended without a score": bool,
-        "refused": list[str],
-        "removals": int,
-        # The result so far.
-        "recommended": str | None,
-        "value": str | None,
-        "verdict": dict[str, Any] | None,
-        # Of a command.
-        "command": list[str],
-        "prepare": str | None,
-        "read with": list[str],
-        "unit": str | None,
-        "units": dict[str, str],
-        # Of a person.
-        "skipped": list[list[Any]],
-        "failed previews": dict[str, str],
-    },
-    total=False,
-)
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self, TypedDict
+
+from rankbox.model.oracle import Stop
+from rankbox.model.scores import Score
+from rankbox.storage import exact
+
+SCORES, COMPARISONS = "scores", "comparisons"
+NUMBERS, TIMED = "a command's numbers", "a command's times"
+"""What a study's answers are."""
+
+SPACE_KEYS = ("n", "space", "names", "switches", "args")
+"""The entries that say what a point means. A space writes and reads them itself."""
+
+
+class GoalEntry(TypedDict, total=False):
+    """It is empty for one plain score."""
+
+    aims: list[list[str]]
+    limits: list[str]
+
+
+class VerdictEntry(TypedDict):
+    """For other programs. We work the verdict out from the trials."""
+
+    verdict: str
+    summary: str
+    gain: str | None
+    interval: list[str] | None
+    unit: str
+    within_limits: bool
+    baseline: str
+    rival: str | None
+
+
+class InstanceNames(NamedTuple):
+    search: list[str]
+    test: list[str]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each stage ends when the study has so many trials."""
+
+    budget: int
+    is_noisy: bool
+    start: int
+    search_end: int
+    trim_end: int
+    end: int
+    stop: Stop = "budget"
+    """Why the search ends."""
+    winner: str | None = None
+    """Under noise, the key of the search's choice, in hex."""
+    candidate: str | None = None
+    """The same for what trimming has left of it."""
+    trimmed_from: int | None = None
+    """Without noise: how many trials there were when the trimming began."""
+    screening: int = 0
+    """How many of the verdict's trials may go to finding a candidate that keeps the limits."""
+    look: int = 1
+    """The number of the verdict that it leads to."""
+
+
+@dataclass(frozen=True)
+class About:
+    # The latest run's arguments.
+    space: Mapping[str, Any]
+    """The entries of `SPACE_KEYS`."""
+    answers: str
+    direction: str
+    algorithm: str
+    noisy: bool
+    rules: Sequence[str] = ()
+    goal: GoalEntry = field(default_factory=GoalEntry)
+    has_instances: bool = False
+    budget: int = 0
+    with_verdict: bool | None = None
+    """None if the file is from a release that did not say, nor why a run had stopped."""
+    baseline: bytes | None = None
+    origin: bytes | None = None
+    """With a verdict: what the gain is measured against, and what a choice is put back to."""
+    command: list[str] | None = None
+    prepare: str | None = None
+    read_with: Sequence[str] = ()
+    # The arguments that a study remembers.
+    seed: int | None = None
+    batch: int | None = None
+    unit: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    # What a run needs in order to go on.
+    instances: InstanceNames | None = None
+    inherited: int = 0
+    plan: Plan | None = None
+    refused: frozenset[bytes] = frozenset()
+    removals: int = 0
+    skipped: Sequence[tuple[int, bytes, bytes]] = ()
+    failed_previews: Mapping[bytes, str] = field(default_factory=dict)
+    # The result so far.
+    stop: Stop | None = None
+    ended_without_a_score: bool = False
+    recommended: bytes | None = None
+    value: Score = None
+    verdict: VerdictEntry | None = None
+
+    @classmethod
+    def of_entries(cls, entries: Mapping[str, Any]) -> Self:
+        stored = {name: entries.get(_key(name)) for name in _NAMES}
+        fields = {n: _codec(n).read(own) for n, own in stored.items() if own is not None}
+        if baseline := fields.get("verdict", {}).get("baseline"):
+            fields.setdefault("baseline", bytes.fromhex(baseline))
+        return cls(space_entries(entries), **fields)
+
+    def entries(self, since: "About | None") -> dict[str, Any]:
+        """Those that have changed. A new study leaves out what does not apply to it."""
+        changed = dict(self.space) if not since or since.space != self.space else {}
+        changed |= {} if since else {name: getattr(self, name) for name in _ALWAYS_STORED}
+        return changed | {_key(name): self._entry(name) for name in self.changes(since or _BLANK)}
+
+    def changes(self, since: "About") -> list[str]:
+        """The fields that differ, apart from the space."""
+        touched = (name for name in _NAMES if getattr(self, name) is not getattr(since, name))
+        return [name for name in touched if self._entry(name) != since._entry(name)]
+
+    def merged(self, before: "About", after: "About") -> Self:
+        """With what another process has changed."""
+        return dataclasses.replace(self, **{n: getattr(after, n) for n in after.changes(before)})
+
+    def continued(self, run: "About", is_revised: bool) -> Self:
+        """With the arguments of the run that goes on with it."""
+        about = dataclasses.replace(
+            self,
+            space=run.space if is_revised else {**self.space, **run.space},
+            seed=self.seed if run.seed is None else run.seed,
+            batch=run.batch or self.batch,
+            **{name: getattr(run, name) for name in _ARGUMENTS},
+        )
+        if is_revised or (self.goal, self.direction) != (run.goal, run.direction):
+            return dataclasses.replace(
+                about, plan=None, stop=None, recommended=None, value=None, verdict=None
+            )
+        return about
+
+    def _entry(self, name: str) -> object:
+        own = getattr(self, name)
+        return None if own is None else _codec(name).write(own)
+
+
+def space_entries(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: entries[key] for key in SPACE_KEYS if key in entries}
+
+
+class _Codec(NamedTuple):
+    write: Callable[[Any], object] = lambda value: value
+    read: Callable[[Any], Any] = lambda entry: entry
+
+
+_CODECS = {
+    **dict.fromkeys(("baseline", "origin", "recommended"), _Codec(bytes.hex, bytes.fromhex)),
+    **dict.fromkeys(("rules", "read_with"), _Codec(list, tuple)),
+    "value": _Codec(exact.encode, exact.decode),
+    "plan": _Codec(vars, lambda entry: Plan(**entry)),
+    "instances": _Codec(InstanceNames._asdict, lambda entry: InstanceNames(**entry)),
+    "refused": _Codec(
+        lambda keys: sorted(map(bytes.hex, keys)),
+        lambda texts: frozenset(map(bytes.fromhex, texts)),
+    ),
+    "skipped": _Codec(
+        lambda skips: [[turn, a.hex(), b.hex()] for turn, a, b in skips],
+        lambda rows: [(turn, bytes.fromhex(a), bytes.fromhex(b)) for turn, a, b in rows],
+    ),
+    "failed_previews": _Codec(
+        lambda causes: {key.hex(): cause for key, cause in causes.items()},
+        lambda causes: {bytes.fromhex(text): cause for text, cause in causes.items()},
+    ),
+}
+_NAMES = [own.name for own in dataclasses.fields(About) if own.name != "space"]
+_ARGUMENTS = _NAMES[: _NAMES.index("seed")]
+_ALWAYS_STORED = ("noisy", "budget")
+_BLANK = About({}, "", "", "", False)
+
+
+def _key(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _codec(name: str) -> _Codec:
+    return _CODECS.get(name, _Codec())

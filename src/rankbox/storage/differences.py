@@ -4,26 +4,26 @@ from collections.abc import Iterator
 
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.ranges import described
-from rankbox.storage.revisions import About
+from rankbox.storage.about import About
+from rankbox.storage.revisions import SpaceEntries
 
 _MOST_NAMED = 5
 
 
 def mismatch(stored: About, wanted: About) -> str | None:
     """The end of a sentence that begins with the study's name, if no revision can mend it."""
-    if stored.get("answers") != wanted["answers"]:
-        return f"holds {stored.get('answers')}, and this run would add {wanted['answers']}"
-    if _form(stored) != _form(wanted):
-        return f"was made for {_kind(stored)}, not for {_kind(wanted)}"
-    if (has := bool(stored.get("has instances"))) != bool(wanted.get("has instances")):
-        return f"was made {'with' if has else 'without'} instances"
-    has_metrics = stored.get("goal") or wanted.get("goal")
-    if stored.get("direction") != wanted["direction"] and not has_metrics:
-        return f"was made to {stored.get('direction')}, not to {wanted['direction']}"
+    if stored.answers != wanted.answers:
+        return f"holds {stored.answers}, and this run would add {wanted.answers}"
+    if _form(stored.space) != _form(wanted.space):
+        return f"was made for {_kind(stored.space)}, not for {_kind(wanted.space)}"
+    if stored.has_instances != wanted.has_instances:
+        return f"was made {'with' if stored.has_instances else 'without'} instances"
+    if stored.direction != wanted.direction and not (stored.goal or wanted.goal):
+        return f"was made to {stored.direction}, not to {wanted.direction}"
     return None
 
 
-def space_change(stored: About, wanted: About) -> str | None:
+def space_change(stored: SpaceEntries, wanted: SpaceEntries) -> str | None:
     """The same for a space in which the stored points would mean something else."""
     if stored.get("switches") != wanted.get("switches"):
         return f"was made for other switches{_switch_change(stored, wanted)}"
@@ -34,14 +34,14 @@ def space_change(stored: About, wanted: About) -> str | None:
     return None
 
 
-def _form(about: About) -> str:
-    return "switches" if "switches" in about else "named choices" if "space" in about else "bits"
+def _form(space: SpaceEntries) -> str:
+    return "switches" if "switches" in space else "named choices" if "space" in space else "bits"
 
 
-def _kind(about: About) -> str:
-    if _form(about) == "bits":
-        return f"n = {about['n']} bits"
-    return f"{_form(about)} ({_first_few(about['names'], ', ')})"
+def _kind(space: SpaceEntries) -> str:
+    if _form(space) == "bits":
+        return f"n = {space['n']} bits"
+    return f"{_form(space)} ({_first_few(space['names'], ', ')})"
 
 
 def _first_few(texts: list[str], separator: str) -> str:
@@ -49,8 +49,8 @@ def _first_few(texts: list[str], separator: str) -> str:
     return separator.join(texts[:_MOST_NAMED] + more)
 
 
-def _changes(stored: About, wanted: About) -> Iterator[str]:
-    old, new = ({c["name"]: described(c) for c in about["space"]} for about in (stored, wanted))
+def _changes(stored: SpaceEntries, wanted: SpaceEntries) -> Iterator[str]:
+    old, new = ({c["name"]: described(c) for c in space["space"]} for space in (stored, wanted))
     yield from (f"{name} is gone" for name in old if name not in new)
     yield from (f"{name} is new" for name in new if name not in old)
     for name in (name for name in new if name in old):
@@ -58,7 +58,7 @@ def _changes(stored: About, wanted: About) -> Iterator[str]:
         yield from _condition_changes(old[name], new[name])
         # Only a file has args, so a study may move between a file and Python.
         if "args" in stored and "args" in wanted:
-            was, now = (about["args"].get(name) for about in (stored, wanted))
+            was, now = (space["args"].get(name) for space in (stored, wanted))
             if was != now:
                 yield f"{name} had {_arg(was)} and now has {_arg(now)}"
     if old.keys() == new.keys() and list(old) != list(new):
@@ -98,8 +98,8 @@ def _value_changes(old: NamedChoice, new: NamedChoice) -> Iterator[str]:
     yield from (f"in {old.name}, {change}" for change in changes or ["the order is another"])
 
 
-def _switch_change(stored: About, wanted: About) -> str:
-    old, new = ([_line(texts) for texts in about["switches"]] for about in (stored, wanted))
+def _switch_change(stored: SpaceEntries, wanted: SpaceEntries) -> str:
+    old, new = ([_line(texts) for texts in space["switches"]] for space in (stored, wanted))
     found = _gone_and_new(old, new)
     return f": {_first_few(found, '; ')}" if found else ", or for the same in another order"
 

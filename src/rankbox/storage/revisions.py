@@ -13,23 +13,21 @@ from rankbox.spaces.ranges import described
 from rankbox.spaces.space import ArraySpace, NamedSpace, Space
 from rankbox.storage.keys import codes_of, key_of
 
-About: TypeAlias = Mapping[str, Any]
-
-SPACE_KEYS = ("n", "space", "names", "switches", "args")
-"""The entries of `about` that say what a point means."""
+SpaceEntries: TypeAlias = Mapping[str, Any]
+"""What `Space.about` gives."""
 
 
-def stored_space(about: About) -> Space:
+def stored_space(entries: SpaceEntries) -> Space:
     """Without its rules. A value that JSON cannot hold is its text."""
-    if "space" not in about:
-        return ArraySpace(Shape(about["n"]))
-    return NamedSpace(list(map(described, about["space"])))
+    if "space" not in entries:
+        return ArraySpace(Shape(entries["n"]))
+    return NamedSpace(list(map(described, entries["space"])))
 
 
 class Revisions:
     """Revision 0 is the space that the study began with."""
 
-    def __init__(self, spaces: Sequence[About]) -> None:
+    def __init__(self, spaces: Sequence[SpaceEntries]) -> None:
         self.spaces = spaces
         self.latest = len(spaces) - 1
 
@@ -37,7 +35,7 @@ class Revisions:
     def layouts(self) -> list[NamedSpace]:
         """Each space with names that hold across revisions. A switch's values are its texts."""
         names: dict[str, str] = {}
-        return [NamedSpace(_choices(about, names)) for about in self.spaces]
+        return [NamedSpace(_choices(entries, names)) for entries in self.spaces]
 
     def values(self, revision: int, key: bytes) -> dict[str, Any]:
         """The setting as it was, with the default of each choice that came later."""
@@ -80,16 +78,16 @@ class Revisions:
         return {choice for choice in listed if now.get(choice.name) == choice.values}
 
 
-def _choices(about: About, names: dict[str, str]) -> list[NamedChoice]:
+def _choices(entries: SpaceEntries, names: dict[str, str]) -> list[NamedChoice]:
     """A line of switches stays the same choice while it keeps a text. `names` notes whose it is."""
-    space = stored_space(about)
-    if "switches" not in about:
+    space = stored_space(entries)
+    if "switches" not in entries:
         bits = (NamedChoice(space.label(i), [0, 1]) for i in range(space.shape.n))
         return space.choices if isinstance(space, NamedSpace) else list(bits)
     choices: dict[str, NamedChoice] = {}
-    for position, texts in enumerate(about["switches"]):
+    for position, texts in enumerate(entries["switches"]):
         known = (names[text] for text in texts if text in names and names[text] not in choices)
-        name = next(known, about["names"][position])
+        name = next(known, entries["names"][position])
         while name in choices:
             name += "'"
         is_long = len(texts) > 2 and isinstance(space, NamedSpace)

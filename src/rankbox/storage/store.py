@@ -4,18 +4,19 @@ A study is one SQLite file of what was asked and answered. It holds no algorithm
 """
 
 import contextlib
+import errno
 import json
 import sqlite3
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.storage import older, record
-from rankbox.storage.about import StudyAbout
+from rankbox.storage.about import About
 from rankbox.storage.database import Format, pragma
 from rankbox.storage.keys import codes_of
 from rankbox.storage.record import Record
@@ -25,6 +26,13 @@ from rankbox.storage.revisions import Revisions, stored_space
 class StudyError(ValueError):
     """A study file cannot be used. It was left as it was."""
 
+
+class StudyFault(StudyError):
+    """The system is at fault, as with a full disk, and not the file or the way it was used."""
+
+
+_SYSTEM_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBUSY
+_SQLITE_FAULTS = sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY
 
 FORMAT = Format("study", b"RBOX", 3, "a rankbox study", StudyError)
 SINCE_VERSION_3 = (
@@ -53,17 +61,19 @@ CREATE TABLE comparisons (
 class Contents:
     """A study's rows in the order of writing, with points as `key_of` gives them."""
 
-    about: StudyAbout
+    about: About
     answers: list[Record]
     pending: list[Record]
     comparisons: list[tuple[bytes, bytes, int]]
     earlier_spaces: list[dict[str, Any]]
+    is_older: bool = False
+    """Whether the file has an older version of the format."""
 
     def space(self) -> Space:
-        return stored_space(self.about)
+        return stored_space(self.about.space)
 
     def revisions(self) -> Revisions:
-        return Revisions([*self.earlier_spaces, self.about])
+        return Revisions([*self.earlier_spaces, self.about.space])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,16 +113,16 @@ def read_study(path: FilePath) -> StoredStudy:
 
         def score_of(row: Record) -> Score:
             """By the latest goal. A trial that was cut short has none."""
-            aims = about.get("goal", {}).get("aims")
+            aims = about.goal.get("aims")
             score = row.metrics.get(aims[0][0]) if aims and row.metrics else row.score
             return None if row.state == "cut" else score
 
         return StoredStudy(
-            about["n"],
-            about["direction"],
-            about["algorithm"],
-            about["noisy"],
-            about.get("names"),
+            about.space["n"],
+            about.direction,
+            about.algorithm,
+            about.noisy,
+            about.space.get("names"),
             [(setting_of(row), score_of(row)) for row in contents.answers],
             [(setting(a), setting(b), sign) for a, b, sign in contents.comparisons],
             {c.name: c.values for c in space.choices} if isinstance(space, NamedSpace) else None,
@@ -121,10 +131,10 @@ def read_study(path: FilePath) -> StoredStudy:
         )
 
 
-def read_rows(path: FilePath) -> Contents:
-    """The same, as the file holds it."""
+def read_rows(path: FilePath, answers: bool = True) -> Contents:
+    """The same as the file holds it, or all but the `answers`."""
     with as_study_error(path):
-        if contents := read_contents(path):
+        if contents := read_contents(path, answers):
             return contents
     raise StudyError(f"{path} is not a rankbox study: it is empty")
 
@@ -149,9 +159,11 @@ def as_study_error(path: FilePath) -> Iterator[None]:
     except StudyError:
         raise
     except OSError as error:
-        raise StudyError(f"cannot use the study {path}: {error.strerror}") from error
+        kind = StudyFault if error.errno in _SYSTEM_FAULTS else StudyError
+        raise kind(f"cannot use the study {path}: {error.strerror}") from error
     except sqlite3.OperationalError as error:
-        raise StudyError(f"cannot use the study {path}: {error}") from error
+        kind = StudyFault if error.sqlite_errorcode & 0xFF in _SQLITE_FAULTS else StudyError
+        raise kind(f"cannot use the study {path}: {error}") from error
     except (
         sqlite3.Error,
         ValueError,
@@ -192,4 +204,4 @@ def decoded(
     else:
         pending = list(map(record.pending_from, asked))
     earlier = [json.loads(text) for (text,) in spaces]
-    return Contents(cast(StudyAbout, about), answers, pending, comparisons, earlier)
+    return Contents(About.of_entries(about), answers, pending, comparisons, earlier, asked is None)

@@ -1,6 +1,7 @@
 """Writes a study file, alone or in turns with other processes. A write waits for the disk."""
 
 import contextlib
+import dataclasses
 import json
 import os
 import sqlite3
@@ -9,37 +10,38 @@ import uuid
 import weakref
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, cast
 
 from rankbox.model.checks import FilePath
 from rankbox.model.randomness import settled_seed
 from rankbox.storage import older, presence, record, store
-from rankbox.storage.about import StudyAbout
+from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.database import pragma, successor
 from rankbox.storage.differences import mismatch, space_change
 from rankbox.storage.lock import shared_lock, writer_lock
 from rankbox.storage.record import Record
-from rankbox.storage.revisions import SPACE_KEYS, Revisions
+from rankbox.storage.revisions import Revisions, SpaceEntries
 from rankbox.storage.store import Contents, StudyError
 from rankbox.storage.writer import Writer
-
-_NO_RESULT = {"plan": None, "recommended": None, "value": None, "verdict": None}
 
 
 class StudyFile:
     """Opens the study that `about` describes, or creates it.
 
-    An entry of `about` that is None takes the stored value. Any thread may use the object. When it
-    leaves a shared study its pending trials stay out, unless it `requeues` them.
+    Any thread may use the object. When it leaves a shared study its pending trials stay out, unless
+    it `requeues` them.
     """
 
-    about: StudyAbout
+    about: About
+    """The stored one with this run's arguments, as the run begins."""
+    earlier: About | None
+    """As it was before the run."""
     revisions: Revisions
+    _written: About | None
 
     def __init__(
         self,
         path: FilePath,
-        about: dict[str, Any],
+        about: About,
         revise: bool = False,
         shared: bool = False,
         requeues: bool = False,
@@ -65,7 +67,7 @@ class StudyFile:
                 with self.turn():  # Another process may have made or revised it since.
                     if self._fetch(len(self.contents.answers)).about != self.earlier:
                         self._describe(self._fetch())
-                    self.save()
+                    self.save(self.about)
                 resources.callback(_let_go, self._writer, self.worker, requeues)
             # A study that is dropped without `close` lets go of its lock too.
             self.close = weakref.finalize(self, resources.pop_all().close)
@@ -94,40 +96,44 @@ class StudyFile:
                 with store.as_study_error(self.path):
                     transaction.close()
 
-    def news(self, known: int) -> tuple[Contents, bool]:
-        """In a turn: the file less its `known` first answers, or whole (True) if some are gone."""
+    def news(self, about: About, known: int) -> tuple[Contents, bool]:
+        """In a turn: the file less its `known` first answers, or whole (True) if some are gone.
+
+        Its `about` is the given one, with what others have changed.
+        """
         with store.as_study_error(self.path):
-            now = self._fetch(known)
-            is_whole = now.about.get("removals") != self._written.get("removals")
+            now, before = self._fetch(known), self._written or about
+            if is_whole := now.about.removals != before.removals:
+                now = self._fetch()
             if len(now.earlier_spaces) == self.revisions.latest:
-                changed = {k: v for k, v in now.about.items() if _differs(self._written, k, v)}
-                self.about.update(cast(StudyAbout, changed))
-                self._written |= changed
+                about = about.merged(before, now.about)
+                self._written = before.merged(before, now.about)
             else:
                 self.is_outdated = True
-            return self._fetch() if is_whole else now, is_whole
+            return dataclasses.replace(now, about=about), is_whole
 
-    def save(self, rows: Collection[Record] = (), removed: Collection[int] = ()) -> None:
+    def unsaved(self, about: About) -> list[str]:
+        """The fields that the next write would change."""
+        return about.changes(self._written or about)
+
+    def save(
+        self, about: About, rows: Collection[Record] = (), removed: Collection[int] = ()
+    ) -> None:
         """In one write: take out the answers or pending trials so numbered, and put these in."""
-        with self._writing() as database:
+        with self._writing(about) as database:
             for table in ("observations", "pending") if removed else ():
                 database.executemany(f"DELETE FROM {table} WHERE trial = ?", zip(removed))
             for row in rows:
                 database.execute("DELETE FROM pending WHERE trial = ?", (row.number,))
                 _insert(database, row)
 
-    def add_comparison(self, a: bytes, b: bytes, sign: int) -> None:
-        with self._writing() as database:
+    def add_comparison(self, about: About, a: bytes, b: bytes, sign: int) -> None:
+        with self._writing(about) as database:
             database.execute("INSERT INTO comparisons VALUES (NULL, ?, ?, ?)", (a, b, sign))
 
-    def remove_last_comparison(self) -> None:
-        with self._writing() as database:
+    def remove_last_comparison(self, about: About) -> None:
+        with self._writing(about) as database:
             database.execute("DELETE FROM comparisons WHERE id = (SELECT max(id) FROM comparisons)")
-
-    def save_about(self) -> None:
-        """Store changes to `about` now. Otherwise they go in with the next write."""
-        if self.about != self._written:
-            self.save()
 
     def _claim(self, location: Path, resources: contextlib.ExitStack) -> None:
         if location.exists():
@@ -150,35 +156,34 @@ class StudyFile:
 
     def _describe(self, stored: Contents | None) -> None:
         """Take the stored study for this run's, or refuse it."""
-        self.contents = stored or Contents({}, [], [], [], [])
+        about = self._wanted
+        self.contents = stored or Contents(about, [], [], [], [])
         """As the file was when it was opened."""
-        self.earlier = self.contents.about
-        self._written: dict[str, Any] = dict(self.earlier)
-        about, spaces = dict(self.earlier), list(self.contents.earlier_spaces)
-        if stored and (cause := mismatch(about, self._wanted)):
-            raise StudyError(f"{self.path} {cause}; name another study file")
+        self.earlier = self._written = stored.about if stored else None
         self.is_revised = self.is_outdated = False
         """Whether this run has changed the space, and whether another has since."""
-        if stored and (cause := space_change(about, self._wanted)):
-            if not self._may_revise:
-                revise = ", or keep its trials with revise=True or --revise"
-                cure = "" if about["answers"] == "comparisons" else revise
-                raise StudyError(f"{self.path} {cause}; name another study file{cure}")
-            spaces.append({key: about.pop(key) for key in SPACE_KEYS if key in about})
-            about |= _NO_RESULT
-            self.is_revised = True
-        if stored and any(about.get(k, {}) != self._wanted[k] for k in ("goal", "direction")):
-            about |= _NO_RESULT
-        about |= {key: value for key, value in self._wanted.items() if value is not None}
-        about["seed"] = self.seed = settled_seed(about.get("seed"))
-        self.about = cast(StudyAbout, about)
-        self.revisions = Revisions([*spaces, about])
+        spaces: list[SpaceEntries] = list(self.contents.earlier_spaces)
+        if earlier := self.earlier:
+            if cause := mismatch(earlier, about):
+                raise StudyError(f"{self.path} {cause}; name another study file")
+            if cause := space_change(earlier.space, about.space):
+                if not self._may_revise:
+                    revise = ", or keep its trials with revise=True or --revise"
+                    cure = "" if about.answers == COMPARISONS else revise
+                    raise StudyError(f"{self.path} {cause}; name another study file{cure}")
+                spaces.append(earlier.space)
+                self.is_revised = True
+            about = earlier.continued(about, self.is_revised)
+        self.seed = settled_seed(about.seed)
+        self.about = dataclasses.replace(about, seed=self.seed)
+        self.revisions = Revisions([*spaces, about.space])
         self._unsaved_space = self.is_revised
 
     def _create(self) -> None:
         try:
             with self._writer.creating(store.SCHEMA) as database:
-                self._written = self._write_about(database)
+                self._write_about(database, self.about)
+            self._written = self.about
         except sqlite3.OperationalError as error:
             if not (self.worker and "already exists" in str(error)):
                 raise
@@ -200,33 +205,34 @@ class StudyFile:
         for row in contents.pending:
             _insert(database, row)
         database.execute("DELETE FROM about")
-        entries = [(key, json.dumps(value)) for key, value in contents.about.items()]
-        database.executemany("INSERT INTO about VALUES (?, ?)", entries)
+        _replace_entries(database, contents.about, None)
 
     @contextlib.contextmanager
-    def _writing(self) -> Iterator[sqlite3.Connection]:
+    def _writing(self, about: About) -> Iterator[sqlite3.Connection]:
         """The write also stores the entries of `about` that have changed."""
         with self.turn() as database:
             try:
                 yield database
-                written = self._written if self.is_outdated else self._write_about(database)
+                if self.is_outdated:
+                    return
+                self._write_about(database, about)
             except sqlite3.Error:
                 with store.as_study_error(self.path):
                     raise
-        self._written, self._unsaved_space = written, False
+        self._written, self._unsaved_space = about, False
 
-    def _write_about(self, database: sqlite3.Connection) -> dict[str, Any]:
-        about: dict[str, Any] = dict(self.about)
-        rows = [(k, json.dumps(v)) for k, v in about.items() if _differs(self._written, k, v)]
-        database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
+    def _write_about(self, database: sqlite3.Connection, about: About) -> None:
         if self._unsaved_space:
-            database.executemany(
-                "DELETE FROM about WHERE key = ?", zip(self._written.keys() - about)
-            )
             revision = self.revisions.latest - 1
-            space = json.dumps(self.revisions.spaces[revision])
-            database.execute("INSERT INTO spaces VALUES (?, ?)", (revision, space))
-        return about
+            space = self.revisions.spaces[revision]
+            database.executemany("DELETE FROM about WHERE key = ?", zip(space.keys() - about.space))
+            database.execute("INSERT INTO spaces VALUES (?, ?)", (revision, json.dumps(space)))
+        _replace_entries(database, about, self._written)
+
+
+def _replace_entries(database: sqlite3.Connection, about: About, since: About | None) -> None:
+    rows = [(key, json.dumps(entry)) for key, entry in about.entries(since).items()]
+    database.executemany("REPLACE INTO about VALUES (?, ?)", rows)
 
 
 def _insert(database: sqlite3.Connection, row: Record) -> None:
@@ -255,7 +261,3 @@ def _tidy(location: Path) -> None:
 def _remove(files: list[Path]) -> None:
     for file in files:
         file.unlink(missing_ok=True)
-
-
-def _differs(written: dict[str, Any], key: str, value: Any) -> bool:
-    return key not in written or (written[key] is not value and written[key] != value)

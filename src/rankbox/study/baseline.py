@@ -27,6 +27,11 @@ def baseline_first(space: Space, opening: Sequence[Codes]) -> tuple[Codes, ...]:
     return start, *(x for x in opening if not np.array_equal(x, start))
 
 
+def changes(shape: Shape, codes: Codes, origin: Codes) -> list[int]:
+    """The positions of the active choices that differ from the origin."""
+    return [int(i) for i in np.flatnonzero((codes != origin) & shape.active(codes))]
+
+
 def put_back(shape: Shape, codes: Codes, origin: Codes, positions: list[int]) -> Codes:
     """A choice that this wakes has the origin's value too."""
     shorter = np.where(shape.active(codes), codes, origin).astype(codes.dtype)

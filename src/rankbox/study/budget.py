@@ -27,7 +27,14 @@ class Budget(Clock):
     def __init__(self, history: "History", trials: int | None, seconds: float | None) -> None:
         super().__init__(seconds, history.spent > 0)
         self._history = history
-        self.trials = trials or UNLIMITED
+        self._trials = trials or UNLIMITED
+
+    @property
+    def trials(self) -> int:
+        return self._trials
+
+    def cover_the_spent(self) -> None:
+        self._trials = max(self._trials, self._history.spent)
 
     @property
     def left(self) -> int:

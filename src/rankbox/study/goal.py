@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 from rankbox.model.aspects import Aspects, Composite
 from rankbox.model.handle import Handle, ReversedHandle
 from rankbox.model.rules import Model, RunModel
 from rankbox.model.scores import Score
+from rankbox.storage.about import TIMED, About, GoalEntry
 from rankbox.storage.record import Record
 from rankbox.study.amounts import as_decimal
 
@@ -31,6 +32,10 @@ def ranked(score: Score, minimizes: bool) -> Handle:
 class Aim(NamedTuple):
     name: str
     minimizes: bool
+
+    @property
+    def direction(self) -> str:
+        return "minimize" if self.minimizes else "maximize"
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,11 @@ class Limit:
         return ranked(number, self.is_upper)
 
     @property
-    def rung(self) -> Handle:
+    def threshold(self) -> Handle:
         return ranked(self.bound, self.is_upper)
 
     def holds(self, metrics: Metrics) -> bool:
-        return self.rank(metrics) >= self.rung
+        return self.rank(metrics) >= self.threshold
 
     def __str__(self) -> str:
         return f"{self.name} {'<=' if self.is_upper else '>='} {self.bound}"
@@ -104,17 +109,16 @@ class Goal:
         return cls(tuple(aims), tuple(map(Limit.parsed, listed(limits))), plain_name)
 
     @classmethod
-    def stored(cls, about: Mapping[str, Any]) -> Self:
-        plain_name = "wall" if about["answers"] == "a command's times" else "score"
-        goal = about.get("goal") or {"aims": [[plain_name, about["direction"]]], "limits": []}
-        aims = tuple(Aim(name, direction == "minimize") for name, direction in goal["aims"])
-        return cls(aims, tuple(map(Limit.parsed, goal["limits"])), plain_name)
+    def stored(cls, about: About) -> Self:
+        plain_name = "wall" if about.answers == TIMED else "score"
+        named = about.goal.get("aims", [[plain_name, about.direction]])
+        aims = tuple(Aim(name, direction == "minimize") for name, direction in named)
+        return cls(aims, tuple(map(Limit.parsed, about.goal.get("limits", ()))), plain_name)
 
-    def about(self) -> dict[str, Any]:
+    def entry(self) -> GoalEntry:
         """As a study file keeps it."""
-        aims = [[name, "minimize" if minimizes else "maximize"] for name, minimizes in self.aims]
-        goal = {"aims": aims, "limits": list(map(str, self.limits))}
-        return {"direction": aims[0][1], "goal": goal if self.is_named else {}}
+        aims = [[aim.name, aim.direction] for aim in self.aims]
+        return {"aims": aims, "limits": list(map(str, self.limits))} if self.is_named else {}
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -134,7 +138,7 @@ class Goal:
         """None if the first aim's value is all that the search needs."""
         if not (self.is_front or self.limits or self.has_cuts):
             return None
-        limits = tuple((i, limit.rung) for i, limit in enumerate(self.limits, len(self.aims)))
+        limits = tuple((i, limit.threshold) for i, limit in enumerate(self.limits, len(self.aims)))
         return Aspects(len(self.aims), limits)
 
     def metrics(self, row: Record) -> Metrics:
@@ -173,7 +177,9 @@ class Goal:
             return value
         aims = [ranked(metrics.get(name), minimizes) for name, minimizes in self.aims]
         bounded = [limit.rank(metrics) for limit in self.limits]
-        misses = [min(rank, limit.rung) for rank, limit in zip(bounded, self.limits, strict=True)]
+        misses = [
+            min(rank, limit.threshold) for rank, limit in zip(bounded, self.limits, strict=True)
+        ]
         order = (False,) if is_cut else (True, -len(self.broken(metrics)), *misses, *aims)
         return Composite(order, (*aims, *bounded), is_cut, value)
 

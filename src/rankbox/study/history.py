@@ -1,71 +1,64 @@
-"""All trials of a study, the pending ones too. Nothing else numbers a trial or stores one."""
+"""The only writer of a study's trials, the pending ones too, and of its table `about`."""
 
 import contextlib
-import dataclasses
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any
 
-from rankbox.model.scores import Score
-from rankbox.model.shape import Codes
-from rankbox.spaces.space import Space
-from rankbox.storage import exact
-from rankbox.storage.about import StudyAbout
+from rankbox.model.oracle import Stop
+from rankbox.storage.about import SCORES, About, Plan, VerdictEntry, space_entries
+from rankbox.storage.keys import key_of
 from rankbox.storage.record import ADDED, Record
-from rankbox.storage.store import Contents, as_study_error
+from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
-from rankbox.study.goal import Goal
-from rankbox.study.instances import Instances
+from rankbox.study.favourite import Named, favourite, leader
 from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
+_URGENT = {"stop", "ended_without_a_score", "recommended", "value", "verdict"}
+_URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "rules", "refused"}
+"""The fields of `About` that change the summary. The others wait for the next answer."""
 
-def about_of(settings: Settings) -> dict[str, Any]:
-    """What a study file keeps of the run. None leaves an entry to the file."""
-    return {
-        "answers": "scores",
-        **settings.space.about(),
-        **settings.goal.about(),
-        "has instances": settings.instances is not None,
-        "algorithm": settings.algorithm.name,
-        "noisy": settings.noisy,
-        "seed": settings.seed if settings.is_seed_given else None,
-        "batch": settings.batch,
-        "budget": settings.budget or 0,
-    }
+
+def about_of(settings: Settings) -> About:
+    """What a study file keeps of a run's arguments."""
+    space, goal, entries = settings.space, settings.goal, settings.space.about()
+    return About(
+        space=space_entries(entries),
+        rules=entries.get("rules", ()),
+        answers=SCORES,
+        direction=goal.aims[0].direction,
+        goal=goal.entry(),
+        algorithm=settings.algorithm.name,
+        noisy=settings.noisy,
+        has_instances=settings.instances is not None,
+        budget=settings.budget or 0,
+        with_verdict=settings.verdict,
+        baseline=key_of(settings.opening[0], space) if settings.verdict else None,
+        origin=key_of(settings.origin, space) if settings.verdict else None,
+        seed=settings.seed if settings.is_seed_given else None,
+        batch=settings.batch,
+    )
 
 
 class History(Trials):
-    """Changes wait in memory until `save`. With no file, and unless it `keeps` them, answers are
-    only counted, so that a long run on many bits fits in memory."""
+    """Changes wait in memory until `save`. With no file, a long run on many bits fits in memory
+    since it `keeps` no answers."""
 
     def __init__(
-        self,
-        space: Space,
-        about: dict[str, Any],
-        goal: Goal,
-        origin: Codes,
-        file: StudyFile | None,
-        keeps: bool = True,
-        instances: Instances | None = None,
+        self, settings: Settings, about: About, file: StudyFile | None, keeps: bool
     ) -> None:
-        if file and any(row.state == "cut" for row in file.contents.answers):
-            goal = dataclasses.replace(goal, has_cuts=True)
-        super().__init__(space, file.about if file else cast(StudyAbout, about), goal, origin)
-        self.file, self._keeps, self._inputs = file, keeps, instances
-        self.revision = file.revisions.latest if file else 0
-        self.unit = ""
-        """What follows a score in a sentence."""
+        super().__init__(settings.space, replace(about, seed=settings.seed), settings.goal, keeps)
+        self.file, self._settings = file, settings
         self._unsaved: dict[int, Record] = {}
         self._removed: list[int] = []
         self._replaced: dict[int, list[int]] = {}
         """For a trial that is tried again: the failures that the file keeps until its answer."""
         self._has_saved = False
-        self.last_done: Record | None = None
-        self._reset([])
         if file:
             with as_study_error(file.path):
-                self._take_in(file.contents)
+                self._take_in(file.contents, file.revisions)
 
     @property
     def count(self) -> int:
@@ -75,21 +68,41 @@ class History(Trials):
     @property
     def inherited(self) -> int:
         """The last trial that the search was told of before its first query."""
-        return self.about.get("inherited", 0)
+        return self.about.inherited
+
+    def leader(self) -> Named | None:
+        return leader(self)
+
+    def begin_run(self) -> None:
+        """The last run's end no longer holds, and this one has its own rules and instances."""
+        split = None
+        if instances := self._settings.instances:
+            split = instances.split([*self.answers, *self.pending.values()], self.with_verdict)
+        keys = self.by_key if self.space.shape.has_rule else ()
+        refused = frozenset(key for key in keys if not self.allows(key))
+        self.about = replace(self.about, stop=None, verdict=None, instances=split, refused=refused)
 
     def inherit(self) -> None:
-        self.about["inherited"] = self.last_number
+        self.about = replace(self.about, inherited=self.last_number)
 
-    def until(self, spent: int, since: int = 0) -> list[Record]:
-        """The rows of a stretch of the budget."""
-        return [row for row in self._paid[since:spent] if row.number not in self.void]
+    def keep_plan(self, plan: Plan, **changes: Any) -> Plan:
+        """With these changes."""
+        plan = replace(plan, **changes)
+        self.about = replace(self.about, plan=plan)
+        return plan
+
+    def keep_unit(self, metric: str, unit: str) -> None:
+        if metric == self.goal.plain_name:
+            self.about = replace(self.about, unit=unit)
+        else:
+            self.about = replace(self.about, units={**self.about.units, metric: unit})
 
     def queue(self, wishes: Iterable[Record]) -> list[Record]:
         """Give the trials their numbers. They are pending from now on."""
         return [self._put(self._numbered(wish)) for wish in wishes]
 
     def start(self, number: int, worker: str | None) -> None:
-        self._put(dataclasses.replace(self.pending[number], worker=worker, started=time.time()))
+        self._put(replace(self.pending[number], worker=worker, started=time.time()))
 
     def is_pending(self, number: int) -> bool:
         return number in self.pending or number in self.stranded
@@ -101,13 +114,12 @@ class History(Trials):
         row = self.pending.get(number) or self.stranded[number]
         if seconds is None and row.started is not None:
             seconds = max(0.0, time.time() - row.started)
-        self.about["verdict"] = None
-        row = dataclasses.replace(row, worker=None, started=None, seconds=seconds, **outcome)
+        self.keep_stop(None)
+        row = replace(row, worker=None, started=None, seconds=seconds, **outcome)
         return self._put(row)
 
     def add(self, key: bytes, instance: str | None, **outcome: Any) -> Record:
         """A result from elsewhere."""
-        self.about["verdict"] = None
         self.trim_afresh()
         return self._put(self._numbered(Record(0, key, ADDED, instance=instance, **outcome)))
 
@@ -125,7 +137,7 @@ class History(Trials):
         if numbers := {row.number for row in rows}:
             self._removed += numbers
             self._unsaved = {n: row for n, row in self._unsaved.items() if n not in numbers}
-            self.about["removals"] = self.about.get("removals", 0) + 1
+            self.about = replace(self.about, removals=self.about.removals + 1)
             rest = [*self.answers, *self.pending.values(), *self.stranded.values()]
             self._reset([row for row in rest if row.number not in numbers])
 
@@ -141,36 +153,51 @@ class History(Trials):
             self._put(Record(row.number, row.key, revision=row.revision, instance=row.instance))
         kept = {number for numbers in self._replaced.values() for number in numbers}
         self._removed = [number for number in self._removed if number not in kept]
+        self.about = replace(self.about, plan=None)
+
+    def start_afresh(self) -> None:
+        """Where nothing has worked, failures say nothing of the settings."""
+        self.forget(row for row in self.until(self.spent) if row.state == "failed")
+        self.about = replace(self.about, plan=None, inherited=0, ended_without_a_score=False)
 
     def trim_afresh(self) -> None:
-        if plan := self.about.get("plan"):
-            self.about["plan"] = plan | {"trimmed_from": None}
+        if plan := self.about.plan:
+            self.keep_plan(plan, trimmed_from=None)
 
-    def publish(
-        self, named: tuple[bytes, Score] | None, verdict: dict[str, Any] | None, has_ended: bool
-    ) -> None:
-        """Store the recommendation, for all who read the file."""
-        entries: StudyAbout = {
-            "recommended": named[0].hex() if named else None,
-            "value": exact.encode(named[1]) if named else None,
-            "verdict": verdict,
-            "ended without a score": has_ended and not named,
-        }
-        assert self.file
-        if all((self.about.get(key) or None) == (new or None) for key, new in entries.items()):
+    def keep_stop(self, stop: Stop | None) -> None:
+        """None while the run goes on."""
+        if stop != self.about.stop or (self.about.verdict and not stop):
+            self.about = replace(self.about, stop=stop, verdict=None)
+
+    def keep_result(self, named: Named | None, has_ended: bool) -> None:
+        key, value = named or (None, None)
+        self.about = replace(
+            self.about, recommended=key, value=value, ended_without_a_score=has_ended and not named
+        )
+
+    def keep_verdict(self, verdict: VerdictEntry) -> None:
+        """With the settings that the rules refused on the way, for readers that lack the rules."""
+        refused = self.about.refused | {key for key, own in self._allowed.items() if not own}
+        self.about = replace(self.about, verdict=verdict, refused=refused)
+
+    def publish(self) -> None:
+        """Store a new result, for all who read the file."""
+        if not (file := self.file):
+            return
+        is_revised = file.is_revised and not self._has_saved
+        if not (is_revised or _URGENT.intersection(file.unsaved(self.about))):
             return
         # A file of an older version stays as it is while its readers would name the same setting.
-        is_implied = not (self.about.get("recommended") or self._has_saved or verdict)
-        is_implied &= not self.file.is_revised and not self.goal.is_named
-        if is_implied and named and named[0] in (self.leader() or ()):
-            return
-        self.about.update(entries)
+        if file.contents.is_older and not (is_revised or self._has_saved or self.about.verdict):
+            stored, _ = favourite(Trials.stored(file.contents)) or (None, None)
+            if stored == self.about.recommended and not self.goal.is_named:
+                return
         self.save()
 
     def save(self) -> None:
         self._has_saved = True
         if self.file:
-            self.file.save(self._unsaved.values(), self._removed)
+            self.file.save(self.about, self._unsaved.values(), self._removed)
         self._unsaved, self._removed = {}, []
 
     @contextlib.contextmanager
@@ -180,73 +207,26 @@ class History(Trials):
             yield []
             return
         with self.file.turn():
-            contents, is_whole = self.file.news(len(self.answers))
-            known = len(self.rows)
+            contents, is_whole = self.file.news(self.about, len(self.answers))
+            self.about, known = contents.about, len(self.rows)
             if is_whole:
                 self._reset([])
-            self._take_in(contents)
+            self._take_in(contents, self.file.revisions)
             yield None if is_whole else self.rows[known:]
-            if self._unsaved or self._removed:
+            if self._unsaved or self._removed or self.file.unsaved(self.about):
                 self.save()
-            self.file.save_about()
-
-    def _reset(self, rows: Sequence[Record]) -> None:
-        self.answers: list[Record] = []
-        """The `rows`, and those that are `void`."""
-        self.void: set[int] = set()
-        """The numbers of the answers with a value that is gone, or without a metric of the goal."""
-        self.pending: dict[int, Record] = {}
-        self.stranded: dict[int, Record] = {}
-        """Pending trials that the space or its rules no longer have. They can still be told."""
-        self._paid: list[Record] = []
-        self.clear()
-        self.spent = self.last_number = self._last_answered = 0
-        for row in rows:
-            self._note(row)
 
     def _numbered(self, row: Record) -> Record:
-        return dataclasses.replace(row, number=self.last_number + 1, revision=self.revision)
+        return replace(row, number=self.last_number + 1, revision=self.revision)
 
     def _put(self, row: Record) -> Record:
         if row.state != "pending":
             self._removed += self._replaced.pop(row.number, [])
         if self.file and row.number not in self._replaced:
             self._unsaved[row.number] = row
-        self._note(row)
+        self.remember(row)
         return row
 
-    def _take_in(self, contents: Contents) -> None:
-        assert self.file
-        self.pending.clear()
-        self.stranded.clear()
-        self.last_number = self._last_answered
-        for row in (*contents.answers, *contents.pending):
-            if row.revision < self.revision:
-                key = self.file.revisions.latest_key(row.revision, row.key)
-                row = dataclasses.replace(row, key=key, revision=self.revision) if key else row
-            self._note(row)
-
-    def _has_instance(self, row: Record) -> bool:
-        return not self._inputs or row.instance in self._inputs.by_name
-
-    def _note(self, row: Record) -> None:
-        self.last_number = max(self.last_number, row.number)
-        is_current = row.revision == self.revision
-        if row.state == "pending":
-            is_sound = is_current and self.allows(row.key) and self._has_instance(row)
-            (self.pending if is_sound else self.stranded)[row.number] = row
-            return
-        self.pending.pop(row.number, None)
-        self.stranded.pop(row.number, None)
-        self._last_answered = max(self._last_answered, row.number)
-        judged = self.goal.judged(row) if is_current else None
-        if judged is None:
-            self.void.add(row.number)
-        elif (row := judged).state == "done":
-            self.last_done = row
-        self.spent += row.stage != ADDED
-        if self._keeps:
-            self.answers.append(row)
-            self._paid += [row] * (row.stage != ADDED)
-            if judged:
-                self.remember(row)
+    def _can_run(self, row: Record) -> bool:
+        instances = self._settings.instances
+        return super()._can_run(row) and (not instances or row.instance in instances.by_name)

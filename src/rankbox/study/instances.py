@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from rankbox.spaces.choice import plain
+from rankbox.storage.about import InstanceNames
 from rankbox.storage.record import VERDICT, Record
 
 LEAST_TO_SPLIT = 12
@@ -31,10 +32,11 @@ class Instances:
         for_test = {} if tests is None else _named(tests, "test_instances", by_name)
         return cls(by_name | for_test, list(for_test))
 
-    def split(self, rows: Sequence[Record], verdict: bool) -> dict[str, list[str]]:
+    def split(self, rows: Sequence[Record], verdict: bool) -> InstanceNames:
         """The names for the search and for the test. One that has served either stays with it."""
-        searched = {row.instance for row in rows if row.stage != VERDICT}
-        tested = {row.instance for row in rows} - searched
+        first_stages = {row.instance: row.stage for row in reversed(rows)}
+        searched = {name for name, stage in first_stages.items() if stage != VERDICT}
+        tested = first_stages.keys() - searched
         given = [name for name in self.by_name if name not in self.for_test]
         test = [name for name in self.for_test if name not in searched]
         if verdict and not self.for_test and len(given) >= LEAST_TO_SPLIT:
@@ -45,7 +47,7 @@ class Instances:
         aside = set(test)
         # In an order of their own, since a list often runs from easy to hard.
         search = sorted((name for name in given if name not in aside), key=_digest)
-        return {"search": search, "test": sorted(test, key=_digest)}
+        return InstanceNames(search, sorted(test, key=_digest))
 
     def name_of(self, instance: Any) -> str:
         found = (name for name, own in self.by_name.items() if own is instance)

@@ -9,74 +9,73 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from rankbox.model.checks import FilePath
-from rankbox.model.oracle import AllEvaluationsFailed
+from rankbox.model.oracle import Stop
 from rankbox.model.scores import Score, as_score, warner
 from rankbox.model.shape import Codes
 from rankbox.storage import presence
+from rankbox.storage.about import About
 from rankbox.storage.record import CHECK, SEARCH, Record
 from rankbox.storage.store import StudyError
 from rankbox.storage.study_file import StudyFile
 from rankbox.study import wording
+from rankbox.study.as_result import as_result
 from rankbox.study.budget import Budget
-from rankbox.study.front import front_of
+from rankbox.study.favourite import Named, favourite
 from rankbox.study.goal import ranked
 from rankbox.study.history import History, about_of
-from rankbox.study.result import Result, Tradeoff
+from rankbox.study.result import Result
 from rankbox.study.search import search_for
 from rankbox.study.settings import Settings
-from rankbox.study.stages.conclusion import Conclusion
 from rankbox.study.stages.course import begin, course_of, stop_of
 from rankbox.study.stages.run import Run
+from rankbox.study.summarize import summarize
+from rankbox.study.summary import Summary
 
 
 class Loop:
     """Opens the study. Any thread may use it.
 
     Args:
-        about: more entries for the file.
+        about: what the file keeps of the run, where that is more than its settings.
         is_guarded: failures may mean that the objective itself is broken.
         is_driven: its own workers answer all that it hands out, so no other process will.
+        is_run: false if it only brings answers to the run that the file describes.
     """
 
     def __init__(
         self,
         settings: Settings,
         path: FilePath | None,
-        about: dict[str, Any] | None = None,
+        about: About | None = None,
         *,
         is_guarded: bool = False,
         is_driven: bool = False,
+        is_run: bool = True,
     ) -> None:
-        about, file = about_of(settings) | (about or {}), None
+        about, file = about or about_of(settings), None
         if path is not None:
             file = StudyFile(path, about, settings.revise, settings.shared, is_driven)
-            settings = dataclasses.replace(settings, seed=file.seed, batch=file.about.get("batch"))
-        self.settings, self._is_driven, self.is_closed = settings, is_driven, False
+            about = file.about
+            settings = dataclasses.replace(settings, seed=file.seed, batch=about.batch)
+        self._is_driven, self.is_closed = is_driven, False
         self.out: dict[int, float] = {}
         """When each trial that awaits its answer was handed out here."""
         self._lock, self._warn, self._progress = threading.RLock(), warner(), ""
+        self._summary: Summary | None = None
+        """Once there is a verdict."""
         try:
             keeps = bool(file) or settings.reads_history or not is_driven
-            about["seed"] = settings.seed
-            self.history = history = History(
-                settings.space,
-                about,
-                settings.goal,
-                settings.origin,
-                file,
-                keeps,
-                settings.instances,
-            )
+            self.history = history = History(settings, about, file, keeps)
             self.settings = settings = dataclasses.replace(settings, goal=history.goal)
-            if settings.instances:
-                rows = [*history.answers, *history.pending.values()]
-                history.about["instances"] = settings.instances.split(rows, settings.verdict)
-            search = search_for(settings, history)
+            if is_run:
+                history.begin_run()
             budget = Budget(history, settings.budget, settings.seconds)
-            self.run = Run(settings, history, search, budget, is_guarded)
+            self.run = Run(settings, history, search_for(settings, history), budget, is_guarded)
             self._restart()
             with history.turn():
-                begin(self.run)
+                if is_run:
+                    begin(self.run)
+                self.run.search.resume()
         except BaseException:
             if file:
                 file.abandon()
@@ -115,6 +114,7 @@ class Loop:
                         began = self.out.get(number)
                         seconds = None if began is None else time.monotonic() - began
                         row = history.answer(number, seconds, **outcome)
+                        self._summary = None
                         history.save()
             self.out.pop(number, None)
             if row:
@@ -132,15 +132,17 @@ class Loop:
             ]
             sorted(history.rank_of_score(outcome["score"]) for *_, outcome in added)
             with self._turn():
+                self._settle()
                 # What the search has proposed and nobody has seen did not know of these.
                 queued = [
                     r for n, r in history.pending.items() if n not in self.out and not r.started
                 ]
                 self.run.search.withdraw([row for row in queued if row.stage == SEARCH])
                 rows = [history.add(key, name, **outcome) for key, name, outcome in added]
+                self._restart()
+                self.run.search.hear(rows)
+                self._settle()
                 history.save()
-            self._restart()
-            self._hear(rows, goes_on=False)
 
     @property
     def done(self) -> bool:
@@ -159,38 +161,20 @@ class Loop:
             return [row for row in rows if row.started is not None or row.number in self.out]
 
     @property
-    def result(self) -> Result:
-        """The best setting so far. Raises `AllEvaluationsFailed` while there is no score."""
+    def summary(self) -> Summary:
         with self._lock:
             self._catch_up()
-            history, found = self.history, self.conclusion
-            if not (named := self.recommended()):
-                raise AllEvaluationsFailed.after(history.spent)
-            (key, value), goal = named, history.goal
-            stop = found.stop if found else stop_of(self.run) if self.has_ended else None
-            metrics = found.metrics if found else history.typical_metrics(key)
-            metrics = {**metrics, goal.aims[0].name: value}
-            front = front_of(history) if goal.is_front else []
-            tradeoffs = [Tradeoff(history.setting(k), history.typical_metrics(k)) for k in front]
-            return Result(
-                history.setting(key), value, history.spent, self.run.search.max_arity, stop,
-                self.settings.seed, gain=found.gain if found else None,
-                metrics=metrics if any(row.metrics for row in history.of(key)) else {},
-                within_limits=found.within_limits if found else not goal.broken(metrics),
-                front=tradeoffs if goal.is_front else None,
-            )  # fmt: skip
+            self._settle()
+            return self._summary or summarize(self.history)
 
-    def recommended(self) -> tuple[bytes, Score] | None:
-        """The one setting that every front end shows, and its score."""
-        history = self.history
-        if self.conclusion:
-            return self.conclusion.key, self.conclusion.value
-        is_exact = not (history.is_noisy or history.instances)
-        if history.goal.is_front or (self.settings.verdict and is_exact):
-            front = front_of(history) if history.goal.is_front and history.is_noisy else []
-            key = front[0] if front else history.top()
-            return (key, history.typical_score(key)) if key else None
-        return self.run.search.favourite()
+    @property
+    def result(self) -> Result:
+        """The best setting so far. Raises `AllEvaluationsFailed` while there is no score."""
+        return as_result(self.summary, self.run.search.max_arity)
+
+    def recommended(self) -> Named | None:
+        """The setting so far and its score, for far less work than a summary."""
+        return favourite(self.history, self.run.search.favourite)
 
     def close(self) -> None:
         self.is_closed = True
@@ -228,7 +212,8 @@ class Loop:
         """The stages follow from the history, so they can always begin again."""
         self._stages = course_of(self.run)
         self.has_ended = False
-        self.conclusion: Conclusion | None = None
+        self._planned_stop: Stop | None = None
+        self._summary = None
 
     @contextlib.contextmanager
     def _turn(self) -> Iterator[None]:
@@ -236,10 +221,10 @@ class Loop:
         if self.is_closed:
             raise ValueError("this Study is closed; open a new one to go on")
         history, search = self.history, self.run.search
-        before = history.last_number, history.about.get("plan")
+        before = history.last_number, history.about.plan
         try:
             with history.turn() as news:
-                if news != [] or before != (history.last_number, history.about.get("plan")):
+                if news != [] or before != (history.last_number, history.about.plan):
                     search.start_anew() if news is None else search.hear(news)
                     self.out = {n: at for n, at in self.out.items() if history.is_pending(n)}
                     self._restart()
@@ -273,10 +258,13 @@ class Loop:
             try:
                 next(self._stages)
             except StopIteration as end:
-                self.has_ended, self.conclusion = True, end.value
+                self.has_ended, self._planned_stop = True, end.value
             row = self._free_trial(overdue)
             if history.pending:
                 break
+        if not self.has_ended:
+            history.keep_stop(None)
+            self._summary = None
         self._publish()
         return row
 
@@ -303,9 +291,20 @@ class Loop:
 
     def _publish(self) -> None:
         if self.history.file:
-            found = self.conclusion
-            verdict = wording.verdict_record(self.history, found) if found else None
-            self.history.publish(self.recommended(), verdict, self.has_ended and not self.out)
+            self._settle()
+            self.history.publish()
+
+    def _settle(self) -> None:
+        """Tell the history what only the run knows: why it has stopped, and what it favours."""
+        history, is_over = self.history, self.has_ended and not self.out
+        if self.has_ended:
+            history.keep_stop(self._planned_stop or stop_of(self.run))
+        history.keep_result(self.recommended(), is_over)
+        if history.with_verdict and (history.about.stop or history.about.verdict):
+            self._summary = summary = self._summary or summarize(history)
+            if summary.best and summary.verdict:
+                history.keep_result((summary.best.key, summary.best.value), is_over)
+                history.keep_verdict(wording.verdict_entry(summary))
 
 
 def _flattened(metrics: Mapping[Any, Any], warn: Callable[[str], None]) -> dict[str, Score]:

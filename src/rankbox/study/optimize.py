@@ -166,8 +166,8 @@ def _optimize(
         return result()
 
     # Imported here, so that a plain run loads neither SQLite nor threads.
-    from rankbox.study import wording
     from rankbox.study.loop import Loop
+    from rankbox.study.resuming import opening_remarks
     from rankbox.study.workers import Objective, Workers, drive
 
     with (
@@ -175,7 +175,7 @@ def _optimize(
         reporting_interrupt(lambda: loop.result, study),
         progress_line(loop.__str__, progress),
     ):
-        if note := " ".join(wording.revision_notes(loop.history)):
+        if note := " ".join(opening_remarks(loop.history)):
             warner(UserWarning)(note)
         call = functools.partial(_on_instance, f) if settings.instances else f
         count = workers or (executor and loop.settings.batch) or 1

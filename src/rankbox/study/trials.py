@@ -1,53 +1,99 @@
-"""A study's answered trials, as the stages and the report read them."""
+"""A study's trials, as the stages and the summary read them, while it runs or from its file."""
 
-from collections import Counter
+import copy
+import dataclasses
+import itertools
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
-
+from rankbox.model.checks import FilePath
 from rankbox.model.handle import Handle
-from rankbox.model.relay import favourite
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.spaces.space import Space
-from rankbox.storage.about import StudyAbout
-from rankbox.storage.keys import codes_of, key_of
-from rankbox.storage.record import Record
+from rankbox.storage.about import About, InstanceNames
+from rankbox.storage.keys import codes_of, key_of, table_of
+from rankbox.storage.record import ADDED, Record
+from rankbox.storage.revisions import Revisions
+from rankbox.storage.store import Contents, as_study_error, read_rows
+from rankbox.storage.written import written_space
 from rankbox.study import amounts
-from rankbox.study.baseline import put_back, put_back_as_rules_allow
+from rankbox.study.baseline import changes, put_back, put_back_as_rules_allow
 from rankbox.study.goal import Goal, ranked
 
 
 class Trials:
-    """Settings go by their keys."""
+    """Settings go by their keys. Unless it `keeps` the answers, it only counts them."""
 
-    def __init__(
-        self, space: Space, about: StudyAbout, goal: Goal, origin: Codes | None = None
-    ) -> None:
-        self.space, self.about, self.goal = space, about, goal
-        self.origin = space.defaults if origin is None else origin
-        """What a choice is put back to."""
-        self.is_noisy, self.minimizes = about["noisy"], goal.aims[0].minimizes
-        self.noun = "the line" if "command" in about else "this setting"
+    def __init__(self, space: Space, about: About, goal: Goal, keeps: bool = True) -> None:
+        self.space, self.about, self.goal, self._keeps = space, about, goal, keeps
+        self.is_noisy, self.minimizes = about.noisy, goal.aims[0].minimizes
+        self.is_exact = not (about.noisy or about.has_instances)
+        """Whether any two scores compare, and one trial settles a setting."""
+        self.with_verdict = bool(about.plan) if about.with_verdict is None else about.with_verdict
+        self.revision = 0
+        self.comparisons: Sequence[tuple[bytes, bytes, int]] = ()
         self._allowed: dict[bytes, bool] = {}
-        self.clear()
+        # Earlier releases did not store the origin, which is the baseline if the rules allow it.
+        origin = about.origin or (about.baseline if space.shape.allows(space.defaults) else None)
+        self.origin = self.codes(origin) if origin else space.defaults
+        """What a choice is put back to."""
+        self._reset([])
 
-    def clear(self) -> None:
-        self.rows: list[Record] = []
+    def _reset(self, rows: Sequence[Record]) -> None:
+        self.answers: list[Record] = []
         """In the order of arrival, which workers may change."""
+        self.void: set[int] = set()
+        """The numbers of the answers with a value that is gone, or without a metric of the goal."""
+        self.rows: list[Record] = []
+        """The other answers."""
         self.by_key: dict[bytes, list[Record]] = {}
+        self.pending: dict[int, Record] = {}
+        self.stranded: dict[int, Record] = {}
+        """Pending trials that the space or its rules no longer have. They can still be told."""
+        self.last_done: Record | None = None
+        self._paid: list[Record] = []
         self._top: bytes | None = None
-        self._ranked = 0
+        self.spent = self.last_number = self._last_answered = self._ranked = 0
+        for row in rows:
+            self.remember(row)
+
+    @classmethod
+    def stored(cls, contents: Contents) -> "Trials":
+        trials = Trials(written_space(contents.about), contents.about, Goal.stored(contents.about))
+        trials._take_in(contents, contents.revisions())
+        return trials
 
     @property
-    def instances(self) -> dict[str, list[str]]:
-        """The names for the `search` and for the `test`. It is empty if the study has none."""
-        return self.about.get("instances", {})
+    def instances(self) -> InstanceNames | None:
+        return self.about.instances
 
     @property
     def searched_instances(self) -> list[str]:
-        return self.instances.get("search", [])
+        return self.instances.search if self.instances else []
+
+    @property
+    def test_instances(self) -> list[str]:
+        return self.instances.test if self.instances else []
+
+    def until(self, spent: int, since: int = 0) -> list[Record]:
+        """The rows of a stretch of the budget."""
+        return [row for row in self._paid[since:spent] if row.number not in self.void]
+
+    def added_last(self) -> list[Record]:
+        """The results from elsewhere that came after the study's own last trial."""
+        return list(itertools.takewhile(lambda row: row.stage == ADDED, reversed(self.answers)))
+
+    def before(self, rows: Sequence[Record]) -> Self:
+        """As it was before these latest answers."""
+        earlier = copy.copy(self)
+        earlier._reset(self.answers[: len(self.answers) - len(rows)])
+        return earlier
+
+    def towards(self, origin: Codes) -> Self:
+        other = copy.copy(self)
+        other.origin = origin
+        return other
 
     def broken_instances(self) -> list[str]:
         """Those on which several settings were tried, and none has worked."""
@@ -71,13 +117,10 @@ class Trials:
 
     def table(self, rows: Sequence[Record]) -> Codes:
         """One line of codes a row."""
-        return np.array([self.codes(row.key) for row in rows])
+        return table_of([row.key for row in rows], self.space)
 
     def changes(self, key: bytes) -> list[int]:
-        """The positions of the active choices that differ from the origin."""
-        codes = self.codes(key)
-        differs = (codes != self.origin) & self.space.shape.active(codes)
-        return [int(i) for i in np.flatnonzero(differs)]
+        return changes(self.space.shape, self.codes(key), self.origin)
 
     def put_back(self, key: bytes, positions: Iterable[int]) -> bytes:
         return self.key(put_back(self.space.shape, self.codes(key), self.origin, list(positions)))
@@ -95,6 +138,16 @@ class Trials:
 
     def of(self, key: bytes) -> list[Record]:
         return self.by_key.get(key, [])
+
+    def counts(self, row: Record) -> bool:
+        """Where scores are exact, a result from elsewhere does not displace a setting's first."""
+        if row.stage != ADDED or self.is_noisy or row.state != "done":
+            return True
+        return row is self.first_score(row)
+
+    def first_score(self, row: Record) -> Record:
+        """Of this finished trial's setting, on its instance."""
+        return next(r for r in self.of(row.key) if r.state == "done" and r.instance == row.instance)
 
     def has_failed(self, key: bytes) -> bool:
         return any(row.state == "failed" for row in self.of(key))
@@ -137,12 +190,15 @@ class Trials:
         return self.rank(cut[0]) if cut else self.goal.rank(self.goal.compared(metrics))
 
     def best(self, keys: Iterable[bytes]) -> bytes | None:
-        """Of the allowed ones that have a score. Among equals, the one with the fewest changes."""
+        """Of the allowed ones that have a score. Among equals, the plainest."""
         scored = [(rank, key) for key in keys if not (rank := self.standing(key)).failed]
         scored = [(rank, key) for rank, key in scored if self.allows(key)]
         top = max((rank for rank, _ in scored), default=None)
-        equals = (key for rank, key in scored if rank == top)
-        return min(equals, key=lambda key: (len(self.changes(key)), key), default=None)
+        return self.plainest([key for rank, key in scored if rank == top]) if scored else None
+
+    def plainest(self, keys: Sequence[bytes]) -> bytes:
+        """The one with the fewest changes."""
+        return min(keys, key=lambda k: (len(self.changes(k)), k)) if len(keys) > 1 else keys[0]
 
     def top(self) -> bytes | None:
         """The `best` of all. Without noise, only new rows can change it."""
@@ -151,24 +207,52 @@ class Trials:
         self._top, self._ranked = self.best(keys), len(self.rows)
         return self._top
 
-    def leader(self) -> tuple[bytes, Score] | None:
-        """The setting to recommend and its score, where no search or verdict has named one."""
-        rows = [row for row in self.rows if self.allows(row.key)]
-        if not any(row.state == "done" for row in rows):
-            return None
-        if self.instances:  # A search tries its favourite most.
-            key = Counter(row.key for row in rows if row.state == "done").most_common(1)[0][0]
-            return key, self.typical_score(key)
-        ranks, keys = [self.rank(row) for row in rows], [row.key for row in rows]
-        top = favourite(ranks, keys) if self.is_noisy else max(ranks)
-        row = next(row for row, rank in zip(rows, ranks, strict=True) if rank is top)
-        if row.state != "done":  # What was measured most has mostly failed.
-            row = rows[ranks.index(max(ranks))]
-        return row.key, row.score
-
     def remember(self, row: Record) -> None:
-        self.rows.append(row)
-        self.by_key.setdefault(row.key, []).append(row)
+        self.last_number = max(self.last_number, row.number)
+        if row.state == "pending":
+            (self.pending if self._can_run(row) else self.stranded)[row.number] = row
+            return
+        self.pending.pop(row.number, None)
+        self.stranded.pop(row.number, None)
+        self._last_answered = max(self._last_answered, row.number)
+        judged = self.goal.judged(row) if row.revision == self.revision else None
+        if judged is None:
+            self.void.add(row.number)
+        elif (row := judged).state == "done":
+            self.last_done = row
+        self.spent += row.stage != ADDED
+        if not self._keeps:
+            return
+        self.answers.append(row)
+        if row.stage != ADDED:
+            self._paid.append(row)
+        if judged:
+            self.rows.append(row)
+            self.by_key.setdefault(row.key, []).append(row)
+
+    def _can_run(self, row: Record) -> bool:
+        return row.revision == self.revision and self.allows(row.key)
+
+    def _take_in(self, contents: Contents, revisions: Revisions) -> None:
+        """More answers, and all the pending trials."""
+        if any(row.state == "cut" for row in contents.answers):
+            self.goal = dataclasses.replace(self.goal, has_cuts=True)
+        self.revision, self.comparisons = revisions.latest, contents.comparisons
+        self.pending.clear()
+        self.stranded.clear()
+        self.last_number = self._last_answered
+        for row in (*contents.answers, *contents.pending):
+            if row.revision < self.revision and (
+                key := revisions.latest_key(row.revision, row.key)
+            ):
+                row = dataclasses.replace(row, key=key, revision=self.revision)
+            self.remember(row)
+
+
+def read_trials(path: FilePath) -> Trials:
+    """Raises StudyError."""
+    with as_study_error(path):
+        return Trials.stored(read_rows(path))
 
 
 def _median(values: list[Score], is_high: bool) -> Score:

@@ -7,10 +7,14 @@ from decimal import Decimal, DefaultContext
 from fractions import Fraction
 from typing import TypeAlias
 
+from rankbox.storage.about import About
 from rankbox.study.amounts import WIDE
+from rankbox.study.goal import Goal
 
 Number: TypeAlias = int | Decimal
 
+MEASURED = {"wall": "s", "cpu": "s", "memory": "bytes"}
+"""What we measure of any command, with the units."""
 CLOCK = "s "
 """The unit of a time such as 1:02.10. Programs print shorter times as bare seconds."""
 
@@ -44,6 +48,19 @@ _LARGEST_EXPONENT = DefaultContext.Emax
 
 class UnitError(ValueError):
     """Two trials gave scores that cannot be compared."""
+
+
+def stored_unit(about: About, metric: str) -> str | None:
+    """The word that followed the metric in the first trial that had it."""
+    if about.command and metric in MEASURED:
+        return MEASURED[metric]
+    return about.unit if metric == Goal.stored(about).plain_name else about.units.get(metric)
+
+
+def shown_unit(about: About, metric: str | None = None) -> str:
+    """What follows a metric in a sentence. The default is the first aim."""
+    unit = stored_unit(about, metric or Goal.stored(about).aims[0].name) or ""
+    return f" {unit.strip()}" if is_unit(unit) else ""
 
 
 def check_usable(number: Decimal) -> None:

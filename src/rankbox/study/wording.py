@@ -1,20 +1,92 @@
-"""A study's progress and its verdict in words, for the terminal and the report alike."""
+"""A study's progress, notes and verdict in words, for every front end alike."""
 
 import decimal
-from collections.abc import Iterator
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 from rankbox.model.scores import Score
-from rankbox.storage.record import ADDED, TRIM, VERDICT
+from rankbox.model.shape import Codes
+from rankbox.storage.about import About, VerdictEntry
+from rankbox.storage.record import TRIM, VERDICT
 from rankbox.study.account import Caveat
 from rankbox.study.amounts import WIDE, as_decimal
-from rankbox.study.history import History
+from rankbox.study.notes import ON_ADDED, Kind, Note
 from rankbox.study.progress import standing
 from rankbox.study.result import Gain
-from rankbox.study.stages.conclusion import Conclusion
+from rankbox.study.summary import Summary, Verdict
+from rankbox.study.trials import Trials
+from rankbox.study.units import shown_unit
 
+STOPS = {
+    "budget": "the budget is spent",
+    "exhausted": "every setting was tried",
+    "target": "the target is reached",
+    "seconds": "the time is up",
+    "patience": "the search gained no more",
+    "finished": "finished",
+}
+
+VERDICTS: dict[Verdict, str] = {
+    "gain": "a gain",
+    "none": "no clear gain",
+    "past limits": "no setting is shown to keep the limits",
+    "for limits": "within the limits, but no gain",
+    "no baseline": "no score to compare with",
+}
+
+_TOO_FEW = ": a verdict needs a larger --budget"
 _DOING = {TRIM: ", trimming the winner", VERDICT: ", for the verdict"}
+_START = "The setting that the run started from"
+_FAILURES = "failed in {count} of {total} trials: it {cause}."
+_STALLS = (
+    "The interval is of the typical gain, but {noun} lost {count} of {total} pairs by so much that "
+    "on average it is {size:.3g}{unit} {side}."
+)
+_GONE = "{count:,} more have a value that is gone. They stay in the file"
+_NOTES: dict[Kind, str] = {
+    "untested changes": (
+        "The run ended before it tried {noun} without {count} of its {total} changes, so some may "
+        "be idle."
+    ),
+    "too few to trim": (
+        "The trials were too few to tell which of {noun}'s {total} changes are idle."
+    ),
+    "rules need": "The rules refuse {noun} without {all}.",
+    "limit needs": "Without {all}, it breaks {limit}.",
+    "nearest": "No setting kept the limits. This one came nearest, and breaks {limit}.",
+    "limits not shown": "No setting is shown to keep the limits.",
+    "baseline breaks": _START + " breaks {limit}.",
+    "baseline unsure": _START + " is not shown to keep the limits.",
+    "kept in trials": "{Noun} kept {limit} in {count} of {total} fresh trials.",
+    "kept in few trials": (
+        "{Noun} kept {limit} in {count} of {total} fresh trials, which are too few to be sure."
+    ),
+    "no fresh trials": "{Noun} has had no fresh trials of the limit {limit}.",
+    "kept on instances": "{Noun} kept {limit} on {count} of {total} instances.",
+    "stalls": _STALLS + " Measure it again if such stalls matter.",
+    "stalls too often": _STALLS + " So it is not recommended.",
+    "unsteady rival": "A setting with {all} scored better, but is not recommended. It " + _FAILURES,
+    "unsteady baseline": f"{_START} {_FAILURES}",
+    "unsteady result": "No setting is known to work every time. This one " + _FAILURES,
+    "none set aside": (
+        "No instance could be set aside, so the gain speaks only of those that the search saw, and "
+        "may be smaller on others."
+    ),
+    "broken instances": "Every setting failed on {few}, so no setting is blamed for that.",
+    "rival failed": "The rival failed on {few}, where the baseline works.",
+    "baseline failed": "Only the baseline failed on {few}, which the total leaves out.",
+    "one instance gains": "Of the {total} instances, {few} alone makes nearly all of the gain.",
+    "few instances gain": "Of the {total} instances, {few} alone make nearly all of the gain.",
+    "revised": "The space is revised, and the search learns from {count:,} earlier trials.",
+    "new choices": "They count as having the default of each new choice: {all}.",
+    "values gone": _GONE + ", but cannot be the result.",
+    "paid values gone": _GONE + " and count towards the budget, but cannot be the result.",
+    "earlier space": "The space was revised, and {count:,} trials come from before that.",
+    "left out": (
+        "This page leaves out {count:,} of the trials, which have a value that is gone or lack a "
+        "metric of the goal."
+    ),
+}
 _CAVEATS = {
     "refused": "the rules refuse it",
     "unscored value": "no trial with it has a score",
@@ -34,78 +106,85 @@ def caveat_text(caveat: Caveat | None) -> str:
     return _CAVEATS[caveat.kind].format_map(vars(caveat)) if caveat else ""
 
 
-def progress(history: History, budget: int | None, best: Score) -> str:
-    doing = _DOING.get(history.rows[-1].stage, "") if history.rows else ""
-    if history.instances:  # A mean over whichever instances the favourite has met says nothing.
-        return f"{history.spent:,}{f' of {budget:,}' if budget else ''} trials{doing}"
-    return f"{standing(history.spent, budget, best)}{history.unit * (best is not None)}{doing}"
+def sentences(notes: Sequence[Note], about: About) -> list[str]:
+    return [_sentence(note, about) for note in notes]
 
 
-def revision_notes(history: History) -> Iterator[str]:
-    """What a revision of the space has made of the stored trials."""
-    if not (history.file and history.file.is_revised and history.answers):
-        return
-    *_, old, new = history.file.revisions.layouts
-    kept, gone = len(history.rows), len(history.answers) - len(history.rows)
-    yield f"The space is revised, and the search learns from {kept:,} earlier trials."
-    names = {choice.name for choice in old.choices}
-    if added := [f"{c.name} = {c.values[c.default]!r}" for c in new.choices if c.name not in names]:
-        yield f"They count as having the default of each new choice: {', '.join(added)}."
-    if gone:
-        paid = any(row.stage != ADDED and row.number in history.void for row in history.answers)
-        yield (
-            f"{gone:,} more have a value that is gone. They stay in the file"
-            f"{' and count towards the budget' * paid}, but cannot be the result."
-        )
+def _sentence(note: Note, about: About) -> str:
+    noun = "the rival" if note.is_of_rival else "the line" if about.command else "this setting"
+    first = note.amounts[0] if note.amounts else Decimal(0)
+    return _NOTES[note.kind].format(
+        **vars(note),
+        noun=noun,
+        Noun=noun.capitalize(),
+        all=", ".join(note.names),
+        few=listed(note.names),
+        size=first.copy_abs(),
+        side="better" if first > 0 else "worse",
+        unit=shown_unit(about),
+    )
 
 
-def verdict_record(history: History, found: Conclusion) -> dict[str, Any]:
-    """As the study keeps it."""
-    gain = found.gain
-    is_default = (history.codes(found.baseline) == history.space.defaults).all()
-    start = "the defaults" if is_default else "the first setting"
+def progress(trials: Trials, budget: int | None, best: Score) -> str:
+    doing = _DOING.get(trials.rows[-1].stage, "") if trials.rows else ""
+    if trials.instances:  # A mean over whichever instances the favourite has met says nothing.
+        return f"{trials.spent:,}{f' of {budget:,}' if budget else ''} trials{doing}"
+    unit = "" if best is None else shown_unit(trials.about)
+    return f"{standing(trials.spent, budget, best)}{unit}{doing}"
+
+
+def start_name(summary: Summary, codes: Codes) -> str:
+    """What the baseline, or the origin, is called."""
+    return "defaults" if (codes == summary.space.defaults).all() else "first setting"
+
+
+def verdict_text(summary: Summary) -> str:
+    """The finding, and the notes."""
+    gain, start = summary.gain, f"the {start_name(summary, summary.baseline.codes)}"
     finding = "this setting scores" if gain.clear else "there is"
-    sentence = f"Against {start}, {finding} {gain_text(history, found)}."
+    sentence = f"Against {start}, {finding} {gain_text(summary)}."
     if gain.baseline is None:
         sentence = f"There was no score with {start}, and there is one with this setting."
-    elif not gain.clear and not history.is_noisy and not history.instances:
+    elif not gain.clear and summary.is_exact:
         sentence = f"No setting that was tried scored better than {start}."
-    size, *interval = _figures(gain) or [""]
+    return " ".join([sentence, *sentences(summary.notes, summary.about)])
+
+
+def verdict_entry(summary: Summary) -> VerdictEntry:
+    """As the study's file keeps it."""
+    size, *interval = figures(summary.gain) or [""]
     return {
-        "verdict": "gain" if gain.clear else "none",
-        "summary": " ".join([sentence, *gain.remarks]),
-        "gain": size if size and gain.clear else None,
+        "verdict": "gain" if summary.gain.clear else "none",
+        "summary": verdict_text(summary),
+        "gain": size if size and summary.gain.clear else None,
         "interval": interval or None,
-        "unit": history.unit.strip(),
-        "within_limits": found.within_limits,
-        "baseline": found.baseline.hex(),
-        "rival": None
-        if gain.rival is None
-        else history.key(history.space.codes(gain.rival, "")).hex(),
+        "unit": summary.unit().strip(),
+        "within_limits": summary.within_limits,
+        "baseline": summary.baseline.key.hex(),
+        "rival": summary.rival.key.hex() if summary.rival else None,
     }
 
 
-def gain_text(history: History, found: Conclusion) -> str:
-    gain, unit = found.gain, history.unit
-    amount, *interval = _figures(gain) or [""]
-    side = "lower" if history.minimizes else "higher"
-    size = f"{amount}{unit} {side}{share(gain, gain.size)}" if amount else side
-    if history.instances and found.stop:
-        return _over_instances(history, gain, side)
-    if gain.clear and amount.startswith("-"):
-        other = "higher" if history.minimizes else "lower"
-        return (
-            f"{amount[1:]}{unit} {other}{share(gain, abs(gain.size))}, for the sake of the limits"
-        )
-    if not history.is_noisy and not history.instances:
-        return size if gain.clear else "none"
-    if not found.stop:
+def gain_text(summary: Summary) -> str:
+    gain, unit = summary.gain, summary.unit()
+    amount, *interval = figures(gain) or [""]
+    side, other = ("lower", "higher") if summary.goal.aims[0].minimizes else ("higher", "lower")
+    size = f"{amount}{unit} {side}{share(gain.size, gain.baseline)}" if amount else side
+    if not (summary.is_exact or summary.stop):
         return "not known before the verdict, since the best yet may have been lucky"
+    if summary.about.instances:
+        return _over_instances(summary, side)
+    if gain.clear and amount.startswith("-"):
+        loss = f"{amount[1:]}{unit} {other}{share(abs(gain.size), gain.baseline)}"
+        return f"{loss}, for the sake of the limits"
+    if summary.is_exact:
+        return size if gain.clear else "none"
     if not gain.pairs and gain.clear:
-        return "not measured: a verdict needs a larger --budget"
+        return f"not measured{_TOO_FEW}"
     if not gain.pairs:
-        is_hopeless = gain.remarks and found.key == found.baseline
-        return "no clear gain" + ("" if is_hopeless else ": a verdict needs a larger --budget")
+        is_baseline = summary.best is summary.baseline
+        is_hopeless = is_baseline and any(note.kind not in ON_ADDED for note in summary.notes)
+        return "no clear gain" + ("" if is_hopeless else _TOO_FEW)
     pairs = f"{gain.pairs} fresh pairs of trials"
     if gain.looks > 1:
         pairs = f"{gain.pairs} pairs of trials, allowing for {gain.looks} looks at this study"
@@ -125,13 +204,14 @@ def _refusal(gain: Gain) -> str:
     return "no gain that can be recommended" if low is not None and low > 0 else "no clear gain"
 
 
-def _over_instances(history: History, gain: Gain, side: str) -> str:
+def _over_instances(summary: Summary, side: str) -> str:
+    gain, names = summary.gain, summary.about.instances
     if not (gain.pairs or gain.better or gain.worse):
-        return "no clear gain" + ": a verdict needs a larger --budget" * (gain.rival is not None)
-    kind = "instances that the search never saw" if history.instances["test"] else "instances"
+        return "no clear gain" + (_TOO_FEW if summary.rival else "")
+    kind = "instances that the search never saw" if names and names.test else "instances"
     counts = f"better on {gain.better} and worse on {gain.worse} of the {kind}"
-    size, *ends = _figures(gain) or [""]
-    size, scope = size and size + history.unit, "on average"
+    size, *ends = figures(gain) or [""]
+    size, scope = size and size + summary.unit(), "on average"
     if gain.share is not None and gain.share_interval:
         size, *ends = (f"{share:.1%}" for share in (gain.share, *gain.share_interval))
         scope = "in total"
@@ -143,18 +223,21 @@ def _over_instances(history: History, gain: Gain, side: str) -> str:
     return f"{_refusal(gain)}; the best rival's gain {scope} has the {basis}"
 
 
-def listed(names: list[str], most: int = 3) -> str:
+def listed(names: Sequence[str], most: int = 3) -> str:
     more = len(names) - most
     return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def plain(number: Decimal) -> str:
     return f"{number:f}" if abs(number.adjusted()) < 20 else str(number)
 
 
-def share(gain: Gain, amount: Any) -> str:
-    """Of the baseline's score."""
-    part, whole = as_decimal(amount), as_decimal(gain.baseline)
+def share(amount: Score, baseline: Score) -> str:
+    part, whole = as_decimal(amount), as_decimal(baseline)
     if part is None or not whole:
         return ""
     with decimal.localcontext(WIDE):
@@ -162,7 +245,7 @@ def share(gain: Gain, amount: Any) -> str:
         return f" ({fraction:.1%})" if fraction.adjusted() < 9 else ""
 
 
-def _figures(gain: Gain) -> list[str]:
+def figures(gain: Gain) -> list[str]:
     """The size and the ends of its interval, with the digits that the interval's width earns."""
     size, *ends = (as_decimal(amount) for amount in (gain.size, *(gain.interval or ())))
     if size is None or not ends:

@@ -88,7 +88,7 @@ def test_each_further_look_is_stricter_and_all_together_keep_the_level():
     for look, budget in enumerate((40, 44, 44, 48), 1):
         found = tuned(objective, 3, noisy=True, budget=budget, seed=1, study="s.db")
         assert found.gain.looks == look - (look > 2)
-    assert "allowing for 3 looks" in read_rows("s.db").about["verdict"]["summary"]
+    assert "allowing for 3 looks" in read_rows("s.db").about.verdict["summary"]
     assert sum(map(tail, range(1, 10_000))) < 0.025
 
 
@@ -161,10 +161,10 @@ def test_too_few_trials_claim_nothing():
 def test_the_study_keeps_the_verdict_for_its_report():
     found = tuned(with_noise(1, {0: 30}), 3, noisy=True, budget=50, seed=1, study="s.db")
     about = read_rows("s.db").about
-    assert about["recommended"] == np.packbits(found.x).tobytes().hex()
-    assert float(about["verdict"]["gain"]) == pytest.approx(found.gain.size, abs=0.5)
-    assert about["verdict"]["verdict"] == "gain"
-    assert about["verdict"]["summary"].startswith("Against the defaults, this setting scores ")
+    assert about.recommended == np.packbits(found.x).tobytes()
+    assert float(about.verdict["gain"]) == pytest.approx(found.gain.size, abs=0.5)
+    assert about.verdict["verdict"] == "gain"
+    assert about.verdict["summary"].startswith("Against the defaults, this setting scores ")
 
 
 def test_trimming_under_noise_splits_no_pair_that_helps_only_together():

@@ -1,16 +1,13 @@
 """How surely each change in a setting helps, by stepwise regression. It steers the trimming."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.model import levels
 from rankbox.storage.record import TRIM, Record
 from rankbox.study.history import History
-
-Floats: TypeAlias = NDArray[np.float64]
+from rankbox.surrogates.encoding import Floats
 
 _ENTERS_AT = 2.5
 """The t statistic from which a choice is part of the model, and no longer of the noise."""

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT, Record
-from rankbox.study.history import History
-from rankbox.study.stages.plan import Plan
+from rankbox.study.notes import Kind, Note
 from rankbox.study.stages.run import Run, Stage
+from rankbox.study.trials import Trials
 
 _IN_A_ROW = 5
 """A setting whose median breaks a limit keeps it so often by luck in at most 3% of cases."""
@@ -30,18 +31,18 @@ def screened(run: Run, plan: Plan, key: bytes, baseline: bytes) -> Stage[bytes]:
         elif len(rows) >= _IN_A_ROW or history.has_failed(key):
             break
         else:
-            plan.saved(history, candidate=key.hex())
+            history.keep_plan(plan, candidate=key.hex())
             yield from run.measure([Record(0, key, VERDICT, look=plan.look)])
     return key
 
 
-def fresh(history: History, plan: Plan, key: bytes) -> list[Record]:
+def fresh(history: Trials, plan: Plan, key: bytes) -> list[Record]:
     """The setting's trials in the latest verdict that has any."""
     rows = [row for row in history.of(key) if row.stage == VERDICT and row.state == "done"]
     return [row for row in rows if row in history.until(history.spent, plan.start)] or rows
 
 
-def keeps_limits(history: History, plan: Plan, key: bytes) -> bool:
+def keeps_limits(history: Trials, plan: Plan, key: bytes) -> bool:
     """Without fresh trials, the setting's medians decide."""
     if not (rows := fresh(history, plan, key)):
         metrics = history.typical_metrics(key)
@@ -54,19 +55,17 @@ def keeps_limits(history: History, plan: Plan, key: bytes) -> bool:
     return True
 
 
-def records(history: History, plan: Plan, key: bytes, subject: str) -> Iterator[str]:
-    """A sentence for each limit."""
+def notes(history: Trials, plan: Plan, key: bytes, is_rival: bool = False) -> Iterator[Note]:
+    """One for each limit."""
     rows = fresh(history, plan, key)
     for limit in history.goal.limits:
         kept = sum(limit.holds(history.goal.metrics(row)) for row in rows)
-        doubt = ", which are too few to be sure" * (kept == len(rows) < _IN_A_ROW)
-        if rows:
-            yield f"{subject} kept {limit} in {kept} of {len(rows)} fresh trials{doubt}."
-        else:
-            yield f"{subject} has had no fresh trials of the limit {limit}."
+        kind: Kind = "kept in few trials" if kept == len(rows) < _IN_A_ROW else "kept in trials"
+        kind = kind if rows else "no fresh trials"
+        yield Note(kind, kept, len(rows), limit=limit, is_of_rival=is_rival)
 
 
-def _with_more_room(history: History, breach: Record, baseline: bytes) -> bytes | None:
+def _with_more_room(history: Trials, breach: Record, baseline: bytes) -> bytes | None:
     """Of the settings whose every trial did better on the broken limit than all of the loser's."""
     goal = history.goal
     limit = goal.broken(goal.metrics(breach))[0]

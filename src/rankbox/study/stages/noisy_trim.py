@@ -11,13 +11,15 @@ from statistics import NormalDist
 import numpy as np
 
 from rankbox.model.shape import Codes
+from rankbox.storage.about import Plan
 from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
 from rankbox.study.history import History
 from rankbox.study.stages.blame import Unsteady
-from rankbox.study.stages.effects import Floats, normal_scores, strengths
-from rankbox.study.stages.plan import Plan
+from rankbox.study.stages.effects import normal_scores, strengths
+from rankbox.study.stages.plan import duel_pairs
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.stages.verdict import in_random_order
+from rankbox.surrogates.encoding import Floats
 
 _SURE = 4.5
 """In standard errors: no trial is spent on putting such a change back."""
@@ -35,7 +37,7 @@ def trimmed(run: Run, plan: Plan, winner: bytes) -> Stage[bytes]:
     changed = np.array(history.changes(winner), int)
     if len(changed) < 2 or has_too_few_trials(plan, len(changed)):
         return winner
-    duel_start = plan.trim_end - 2 * plan.duel_pairs
+    duel_start = plan.trim_end - 2 * duel_pairs(plan)
 
     def so_far() -> Floats:
         rows = evidence(history, plan.search_end, duel_start)
@@ -52,7 +54,7 @@ def trimmed(run: Run, plan: Plan, winner: bytes) -> Stage[bytes]:
         yield from run.measure(Record(0, without(half), TRIM) for half in halves[:room])
     strength = so_far()
     # Ever longer lines. The shortest is tried only if a duel can catch what it loses.
-    bars = [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed)), 1.0] * bool(plan.duel_pairs) + [0.0]
+    bars = [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed)), 1.0] * bool(duel_pairs(plan)) + [0.0]
     lines = [without(changed[strength < bar]) for bar in bars if strength.max() >= bar]
     short, *longer = dict.fromkeys([*lines, winner])
     if longer and (room := plan.trim_end - history.spent) > 0:

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from rankbox.surrogates.encoding import Floats
+
 Estimate: TypeAlias = tuple[float, float, float]
 """A figure, and the two ends of its interval."""
 

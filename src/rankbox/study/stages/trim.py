@@ -9,9 +9,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from rankbox.model import levels
+from rankbox.storage.about import Plan
 from rankbox.storage.record import ADDED, TRIM, Record
 from rankbox.study.history import History
-from rankbox.study.stages.plan import Plan
 from rankbox.study.stages.run import Run, Stage
 
 _FIRST_GROUP = 6
@@ -24,7 +24,7 @@ def trim_and_search(run: Run, plan: Plan) -> Stage[None]:
     history, budget = run.history, run.budget
     start = plan.trimmed_from or history.spent
     while True:
-        plan.saved(history, trimmed_from=start)
+        history.keep_plan(plan, trimmed_from=start)
         trimming = Trimming(history, start, run.width)
         for keys in trimming.rounds():
             if not budget.left or budget.is_late():

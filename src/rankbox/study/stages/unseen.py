@@ -1,24 +1,26 @@
 """The verdict over instances: the winner beside the baseline, on those the search never saw."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
+from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT, Record
 from rankbox.study import amounts
-from rankbox.study.history import History
+from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages.conclusion import Conclusion
 from rankbox.study.stages.interval import LEAST_PAIRS, tail, wins_clearly
-from rankbox.study.stages.plan import Plan, looks
+from rankbox.study.stages.plan import looks
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.stages.total import total_gain
 from rankbox.study.stages.verdict import in_random_order
+from rankbox.study.summary import InstancePair
 from rankbox.study.trials import Trials
-from rankbox.study.wording import listed
 
 _ROUND = 4
 _FEW, _MOST_OF_THE_GAIN = 10, 0.9
@@ -34,7 +36,7 @@ def hold_trials(run: Run, plan: Plan, candidate: bytes, baseline: bytes) -> Stag
     while candidate != baseline:
         wishes: list[Record] = []
         first = 1 + max((row.pair for row in history.answers if row.pair is not None), default=-1)
-        for pair, name in enumerate(tested_on(history), first):
+        for pair, name in enumerate(_tested_on(history), first):
             keys = in_random_order(run, (candidate, baseline), pair, 1)
             missing = [key for key in keys if not _trial(history, key, name)]
             if (
@@ -50,22 +52,23 @@ def hold_trials(run: Run, plan: Plan, candidate: bytes, baseline: bytes) -> Stag
         yield from run.measure(wishes)
 
 
-def tested_on(trials: Trials) -> list[str]:
+def _tested_on(trials: Trials) -> list[str]:
     """With too few to set any aside, those of the search."""
-    return trials.instances["test"] or trials.instances["search"]
+    return trials.test_instances or trials.searched_instances
 
 
-def pairs_of(trials: Trials, candidate: bytes, baseline: bytes) -> Pairs:
+def _pairs(trials: Trials, candidate: bytes, baseline: bytes) -> Pairs:
     found = (
-        (n, _trial(trials, candidate, n), _trial(trials, baseline, n)) for n in tested_on(trials)
+        (n, _trial(trials, candidate, n), _trial(trials, baseline, n)) for n in _tested_on(trials)
     )
     return {name: (own, theirs) for name, own, theirs in found if own and theirs}
 
 
-def conclusion(history: History, candidate: bytes, baseline: bytes, plan: Plan) -> Conclusion:
-    pairs = pairs_of(history, candidate, baseline) if candidate != baseline else {}
+def conclusion(history: Trials, candidate: bytes, baseline: bytes) -> Conclusion:
+    pairs = _pairs(history, candidate, baseline) if candidate != baseline else {}
     both = {name: pair for name, pair in pairs.items() if pair[0].state == pair[1].state == "done"}
-    ranks = [(history.rank(own), history.rank(theirs)) for own, theirs in pairs.values()]
+    compared = [_compared(history, name, *pair) for name, pair in pairs.items()]
+    outcomes = Counter(pair.outcome for pair in compared)
     own, theirs = (
         history.typical_metrics(key, [pair[side] for pair in both.values()])
         for side, key in enumerate((candidate, baseline))
@@ -73,22 +76,26 @@ def conclusion(history: History, candidate: bytes, baseline: bytes, plan: Plan) 
     aim, look = history.goal.names[0], max(1, looks(history))
     gain = Gain(
         False, theirs.get(aim), pairs=len(both), looks=look,
-        better=sum(a > b for a, b in ranks), worse=sum(a < b for a, b in ranks),
+        better=outcomes["better"], worse=outcomes["worse"],
     )  # fmt: skip
-    gain, remarks = _with_total(history, gain, both, own.get(aim))
+    gain, notes = _with_total(history, gain, both, own.get(aim))
     keeps, did_keep = (_keeps_limits(history, pairs, side) for side in (0, 1))
     has_no_start = bool(pairs) and not both and gain.better > 0
     is_clear = (gain.clear if keeps == did_keep else keeps) or has_no_start
     if lost := [n for n, (a, b) in pairs.items() if a.state == "failed" and b.state == "done"]:
-        remarks.append(f"The rival failed on {listed(lost)}, where the baseline works.")
+        notes.append(Note("rival failed", names=lost))
     key, metrics = (candidate, own) if is_clear and not lost else (baseline, theirs)
     if not metrics:  # The baseline has never worked.
         key, metrics = candidate, own
-    rival = history.setting(candidate) if key != candidate else None
-    remarks += _remarks(history, pairs, key == candidate)
-    gain = replace(gain, clear=key != baseline, rival=rival, remarks=tuple(remarks))
+    notes += _notes(history, pairs, key == candidate)
     is_within = (keeps if key == candidate else did_keep) and not history.goal.broken(metrics)
-    return Conclusion(key, metrics.get(aim), baseline, plan.stop, gain, metrics, is_within)
+    gain, rival = replace(gain, clear=key != baseline), None if key == candidate else candidate
+    return Conclusion(key, metrics.get(aim), metrics, is_within, gain, notes, rival, compared)
+
+
+def _compared(trials: Trials, name: str, own: Record, theirs: Record) -> InstancePair:
+    a, b = trials.rank(own), trials.rank(theirs)
+    return InstancePair(name, theirs, own, "better" if a > b else "worse" if a < b else "the same")
 
 
 def _trial(trials: Trials, key: bytes, name: str) -> Record | None:
@@ -97,7 +104,7 @@ def _trial(trials: Trials, key: bytes, name: str) -> Record | None:
     return next((row for row in rows if row.stage == VERDICT or not trials.is_noisy), None)
 
 
-def _with_total(history: History, gain: Gain, both: Pairs, value: object) -> tuple[Gain, list[str]]:
+def _with_total(history: Trials, gain: Gain, both: Pairs, value: object) -> tuple[Gain, list[Note]]:
     leads = [amounts.lead(a.score, b.score, history.minimizes) for a, b in both.values()]
     starts = [amounts.as_decimal(theirs.score) for _, theirs in both.values()]
     gains, costs = (
@@ -113,28 +120,24 @@ def _with_total(history: History, gain: Gain, both: Pairs, value: object) -> tup
     few = np.argsort(-gains)[: max(1, len(gains) // _FEW)]
     if not 0 < _MOST_OF_THE_GAIN * gains.sum() <= gains[few].sum():
         return gain, []
-    named = listed([list(both)[i] for i in few])
-    verb = "makes" if len(few) == 1 else "make"
-    return gain, [f"Of the {len(both)} instances, {named} alone {verb} nearly all of the gain."]
+    kind: Kind = "one instance gains" if len(few) == 1 else "few instances gain"
+    return gain, [Note(kind, total=len(both), names=[list(both)[i] for i in few])]
 
 
-def _keeps_limits(history: History, pairs: Pairs, side: int) -> bool:
+def _keeps_limits(history: Trials, pairs: Pairs, side: int) -> bool:
     """On every instance."""
     rows = (pair[side] for pair in pairs.values() if pair[side].state == "done")
     return not any(history.goal.broken(history.goal.metrics(row)) for row in rows)
 
 
-def _remarks(history: History, pairs: Pairs, has_won: bool) -> Iterator[str]:
-    if not history.instances["test"]:
-        yield (
-            "No instance could be set aside, so the gain speaks only of those that the search "
-            "saw, and may be smaller on others."
-        )
+def _notes(history: Trials, pairs: Pairs, has_won: bool) -> Iterator[Note]:
+    if not history.test_instances:
+        yield Note("none set aside")
     if broken := history.broken_instances():
-        yield f"Every setting failed on {listed(broken)}, so no setting is blamed for that."
+        yield Note("broken instances", names=broken)
     if mended := [n for n, (a, b) in pairs.items() if a.state == "done" and b.state == "failed"]:
-        yield f"Only the baseline failed on {listed(mended)}, which the total leaves out."
+        yield Note("baseline failed", names=mended)
     rows = [pair[not has_won] for pair in pairs.values() if pair[not has_won].state == "done"]
     for limit in history.goal.limits if rows else ():
         kept = sum(limit.holds(history.goal.metrics(row)) for row in rows)
-        yield f"{history.noun.capitalize()} kept {limit} on {kept} of {len(rows)} instances."
+        yield Note("kept on instances", kept, len(rows), limit=limit)

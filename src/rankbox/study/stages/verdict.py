@@ -5,11 +5,12 @@ within a pair both settings meet the same warm-up and drift.
 """
 
 from rankbox.model.scores import Score
+from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT, Record
-from rankbox.study.history import History
 from rankbox.study.stages.blame import Unsteady, prime_suspect
-from rankbox.study.stages.plan import Plan, looks
+from rankbox.study.stages.plan import looks
 from rankbox.study.stages.run import Run, Stage
+from rankbox.study.trials import Trials
 
 _ROUND = 4
 _BLOCK = 4
@@ -25,7 +26,7 @@ def in_random_order(run: Run, pair: tuple[bytes, bytes], first: int, count: int)
     return keys
 
 
-def reliable(history: History, key: bytes, baseline: bytes) -> bytes:
+def reliable(history: Trials, key: bytes, baseline: bytes) -> bytes:
     """The setting, less the changes that seem to have made it fail. At worst, the baseline."""
     while key != baseline and history.has_failed(key):
         if (suspect := prime_suspect(history, key)) is None:
@@ -34,7 +35,7 @@ def reliable(history: History, key: bytes, baseline: bytes) -> bytes:
     return key
 
 
-def challenger(history: History, favourite: bytes, baseline: bytes) -> bytes:
+def challenger(history: Trials, favourite: bytes, baseline: bytes) -> bytes:
     """The search's favourite. If that may fail, what is sound of the setting that scored best."""
     unsteady = Unsteady(history, history.rows)
     if favourite != baseline and not (history.has_failed(favourite) or unsteady.among(favourite)):
@@ -63,7 +64,7 @@ def hold_trials(run: Run, plan: Plan, key: bytes, baseline: bytes) -> Stage[None
 
 
 def pairs(
-    history: History, candidate: bytes, baseline: bytes, plan: Plan
+    history: Trials, candidate: bytes, baseline: bytes, plan: Plan
 ) -> list[tuple[Score, Score]]:
     """The scores of the candidate and of the baseline, in each pair since it was chosen."""
     scores: dict[int | None, dict[bytes, Score]] = {}

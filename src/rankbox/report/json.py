@@ -1,0 +1,99 @@
+"""A summary as JSON, for `tune` and for `status`."""
+
+import json
+from collections.abc import Callable
+from decimal import Decimal
+from typing import TypeAlias
+
+from rankbox.commands.template import Template
+from rankbox.report.values import by_name
+from rankbox.study import wording
+from rankbox.study.summary import Scored, Summary
+from rankbox.study.units import MEASURED
+
+Document: TypeAlias = dict[str, object]
+
+
+def of_tuning(summary: Summary, template: Template) -> str:
+    def commands(own: Scored) -> Document:
+        setting = summary.setting(own)
+        script = template.preparation(setting)
+        return {"command": template.line(setting)} | ({} if script is None else {"prepare": script})
+
+    best, gain, goal = summary.best, summary.gain, summary.goal
+    assert best
+    # A run on a plain score prints the same each time, so it leaves out what we measured.
+    left_out = () if goal.is_named else MEASURED.keys() - goal.names
+    document = {
+        "args": template.arguments(summary.setting(best)),
+        "value": best.value,
+        "queries": summary.counts.spent,
+        "all_off": None if summary.changes(summary.baseline) else gain.baseline,
+        "on": [summary.phrase(best, position) for position in summary.changes(best)],
+        **commands(best),
+        "failed": summary.counts.failed,
+        "stop": summary.stop or "interrupted",
+        "seed": summary.about.seed,
+        "setting": summary.setting(best),
+        "verdict": "gain" if gain.clear else "none",
+        "metrics": {name: own for name, own in best.metrics.items() if name not in left_out},
+        "within_limits": summary.within_limits,
+        **_front(summary, commands),
+    }
+    if names := summary.about.instances:
+        document |= {
+            "instances": {"search": len(names.search), "test": len(names.test)},
+            "pairs": gain.pairs,
+            "share": gain.share,
+            "share_interval": gain.share_interval,
+            "better": gain.better,
+            "worse": gain.worse,
+            "remarks": wording.sentences(summary.notes, summary.about),
+        }
+    if not summary.is_exact:
+        rival = summary.rival
+        described = rival and {"setting": summary.setting(rival), **commands(rival)}
+        document |= {"interval": gain.interval, "rival": described}
+    lines = (f'  "{key}": {exact_json(value)}' for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def of_status(summary: Summary) -> str:
+    counts, best = summary.counts, summary.best
+    document: Document = {
+        "queries": counts.spent,
+        "pending": len(counts.pending),
+        "failed": counts.failed,
+        "added": counts.added,
+        "pending_trials": counts.pending,
+        "setting": by_name(summary, best) if best else None,
+        "value": best.value if best else None,
+    }
+    if best and summary.goal.is_named:
+        document |= {"metrics": best.metrics, "within_limits": summary.within_limits}
+        document |= _front(summary, lambda own: {})
+    return exact_json(document)
+
+
+def exact_json(value: object) -> str:
+    """The json module would round a Decimal, whose own text is a valid JSON number."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(exact_json, value))}]"
+    if isinstance(value, dict):
+        entries = (f"{json.dumps(key)}: {exact_json(own)}" for key, own in value.items())
+        return f"{{{', '.join(entries)}}}"
+    if isinstance(value, Decimal) and value.is_finite():
+        return str(value)
+    try:
+        return json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):  # Such as a fraction, or infinity.
+        return json.dumps(str(value))
+
+
+def _front(summary: Summary, more: Callable[[Scored], Document]) -> Document:
+    def entry(own: Scored) -> Document:
+        return {"setting": by_name(summary, own), "metrics": own.metrics, **more(own)}
+
+    if not summary.goal.is_front:
+        return {}
+    return {"front": list(map(entry, summary.front))}

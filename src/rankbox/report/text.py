@@ -1,0 +1,162 @@
+"""A summary for the terminal: at the end of `tune`, and for `status`."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from rankbox.commands.template import Template
+from rankbox.report.values import by_name, shown
+from rankbox.study import wording
+from rankbox.study.account import Loss
+from rankbox.study.amounts import as_decimal
+from rankbox.study.goal import ranked
+from rankbox.study.summary import Scored, Summary
+
+_MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 50
+
+
+def of_tuning(summary: Summary, template: Template) -> str:
+    """The last line is the command to paste. A front has one in each row."""
+    counts, best, baseline, unit = summary.counts, summary.best, summary.baseline, summary.unit()
+    assert best
+    label = "start" if summary.changes(baseline) else "defaults"
+    if label == "defaults" and summary.space.shape.is_bits and not template.space.has_names:
+        label = "all off"
+    stop = wording.STOPS[summary.stop] if summary.stop else "interrupted"
+    lines = [f"trials   {counts.spent:,}{_of_which(summary)}; {stop}; seed {summary.about.seed}"]
+    notes = wording.sentences(summary.notes, summary.about)
+    if summary.front:
+        return "\n".join([*lines, *_front(summary, template, label), *_paragraph(notes)])
+    line = ["", template.to_paste(summary.setting(best))]
+    if names := summary.about.instances:
+        search, test = len(names.search), len(names.test) or "none"
+        lines.append(f"inputs   {search:,} instances for the search, and {test} for the verdict")
+        unit += " on average"
+        if not summary.stop:
+            lines.append("gain     not known before the verdict; this is the search's favourite")
+            return "\n".join([*lines, *_paragraph(notes), *line])
+    missing = "failed" if baseline.trials else "not tried"
+    lines += [
+        f"{label:9}{missing if baseline.value is None else f'{baseline.value}{unit}'}",
+        f"{'best' if summary.stop else 'best yet':9}{best.value}{unit}",
+    ]
+    if baseline.value is not None and not summary.goal.is_front:
+        lines.append(f"gain     {wording.gain_text(summary)}")
+    if names and summary.gain.clear:
+        phrases = [summary.phrase(best, position) for position in summary.changes(best)]
+        lines.append(f"changes  {wording.listed(phrases, _MOST_LISTED) or 'none'}")
+    if summary.rival:
+        lines.append(f"rival    {template.to_paste(summary.setting(summary.rival))}")
+    if summary.goal.is_named:
+        lines += _metrics_and_limits(summary, best)
+    return "\n".join([*lines, *_paragraph(list(_worths(summary, best))), *_paragraph(notes), *line])
+
+
+def of_status(summary: Summary) -> str:
+    counts, best, out = summary.counts, summary.best, list(map(str, summary.counts.pending))
+    budget = f" of {summary.about.budget:,}" if summary.about.budget else ""
+    listed = ", ".join([*out[:_MOST_LISTED], "..."] if len(out) > _MOST_LISTED else out)
+    lines = [
+        f"done     {counts.spent:,}{budget}{_of_which(summary)}",
+        f"pending  {len(out):,}{f': trial {listed}' if out else ''}",
+    ]
+    if not best:
+        return "\n".join([*lines, "best     none yet"])
+    lines.append("best" if summary.is_judged else f"best     {best.value}{summary.unit()}")
+    lines += (f"  {name} = {shown(value)}" for name, value in by_name(summary, best).items())
+    if summary.goal.is_named:
+        named = ", ".join(f"{name} = {value}" for name, value in best.metrics.items())
+        lines.append(
+            f"metrics  {named}{'' if summary.within_limits else '; not within the limits'}"
+        )
+    if summary.goal.is_front:
+        count = len(summary.front)
+        lines.append(f"front    {count:,} settings; --json and rankbox report list them")
+    if summary.verdict:
+        return "\n".join([*lines, wording.verdict_text(summary)])
+    return "\n".join([*lines, *wording.sentences(summary.notes, summary.about)])
+
+
+def _paragraph(lines: list[str]) -> list[str]:
+    return ["", *lines] if lines else []
+
+
+def _of_which(summary: Summary) -> str:
+    counts = summary.counts
+    cut = f", {counts.cut:,} cut short" if counts.cut else ""
+    added = f" and {counts.added:,} added" if counts.added else ""
+    return f" ({counts.failed:,} failed{cut}){added}"
+
+
+def _amount(summary: Summary, own: Scored, name: str) -> str:
+    return f"{own.metrics[name]}{summary.unit(name)}"
+
+
+def _metrics_and_limits(summary: Summary, best: Scored) -> Iterator[str]:
+    texts = [f"{name} {_amount(summary, best, name)}" for name in summary.metrics_to_show(best)]
+    more = ", ..." if len(texts) > _MOST_METRICS else ""
+    yield f"metrics  {', '.join(texts[:_MOST_METRICS])}{more}"
+    unsure = "kept on average" if summary.about.instances else "kept, but not surely"
+    words = {"kept": "kept", "unsure": unsure, "broken": "NOT kept"}
+    yield from (f"limit    {limit}: {words[state]}" for limit, state in summary.limits)
+
+
+def _front(summary: Summary, template: Template, label: str) -> Iterator[str]:
+    goal, front, baseline = summary.goal, summary.front, summary.baseline
+    if baseline.metrics:
+        yield f"{label:9}{', '.join(f'{n} {_amount(summary, baseline, n)}' for n in goal.names)}"
+    some = _thinned(summary, front)
+    words = [f"front    {wording.counted(len(front), 'setting')}"]
+    if goal.limits:
+        words.append(f" within {' and '.join(map(str, goal.limits))}")
+    words.append(" that no other beats in every metric")
+    if summary.about.noisy:
+        words.append(", by their medians")
+    if len(some) < len(front):
+        words.append(f"; here are {len(some)}, and --json has all")
+    yield "".join(words)
+    yield from _table(summary, some, template)
+
+
+def _thinned(summary: Summary, front: Sequence[Scored]) -> Sequence[Scored]:
+    """Evenly, and with the best setting in each aim."""
+    if len(front) <= _MOST_TRADEOFFS:
+        return front
+    ends = {
+        max(front, key=lambda own: ranked(own.metrics[name], minimizes))
+        for name, minimizes in summary.goal.aims
+    }
+    rest, room = [own for own in front if own not in ends], _MOST_TRADEOFFS - len(ends)
+    kept = ends | {rest[(2 * i + 1) * len(rest) // (2 * room)] for i in range(room)}
+    return [own for own in front if own in kept]
+
+
+def _table(summary: Summary, settings: Sequence[Scored], template: Template) -> Iterator[str]:
+    names = summary.goal.names
+    table = [[_amount(summary, own, name) for name in names] for own in settings]
+    widths = [max(map(len, column)) for column in zip(names, *table, strict=True)]
+    lines = ["line", *(template.to_paste(summary.setting(own)) for own in settings)]
+    yield ""
+    for cells, line in zip([names, *table], lines, strict=True):
+        yield "  ".join([*map(str.rjust, cells, widths), line])
+
+
+def _worths(summary: Summary, best: Scored) -> Iterator[str]:
+    if not (worths := summary.worths[:_MOST_LISTED]):
+        return
+    yield "What each change is worth, given the others:"
+    phrases = [summary.phrase(best, worth.position) for worth in worths]
+    width = min(max(map(len, phrases)), _WIDEST_PHRASE)
+    for phrase, worth in zip(phrases, worths, strict=True):
+        yield f"  {phrase:{width}}  {_loss(summary, worth.loss)}"
+    if rest := summary.worths[_MOST_LISTED:]:
+        yield f"  and {len(rest)} more that are worth no more than these"
+
+
+def _loss(summary: Summary, loss: Loss) -> str:
+    if (amount := as_decimal(loss.amount)) is None:
+        return "the command fails without it"
+    said = f"{wording.plain(amount)}{summary.unit()}{wording.share(amount, summary.gain.baseline)}"
+    if not loss.interval:
+        return said
+    ends = " to ".join(wording.plain(as_decimal(end) or Decimal(0)) for end in loss.interval)
+    return f"about {said}; {'measured' if loss.is_measured else 'estimated'}, {ends}"

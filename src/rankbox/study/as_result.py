@@ -1,0 +1,38 @@
+"""A summary as Python's `Result`."""
+
+from dataclasses import replace
+
+from rankbox.model.oracle import AllEvaluationsFailed
+from rankbox.study import wording
+from rankbox.study.result import Gain, Result, Tradeoff
+from rankbox.study.summary import Summary
+
+
+def as_result(summary: Summary, max_arity: int | None) -> Result:
+    """Raises `AllEvaluationsFailed` while there is no score."""
+    if not (best := summary.best):
+        raise AllEvaluationsFailed.after(summary.counts.spent)
+    assert summary.about.seed is not None
+    front = [Tradeoff(summary.setting(own), dict(own.metrics)) for own in summary.front]
+    return Result(
+        x=summary.setting(best),
+        value=best.value,
+        queries=summary.counts.spent,
+        max_arity=max_arity,
+        stop=summary.stop,
+        seed=summary.about.seed,
+        gain=_gain(summary) if summary.verdict else None,
+        metrics=dict(best.metrics) if best.has_names else {},
+        within_limits=summary.within_limits,
+        front=front if summary.goal.is_front else None,
+    )
+
+
+def _gain(summary: Summary) -> Gain:
+    worths = sorted(summary.worths, key=lambda own: own.position)
+    return replace(
+        summary.gain,
+        worth={summary.space.name(own.position): own.loss.amount for own in worths},
+        rival=summary.setting(summary.rival) if summary.rival else None,
+        remarks=tuple(wording.sentences(summary.notes, summary.about)),
+    )

@@ -1,0 +1,220 @@
+"""The one place that decides what a study has found, from its trials and its table `about`.
+
+A run and a reader of its file have the same of both, so they come to the same summary.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rankbox.model.oracle import Stop
+from rankbox.model.scores import Score
+from rankbox.storage.about import COMPARISONS
+from rankbox.storage.record import ADDED
+from rankbox.study import amounts
+from rankbox.study.account import Account, Worth
+from rankbox.study.favourite import Named, favourite
+from rankbox.study.front import front_of
+from rankbox.study.goal import Metrics
+from rankbox.study.notes import Note
+from rankbox.study.result import Gain
+from rankbox.study.stages import unseen
+from rankbox.study.stages.conclusion import Conclusion, limits_that_need, under_noise, without_noise
+from rankbox.study.summary import Counts, Scored, Summary, Verdict
+from rankbox.study.trials import Trials
+from rankbox.study.worth import account_of, worths_of_changes
+
+_MOST_BETTER_VALUES = 3
+
+
+def summarize(trials: Trials, with_account: bool = False) -> Summary:
+    """The account of every choice takes a model, so it is made only if it is needed."""
+    stop, baseline = _stop(trials), _scored(trials, _baseline(trials))
+    origin = trials.origin if trials.with_verdict or trials.about.command else baseline.codes
+    summary = Summary(
+        trials.about, trials.space, trials.goal, _counts(trials), stop, origin, baseline,
+        Gain(False, baseline.value),
+    )  # fmt: skip
+    if trials.about.answers == COMPARISONS:
+        key = trials.about.recommended or _most_preferred(trials)
+        return replace(summary, best=_scored(trials, key) if key else None)
+    if not (named := favourite(trials)):
+        return summary
+    evidence, found = _concluded(trials, named, summary)
+    summary = _with_conclusion(summary, evidence, found or _so_far(trials, named, baseline))
+    best = summary.best
+    assert best
+    if found and stop:
+        summary = replace(summary, verdict=_verdict(summary))
+    if with_account or (summary.verdict and not trials.is_exact):
+        summary = replace(summary, account=account_of(evidence.towards(origin), best.key))
+    if found and not trials.instances:
+        summary = replace(summary, worths=_worths(evidence, summary, best))
+    if trials.goal.is_front:
+        front, unconfirmed = ([_scored(trials, key) for key in keys] for keys in front_of(trials))
+        summary = replace(summary, front=front, unconfirmed=unconfirmed)
+    return replace(summary, notes=[*summary.notes, *_notes(trials, summary)])
+
+
+def _stop(trials: Trials) -> Stop | None:
+    """A run stores why it has stopped. `rankbox tell` does not, nor did earlier releases."""
+    about = trials.about
+    is_spent = 0 < about.budget <= trials.spent + len(trials.comparisons)
+    if about.stop:
+        return about.stop
+    if trials.with_verdict:
+        planned = about.plan.stop if about.plan else "budget"
+        is_known = planned != "budget" or is_spent
+        return (planned if is_known else "finished") if about.verdict else None
+    tries_each_once = trials.is_exact and about.algorithm == "auto"
+    if tries_each_once and len(trials.by_key) >= trials.space.shape.count:
+        return "exhausted"
+    if about.with_verdict is None and not about.budget:
+        return "finished"
+    return "budget" if is_spent else None
+
+
+def _counts(trials: Trials) -> Counts:
+    states = Counter(row.state for row in trials.answers if row.stage != ADDED)
+    waiting = (*trials.pending.values(), *trials.stranded.values())
+    return Counts(
+        spent=trials.spent + len(trials.comparisons),
+        failed=states["failed"],
+        cut=states["cut"],
+        added=len(trials.answers) - states.total(),
+        pending=sorted(row.number for row in waiting if row.started is not None),
+    )
+
+
+def _baseline(trials: Trials) -> bytes:
+    """The verdict's. Else the defaults, unless the study began elsewhere and skipped them."""
+    if trials.about.baseline:
+        return trials.about.baseline
+    if trials.comparisons:
+        return trials.comparisons[0][0]
+    if trials.of(defaults := trials.key(trials.space.defaults)):
+        return defaults
+    own = (row for row in trials.rows if row.stage != ADDED and trials.allows(row.key))
+    first = min(own, key=lambda row: row.number, default=None)
+    return first.key if first else defaults
+
+
+def _most_preferred(trials: Trials) -> bytes | None:
+    """For a judged study that names no favourite: the latest winner that has lost least."""
+    winners, losses = [], Counter[bytes]()
+    for a, b, sign in trials.comparisons:
+        winners.append(a if sign >= 0 else b)
+        losses[b if sign > 0 else a] += abs(sign)
+    sound = (key for key in reversed(winners) if key not in trials.about.failed_previews)
+    return min(sound, key=losses.__getitem__, default=None)
+
+
+def _scored(
+    trials: Trials, key: bytes, value: Score = None, metrics: Metrics | None = None, pairs: int = 0
+) -> Scored:
+    """By all its trials, unless the search or the verdict has given it a value."""
+    aim, rows = trials.goal.names[0], trials.of(key)
+    metrics = metrics or trials.typical_metrics(key)
+    if value is not None:
+        metrics = {**metrics, aim: value}
+    count = pairs or sum(row.state == "done" for row in rows) or len(rows)
+    has_names = any(row.metrics for row in rows)
+    return Scored(key, trials.codes(key), metrics.get(aim), metrics, count, has_names)
+
+
+def _concluded(trials: Trials, named: Named, summary: Summary) -> tuple[Trials, Conclusion | None]:
+    """With the trials that it rests on. Exact scores need no ending to be conclusive."""
+    plan, baseline = trials.about.plan, summary.baseline.key
+    if trials.with_verdict and trials.is_exact:
+        return trials, without_noise(trials, named[0], baseline, summary.stop is not None)
+    if not (trials.with_verdict and summary.stop and plan and plan.candidate):
+        return trials, None
+    candidate = bytes.fromhex(plan.candidate)
+    # A result from elsewhere is no fresh trial, so it neither makes nor unmakes a verdict.
+    if (added := trials.added_last()) and (earlier := trials.before(added)).best([candidate]):
+        trials = earlier
+    if trials.instances:
+        return trials, unseen.conclusion(trials, candidate, baseline)
+    return trials, under_noise(trials, candidate, baseline, plan)
+
+
+def _so_far(trials: Trials, named: Named, baseline: Scored) -> Conclusion:
+    """With no verdict. The best of noisy scores owes something to luck, so its gain is unknown."""
+    best = _scored(trials, *named)
+    start = best.value if best.key == baseline.key else baseline.value
+    gain = Gain(False, start)
+    if trials.is_exact and start is not None:
+        gain = replace(gain, size=amounts.exact_lead(best.value, start, trials.minimizes))
+    return Conclusion(*named, best.metrics, not trials.goal.broken(best.metrics), gain)
+
+
+def _with_conclusion(summary: Summary, trials: Trials, found: Conclusion) -> Summary:
+    gain, key = found.gain, summary.baseline.key
+    best = _scored(trials, found.key, found.value, found.metrics, gain.pairs)
+    baseline = best if best.key == key else _scored(trials, key, gain.baseline, pairs=gain.pairs)
+    if gain.baseline is None and baseline is not best:
+        baseline = replace(baseline, value=None, metrics={})
+    return replace(
+        summary,
+        best=best,
+        baseline=baseline,
+        within_limits=found.within_limits,
+        gain=replace(gain, baseline=baseline.value),
+        rival=_scored(trials, found.rival) if found.rival else None,
+        pairs=found.pairs,
+        notes=found.notes,
+    )
+
+
+def _verdict(summary: Summary) -> Verdict:
+    gain = summary.gain
+    if not summary.within_limits:
+        return "past limits"
+    if not gain.clear:
+        return "none"
+    if gain.baseline is None:
+        return "no baseline"
+    least = amounts.as_decimal(gain.interval[0] if gain.interval else gain.size)
+    is_shown = (summary.is_exact or gain.pairs > 0) if least is None else least > 0
+    return "gain" if is_shown or not summary.goal.limits else "for limits"
+
+
+def _worths(trials: Trials, summary: Summary, best: Scored) -> list[Worth]:
+    """Without noise those that were measured, and under noise those that matter."""
+    if not (summary.gain.clear and (summary.within_limits or trials.is_noisy)):
+        return []
+    account = summary.account or worths_of_changes(trials, best.key)
+    wanted = set(summary.changes(best)) - limits_that_need(trials, best.key).keys()
+
+    def is_shown(worth: Worth) -> bool:
+        if worth.loss.interval and worth.loss.interval[1] == math.inf:  # It is only a bound.
+            return False
+        if trials.is_noisy:
+            return worth.finding == "matters" and account.scale == "score"
+        return worth.loss.is_measured
+
+    changed = (_put_back(own, trials) for own in account.worths if own.position in wanted)
+    return [_in_scores(worth, account) for worth in changed if is_shown(worth)]
+
+
+def _put_back(worth: Worth, trials: Trials) -> Worth:
+    """Beside the origin's value, also where a third one is better than both."""
+    origin = int(trials.origin[worth.position])
+    if worth.other == origin:
+        return worth
+    loss = dict(worth.by_value)[origin]
+    is_sure = loss.interval is not None and float(amounts.as_decimal(loss.interval[0]) or 0) > 0
+    return Worth(worth.position, origin, "matters" if is_sure else "cannot tell", loss)
+
+
+def _in_scores(worth: Worth, account: Account) -> Worth:
+    """A loss in ranks is no amount of the user's score."""
+    if account.scale == "score" or worth.loss.amount == math.inf:
+        return worth
+    return replace(worth, loss=replace(worth.loss, amount=None))
+
+
+def _notes(trials: Trials, summary: Summary) -> Iterator[Note]:
+    """Those that no conclusion has made."""
+    yield from ()

@@ -1,0 +1,122 @@
+"""What a study has found, as plain data. `summarize` decides it, and front ends only format it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from rankbox.model.oracle import Stop
+from rankbox.model.scores import Score
+from rankbox.model.shape import Codes
+from rankbox.spaces.space import Space
+from rankbox.storage.about import COMPARISONS, About
+from rankbox.storage.record import Record
+from rankbox.study.account import Account, Worth
+from rankbox.study.baseline import changes
+from rankbox.study.goal import Goal, Limit, Metrics
+from rankbox.study.notes import Note
+from rankbox.study.result import Gain
+from rankbox.study.units import shown_unit
+
+Verdict: TypeAlias = Literal["gain", "none", "past limits", "for limits", "no baseline"]
+"""With "for limits", the result wins only since the baseline is not shown to keep the limits."""
+
+LimitState: TypeAlias = Literal["kept", "unsure", "broken"]
+
+
+@dataclass(frozen=True)
+class Counts:
+    spent: int
+    """The study's own trials, or a person's answers."""
+    failed: int
+    cut: int
+    added: int
+    pending: Sequence[int]
+    """The numbers of the trials that are out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """A setting with its figures. Under noise they are medians, and over instances means."""
+
+    key: bytes
+    codes: Codes
+    value: Score
+    metrics: Metrics
+    """Empty if it has no score. Otherwise `value` is that of the first aim."""
+    trials: int
+    """How many stand behind `value`, or have failed to give one."""
+    has_names: bool
+    """Whether the objective has named its metrics, and not given one plain score."""
+
+
+class InstancePair(NamedTuple):
+    """The verdict's two trials on an instance. The challenger is the rival, or else the result."""
+
+    instance: str
+    baseline: Record
+    challenger: Record
+    outcome: Literal["better", "the same", "worse"]
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    about: About
+    space: Space
+    goal: Goal
+    counts: Counts
+    stop: Stop | None
+    """None until the study has finished."""
+    origin: Codes
+    """What a change is a change from."""
+    baseline: Scored
+    gain: Gain
+    """Its figures alone. Where scores are not exact, only a verdict has a size."""
+    best: Scored | None = None
+    """None until a setting has worked."""
+    within_limits: bool = True
+    verdict: Verdict | None = None
+    rival: Scored | None = None
+    pairs: Sequence[InstancePair] = ()
+    front: Sequence[Scored] = ()
+    unconfirmed: Sequence[Scored] = ()
+    """The settings that would be on the front, if they had enough trials."""
+    account: Account | None = None
+    """Of every choice. Few front ends need it, so it may be left out."""
+    worths: Sequence[Worth] = ()
+    """Those of the result's changes that one amount can stand for."""
+    notes: Sequence[Note] = ()
+
+    @property
+    def is_judged(self) -> bool:
+        return self.about.answers == COMPARISONS
+
+    @property
+    def is_exact(self) -> bool:
+        return not (self.about.noisy or self.about.has_instances)
+
+    @property
+    def limits(self) -> list[tuple[Limit, LimitState]]:
+        """The result's figures may keep a limit that its trials have not shown it to keep."""
+        broken = self.goal.broken(self.best.metrics) if self.best else []
+        others: LimitState = "kept" if self.within_limits or broken else "unsure"
+        return [(limit, "broken" if limit in broken else others) for limit in self.goal.limits]
+
+    def setting(self, own: Scored) -> Any:
+        """A new object for the user to keep."""
+        return self.space.setting(own.codes)
+
+    def changes(self, own: Scored) -> list[int]:
+        return changes(self.space.shape, own.codes, self.origin)
+
+    def phrase(self, own: Scored, position: int) -> str:
+        return self.space.phrase(position, int(own.codes[position]))
+
+    def unit(self, metric: str | None = None) -> str:
+        return shown_unit(self.about, metric)
+
+    def metrics_to_show(self, own: Scored) -> Metrics:
+        """The goal's come first. If it has no use for a command's last number, that may be any."""
+        names = [name for name in own.metrics if name != "score" or not self.about.command]
+        return {
+            name: own.metrics[name] for name in (*self.goal.names, *names) if name in own.metrics
+        }
