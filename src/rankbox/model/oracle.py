@@ -224,11 +224,11 @@ class Oracle:
     def _inherit(self, known: Answers) -> list[Handle]:
         """Count answers from before this search. Those that today's rules refuse only count."""
         handles = []
-        for proposal, score in known:
+        settings = self.shape.as_settings([proposal.codes for proposal, _ in known])
+        for codes, (_, score) in zip(settings, known, strict=True):
             self.queries += 1
-            if self.shape.allows(proposal.codes):
-                point = self.shape.pack(self.shape.canonical(proposal.codes))
-                handles.append(self._handle(point, score, self._rules))
+            if codes is not None:
+                handles.append(self._handle(self.shape.pack(codes), score, self._rules))
                 if self._best < handles[-1]:
                     self._improve(handles[-1])
         return handles

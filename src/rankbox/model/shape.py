@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -66,6 +66,12 @@ class Shape:
     def allows(self, codes: Codes) -> bool:
         """Whether the user's rules let this setting be evaluated. Asking costs no query."""
         return self._rule is None or self._rule(self.canonical(codes))
+
+    def as_settings(self, rows: Sequence[Codes]) -> list[Codes | None]:
+        """The `canonical` codes of many settings at once, or None where the rules refuse one."""
+        if self.conditions and rows:
+            rows = list(self.canonical(np.array(rows)))
+        return [codes if self._rule is None or self._rule(codes) else None for codes in rows]
 
     def active(self, codes: Codes) -> NDArray[np.bool_]:
         """Which choices count, in one row of codes or in each of many."""

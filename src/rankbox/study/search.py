@@ -15,11 +15,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rankbox.model.aspects import Composite
-from rankbox.model.context import Leads, Proposal
+from rankbox.model.context import Answers, Leads, Proposal
 from rankbox.model.handle import Handle, codes_of, score_of
 from rankbox.model.instance_oracle import InstanceOracle
 from rankbox.model.oracle import Oracle, Stop
 from rankbox.model.scores import Score
+from rankbox.storage.keys import table_of
 from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
 from rankbox.study.history import History
 from rankbox.study.settings import Settings
@@ -113,11 +114,11 @@ class SearchStage:
         if isinstance(oracle, InstanceOracle):
             # The trimming would have no fixed winner if its answers could change the favourite.
             for row in filter(self._is_news, (row for row in rows if row.stage == TRIM)):
-                oracle.hold(row.number, *self._answer(row))
+                oracle.hold(row.number, *self._answers([row])[0])
             rows = [row for row in rows if row.stage != TRIM]
         is_heard = self._is_news if self._is_shared else lambda row: row.number in self._out
         if oracle and (news := list(filter(is_heard, rows))):
-            oracle.hear(list(map(self._answer, news)))
+            oracle.hear(self._answers(news))
 
     def settle(self) -> None:
         """The search ends here, so it takes in the answers to a batch that is not full."""
@@ -161,7 +162,7 @@ class SearchStage:
     def _new_oracle(self, inherited: int, replayed: int = 0) -> Oracle | InstanceOracle:
         history, settings = self._history, self._settings
         rows = self._heritage([row for row in history.rows if row.number <= inherited])
-        known = list(map(self._answer, rows))
+        known = self._answers(rows)
         # Each process that joins starts a search, and two must not draw the same numbers.
         fresh = dataclasses.replace(settings, seed=settings.seed + (inherited << 64))
         if self._instances:
@@ -220,14 +221,17 @@ class SearchStage:
     def _running(self) -> list[Proposal]:
         """An oracle that hears in order knows its own, and there are no others."""
         rows = self._history.pending.values() if self._is_shared else ()
-        return list(map(self._proposal, filter(self._sees, rows)))
+        return self._proposals(list(filter(self._sees, rows)))
 
     def _wish(self, proposal: Proposal) -> Record:
         instance = self._instances[proposal.instance] if self._instances else None
         return Record(0, self._history.key(proposal.codes), instance=instance)
 
-    def _proposal(self, row: Record) -> Proposal:
-        return Proposal(self._history.codes(row.key), self._places.get(row.instance, 0))
+    def _proposals(self, rows: list[Record]) -> list[Proposal]:
+        table = zip(table_of([row.key for row in rows], self._history.space), rows, strict=True)
+        return [Proposal(codes, self._places.get(row.instance, 0)) for codes, row in table]
 
-    def _answer(self, row: Record) -> tuple[Proposal, Score]:
-        return self._out.pop(row.number, None) or self._proposal(row), self._history.compared(row)
+    def _answers(self, rows: list[Record]) -> Answers:
+        others = iter(self._proposals([row for row in rows if row.number not in self._out]))
+        compared = self._history.compared
+        return [(self._out.pop(row.number, None) or next(others), compared(row)) for row in rows]

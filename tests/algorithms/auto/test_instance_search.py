@@ -213,17 +213,18 @@ def test_a_study_over_instances_runs_the_algorithm_of_its_settings():
 
 def test_patience_after_an_added_result_is_the_same_in_a_study_that_was_opened_anew(tmp_path):
     def trials_after_adding(path, reopens):
-        options = {"instances": range(6), "patience": 8, "budget": 40, "seed": 1}
+        options = {"instances": range(20), "patience": 16, "budget": 40, "seed": 1}
         study, tried = rankbox.Study({"a": range(3)}, path, **options), []
         while trial := study.ask():
             study.tell(trial, -trial.x["a"])
             tried.append((trial.x, trial.instance))
             if len(tried) == 7:
                 study.add({"a": 2}, -2, instance=5)
-                if reopens:
-                    study.close()
-                    study = rankbox.Study({"a": range(3)}, path, **options)
-        return tried[7:]
+            if reopens and len(tried) == 8:
+                study.close()
+                study = rankbox.Study({"a": range(3)}, path, **options)
+        return tried
 
     kept_open = trials_after_adding(tmp_path / "open", reopens=False)
-    assert kept_open == trials_after_adding(tmp_path / "anew", reopens=True) != []
+    assert kept_open == trials_after_adding(tmp_path / "anew", reopens=True)
+    assert 16 < len(kept_open) < 40

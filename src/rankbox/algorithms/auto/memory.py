@@ -64,7 +64,7 @@ class Memory(Variation):
 
     def is_new(self, point: Point) -> bool:
         """Whether asking for it would add a query."""
-        key = self._digest(point)
+        key = self._key(point)
         is_asked = key in self._ranks or key in self.round or key in self._running
         return not is_asked and self._allows(point)
 
@@ -83,7 +83,7 @@ class Memory(Variation):
         assert self.feed
         yield self._queries()
         self.round = {}
-        self._running = {self._digest(self.shape.pack(codes)) for codes in self.feed.running}
+        self._running = {self._key(self.shape.pack(codes)) for codes in self.feed.running}
 
     def _queries(self) -> list[Packed]:
         return [Packed(self.canonical(point)) for point in self.round.values()]
@@ -95,7 +95,7 @@ class Memory(Variation):
 
     def ask(self, points: Sequence[Point], insists: bool = False) -> Turn[list[Seen]]:
         """Rank the points. The new ones go out in one round, with breakers too if it `insists`."""
-        keys, ranks = list(map(self._digest, points)), self._ranks
+        keys, ranks = list(map(self._key, points)), self._ranks
         pairs = list(zip(keys, points, strict=True))
         new = {key: x for key, x in pairs if key not in ranks and self._allows(x, insists)}
         self.free_answers += len(points) - len(new)
@@ -104,7 +104,7 @@ class Memory(Variation):
         return [Seen(point, ranks.get(key, REFUSED)) for key, point in pairs]
 
     def ask_one(self, point: Point, insists: bool = False) -> Turn[Seen]:
-        key = self._digest(point)
+        key = self._key(point)
         if key not in self._ranks and self._allows(point, insists):
             yield {key: point}
         else:
@@ -126,7 +126,7 @@ class Memory(Variation):
             queries[0], self._start_is_given = uniform(), False
         handles = yield queries
         for (key, point), handle in zip(self.round.items(), handles, strict=True):
-            if self._keep(key, point, handle):
+            if self._keep(key, self.canonical(point), handle):
                 self.gains = {key}
         self.round = {}
 
@@ -134,11 +134,11 @@ class Memory(Variation):
         """Take in answers that it did not ask for."""
         for handle in handles:
             point = self.shape.pack(handle.bits)
-            if self._keep(key := self._digest(point), point, handle):
+            if self._keep(key := _digest(point), point, handle):
                 self.gains.add(key)
 
     def _keep(self, key: bytes, point: Point, handle: Handle) -> bool:
-        point = self.canonical(point)
+        """The point is canonical, as that of any handle is."""
         rank = self._ranks[key] = handle.without_point()
         for listen in self.listeners:
             listen(Seen(point, rank))
@@ -151,6 +151,10 @@ class Memory(Variation):
             self.best = Seen(point, rank)
         return is_gain
 
-    def _digest(self, point: Point) -> bytes:
+    def _key(self, point: Point) -> bytes:
         """Points that differ only in inactive choices share it, and so share one answer."""
-        return hashlib.sha256(self.canonical(point).data).digest()[:16]
+        return _digest(self.canonical(point))
+
+
+def _digest(point: Point) -> bytes:
+    return hashlib.sha256(point.data).digest()[:16]

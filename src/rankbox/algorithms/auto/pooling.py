@@ -101,10 +101,11 @@ class Pool:
         answers = [(rank.bits, rank) for rank in ranks]
         self._forecast.hear(answers)
         for codes, rank in answers:
+            key = self._shape.pack(codes).tobytes()  # The point of a handle is canonical.
             if rank.failed:
-                self._failed.add(self._key(codes))
+                self._failed.add(key)
             else:
-                scores = self._scores[self._key(codes)]
+                scores = self._scores[key]
                 scores[:] = [*scores[-MOST_REPEATS_KEPT:], rank]
         if (named := self._favourite(least_repeats=2)) is not None:
             self.repeats = self._scores[self._key(named)]
