@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import rankbox
 from rankbox import problems
 from rankbox.algorithms._weighing import weigh_from
-from rankbox.algorithms._weighing.ruler import NotOneMax, Ruler
+from rankbox.algorithms._weighing.level_table import LevelTable, NotOneMax
 from rankbox.model import Handle, Model, flip_at, uniform
 from rankbox.model.rules import RunModel
 
@@ -63,7 +63,7 @@ def test_a_lopsided_start_costs_next_to_nothing(arity):
 def test_a_lopsided_base_is_still_solved_and_earlier_flips_are_used(share_wrong):
     f = problems.OneMax(400, 1)
     wrong = np.random.default_rng(1).random(400) < share_wrong
-    wrong[:40] = np.arange(40) % 2  # A long ruler, which the rest then falls off.
+    wrong[:40] = np.arange(40) % 2  # Marks that reach far, yet not as far as the rest.
     found = []
 
     def search(context):
@@ -113,25 +113,25 @@ def test_auto_under_an_arity_recovers_from_a_deceiving_look_and_crosses_a_gap(ar
 
 
 @given(st.lists(st.tuples(st.integers(-12, 12), st.integers(0, 20)), max_size=30))
-def test_the_ruler_reads_true_levels_within_its_reach(points):
+def test_the_table_reads_true_levels_within_its_reach(points):
     rules = RunModel(1, Model())
-    ruler = Ruler(Handle(None, 0, rules))
-    rungs = [
-        ruler.place(Handle(None, level**3, rules), -abs(level) - 2 * slack, abs(level) + 2 * slack)
+    table = LevelTable(Handle(None, 0, rules))
+    ranges = [
+        table.place(Handle(None, level**3, rules), -abs(level) - 2 * slack, abs(level) + 2 * slack)
         for level, slack in points
     ]
-    steps, answer = ruler.read(rungs, lambda level: level, -8, 8), None
+    steps, answer = table.read(ranges, lambda level: level, -8, 8), None
     with pytest.raises(StopIteration):  # noqa: PT012
         while True:
             level = steps.send(answer)
             assert -8 <= level <= 8
             answer = Handle(None, level**3, rules)
-    for rung, (level, _) in zip(rungs, points, strict=True):
-        assert rung.low <= level <= rung.high
-        assert rung.is_known or abs(level) > 8
+    for each, (level, _) in zip(ranges, points, strict=True):
+        assert each.low <= level <= each.high
+        assert each.is_known or abs(level) > 8
 
 
-def test_the_ruler_notices_a_tie_across_parities():
+def test_the_table_notices_a_tie_across_parities():
     base = Handle(None, 0, RunModel(1, Model()))
     with pytest.raises(NotOneMax):
-        Ruler(base).place(base, -1, 1)
+        LevelTable(base).place(base, -1, 1)

@@ -9,7 +9,7 @@ from rankbox.model.queries import Query
 _REPEATS = 5
 
 
-class Champion:
+class Incumbent:
     """The recommended point. Each challenge measures it once more, which wears its luck off."""
 
     def __init__(self, context: Context, *repeats: Handle) -> None:
@@ -39,7 +39,7 @@ def with_repeats(search: Callable[[Context], Search]) -> Callable[[Context], Sea
 
     def repeated(context: Context) -> Search:
         steps = search(context)
-        champion: Champion | None = None
+        incumbent: Incumbent | None = None
         reply: Handle | list[Handle] | None = None
         while True:
             try:
@@ -48,10 +48,10 @@ def with_repeats(search: Callable[[Context], Search]) -> Callable[[Context], Sea
                 return None
             answer = yield asked
             medians = yield from _medians(answer if isinstance(answer, list) else [answer])
-            if medians and champion is None:
-                champion = Champion(context, max(medians))
-            elif medians and champion and (best := max(medians)) > champion.rank:
-                yield from champion.defend(flip(best, 0), _REPEATS)
+            if medians and incumbent is None:
+                incumbent = Incumbent(context, max(medians))
+            elif medians and incumbent and (best := max(medians)) > incumbent.rank:
+                yield from incumbent.defend(flip(best, 0), _REPEATS)
             reply = medians if isinstance(answer, list) else medians[0]
 
     return repeated

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbox.algorithms._sampling.decode import decode, pass_over_start
-from rankbox.algorithms._sampling.plan import Plan
+from rankbox.algorithms._sampling.plan import SampleSizes
 from rankbox.model import (
     Classes,
     Context,
@@ -41,16 +41,16 @@ def block_decode(context: Context, printed: bool = False) -> Search:
     With `printed`, take the paper's number of samples, its window and its labels.
     """
     n = context.n
-    plan = Plan.of(context, printed, shortest=1, spare_parents=1)
-    longest = plan.longest_block()
+    sizing = SampleSizes.of(context, printed, shortest=1, spare_parents=1)
+    longest = sizing.longest_block()
     yield from pass_over_start(context)
     x = yield uniform()
     y = yield complement(x)
     for unsolved in range(n, 0, -longest):
         length = min(longest, unsolved)
-        for _ in plan.attempts(length):
+        for _ in sizing.attempts(length):
             x_1 = yield flip_k_where_different(x, y, length)
-            if (z := (yield from decode(plan, length, ends=(x, x_1)))) is not None:
+            if (z := (yield from decode(sizing, length, ends=(x, x_1)))) is not None:
                 break
         else:
             return None

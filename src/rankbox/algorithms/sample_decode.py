@@ -8,7 +8,7 @@ from there turns ranks into values, and about n/2 values give message passing th
 import math
 
 from rankbox.algorithms._sampling.decode import decode, pass_over_start
-from rankbox.algorithms._sampling.plan import Plan, enough_samples
+from rankbox.algorithms._sampling.plan import SampleSizes, enough_samples
 from rankbox.model import Context, Search, algorithm
 
 
@@ -25,9 +25,9 @@ def sample_decode(context: Context, printed: bool = False) -> Search:
     With `printed`, take the paper's 9n / ln n samples, its window and its labels.
     """
     n = context.n
-    plan = Plan.of(context, printed, shortest=n, spare_parents=0)
+    sizing = SampleSizes.of(context, printed, shortest=n, spare_parents=0)
     yield from pass_over_start(context)
-    for _ in plan.attempts(n):
-        if (yield from decode(plan, n)) is not None:
+    for _ in sizing.attempts(n):
+        if (yield from decode(sizing, n)) is not None:
             break
     return None

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbox.algorithms._sampling.decode import decode, pass_over_start
-from rankbox.algorithms._sampling.plan import Plan
+from rankbox.algorithms._sampling.plan import SampleSizes
 from rankbox.algorithms.block_decode import flip_k_where_different, update
 from rankbox.model import (
     Classes,
@@ -85,16 +85,16 @@ def verified_blocks(context: Context, printed: bool = False) -> Search:
     With `printed`, take the paper's number of samples, its window and its labels.
     """
     n = context.n
-    plan = Plan.of(context, printed, shortest=1, spare_parents=1)
+    sizing = SampleSizes.of(context, printed, shortest=1, spare_parents=1)
     # Algorithm 11 is dear, so a long reference block grows from a short one by doubling.
-    stages = [min(plan.longest_block(), math.ceil(n / 2)), n]
+    stages = [min(sizing.longest_block(), math.ceil(n / 2)), n]
     while stages[0] > _BIT_BY_BIT and not printed:
         stages.insert(0, math.ceil(stages[0] / 2))
     yield from pass_over_start(context)
     pair: _Pair | None = yield from _reference_block(stages[0])
     for solved, goal in itertools.pairwise(stages):
         if pair is not None and solved < goal:
-            pair = yield from _blocks(plan, pair, solved, goal - solved, is_last=goal == n)
+            pair = yield from _blocks(sizing, pair, solved, goal - solved, is_last=goal == n)
     return None
 
 
@@ -111,16 +111,18 @@ def _reference_block(length: int) -> Steps[_Pair]:
     return x, y
 
 
-def _blocks(plan: Plan, pair: _Pair, solved: int, more: int, is_last: bool) -> Steps[_Pair | None]:
+def _blocks(
+    sizing: SampleSizes, pair: _Pair, solved: int, more: int, is_last: bool
+) -> Steps[_Pair | None]:
     """Algorithm 12: solve `more` bits, in blocks as long as the pair's `solved` ones."""
     x_ref, y_ref = pair
     x, y = yield [initialize_1(x_ref, y_ref), initialize_2(x_ref, y_ref)]
     for unsolved in range(more, 0, -solved):
         length = min(solved, unsolved)
         y_test = y_ref if length == solved else (yield shorten(y_ref, x_ref, by=solved - length))
-        for _ in plan.attempts(length):
+        for _ in sizing.attempts(length):
             x_1 = yield flip_k_where_different(x, y, length)
-            z = yield from decode(plan, length, ends=(x, x_1))
+            z = yield from decode(sizing, length, ends=(x, x_1))
             if z is not None and (yield test(z, x_ref, y_test, x, x_1)) == z:
                 break
         else:

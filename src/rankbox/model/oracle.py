@@ -15,7 +15,7 @@ from rankbox.model.context import Answers, Context, Feed, Proposal
 from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle, ReversedHandle, codes_of, point_of, score_of
 from rankbox.model.protocol import Search
-from rankbox.model.queries import Query, Realized
+from rankbox.model.queries import Query, Realized, realized
 from rankbox.model.randomness import stream
 from rankbox.model.relay import is_batch, screened, start_first
 from rankbox.model.rules import Model, RunModel
@@ -304,15 +304,12 @@ class Oracle:
         return []
 
     def _realize(self, query: object) -> Point:
-        if isinstance(query, Query):
-            return query.realize(self._sampler)
-        if not isinstance(query, np.ndarray | list | tuple):
+        if not isinstance(query, Query | np.ndarray | list | tuple):
             raise TypeError(
                 "an algorithm must yield an operator's call, an array of bits or a list of those, "
                 f"not {query!r}"
             )
-        self._sampler.allow_any_point()
-        return self.shape.pack(self.shape.checked(query, "a queried point"))
+        return realized(query, self._sampler)
 
     def _improve(self, handle: Handle) -> None:
         self._best = handle

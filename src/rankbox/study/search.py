@@ -233,5 +233,6 @@ class SearchStage:
 
     def _answers(self, rows: list[Record]) -> Answers:
         others = iter(self._proposals([row for row in rows if row.number not in self._out]))
-        compared = self._history.compared
-        return [(self._out.pop(row.number, None) or next(others), compared(row)) for row in rows]
+        own = self._out
+        proposals = (own.pop(row.number) if row.number in own else next(others) for row in rows)
+        return list(zip(proposals, map(self._history.compared, rows), strict=True))

@@ -10,16 +10,15 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from rankbox.model.shape import Codes, Shape
+from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste_waves import Joint, Waves
-
-Floats: TypeAlias = NDArray[np.float64]
 
 _INTERPLAYS = (0.0, 1.5, 4.0)
 """How often the effect of one choice fades by a factor of e while all the others change."""

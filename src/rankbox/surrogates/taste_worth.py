@@ -10,7 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
-from rankbox.surrogates.taste import Floats, Judge
+from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.taste import Judge
 
 Accept: TypeAlias = Callable[[int, int], bool]
 """Makes a change, given by its number, to side 0 or 1 of the question, or refuses to."""

@@ -1,6 +1,7 @@
 """`auto` after its model has lost the lead and has begun to forget."""
 
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ import rankbox
 from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Handle, Model, Shape
 from rankbox.model.rules import RunModel
+from rankbox.study.goal import Goal
 from rankbox.surrogates.kernel import Kernel
+from rankbox.surrogates.ranks import RankModel
 
 
 @pytest.fixture
@@ -42,6 +45,23 @@ def test_a_proposal_costs_no_more_after_many_answers_than_after_a_few_hundred(wo
         costs.append(sum(work))
     assert 0 < costs[1] <= 1.2 * costs[0]
     assert proposed.sum() <= 8
+
+
+@pytest.mark.parametrize("aims", [["a"], ["a", "b"]])
+def test_of_thousands_of_answers_at_once_it_reads_few_and_keeps_the_best(aims):
+    shape, rng = Shape(12), np.random.default_rng(1)
+    goal, table = Goal.checked("maximize", None, ["c <= 0"], None, aims), rng.normal(size=(3000, 3))
+    ranks = [goal.rank(goal.compared(dict(zip("abc", row, strict=True)))) for row in table.tolist()]
+    forecast = forecast_for(shape, rng, lambda codes: True, aspects=goal.aspects)
+    real = RankModel.insert
+    with mock.patch.object(RankModel, "insert", autospec=True, side_effect=real) as insert:
+        forecast.hear([(shape.draw(rng), rank) for rank in ranks])
+    assert insert.call_count < 300 * (len(aims) + 1)
+
+    within = np.flatnonzero(table[:, 2] <= 0)
+    points = table[within, : len(aims)]
+    best = {i for i, own in zip(within, points, strict=True) if not (points > own).all(1).any()}
+    assert best | set(range(2950, 3000)) <= {each.number - 1 for each in forecast.observations}
 
 
 def test_the_models_work_fades_in_a_long_run(work):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rankbox.algorithms._sampling.plan import Plan
+from rankbox.algorithms._sampling.plan import SampleSizes
 from rankbox.decoding.feasible import fitting_ranks, fitting_window
 from rankbox.decoding.labels import Samples, median_index
 from rankbox.model import (
@@ -60,14 +60,14 @@ def pass_over_start(context: Context) -> Steps[None]:
         yield uniform()
 
 
-def decode(plan: Plan, length: int, ends: Sequence[Handle] = ()) -> Steps[Handle | None]:
+def decode(sizing: SampleSizes, length: int, ends: Sequence[Handle] = ()) -> Steps[Handle | None]:
     """The point with every bit of the block right, or None if this attempt misses.
 
     The block is where the two `ends` differ. Without them it is the whole string.
     """
     parents = list(ends)
     drawn, mirror = len(ends) // 2, None  # Only one end counts: the other is its complement.
-    for count in plan.sample_counts(length):
+    for count in sizing.sample_counts(length):
         parents += yield [sample_block(*ends) if ends else uniform()] * (count - drawn)
         drawn = count
         if mirror is None:
@@ -77,7 +77,7 @@ def decode(plan: Plan, length: int, ends: Sequence[Handle] = ()) -> Steps[Handle
         ranked = [*parents, mirror]
         level = _level_of_each(ranked)
         candidate: Handle = yield sample_feasible(
-            *parents, level=level, median=median, whole=not ends, printed=plan.printed
+            *parents, level=level, median=median, whole=not ends, printed=sizing.printed
         )
         if candidate > ranked[level.argmin()] and candidate >= ranked[level.argmax()]:
             return candidate

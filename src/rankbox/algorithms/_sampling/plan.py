@@ -31,21 +31,23 @@ def enough_samples(length: int) -> int:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SampleSizes:
     room: float
     """The most samples that the arity lets the decoding operator take."""
     printed: bool
 
     @classmethod
-    def of(cls, context: Context, printed: bool, shortest: int, spare_parents: int) -> "Plan":
-        """The plan for a run whose blocks must be able to hold `shortest` bits."""
-        plan = cls((context.arity or math.inf) - spare_parents, printed)
-        if (needed := plan.needed(shortest)) > plan.room:
+    def of(
+        cls, context: Context, printed: bool, shortest: int, spare_parents: int
+    ) -> "SampleSizes":
+        """For a run whose blocks must be able to hold `shortest` bits."""
+        sizing = cls((context.arity or math.inf) - spare_parents, printed)
+        if (needed := sizing.needed(shortest)) > sizing.room:
             raise ValueError(
                 f"arity {context.arity} is too small for the printed constants at "
                 f"n = {context.n}; the least that works is {needed + spare_parents}"
             )
-        return plan
+        return sizing
 
     def needed(self, length: int) -> int:
         return printed_samples(length) if self.printed else enough_samples(length)

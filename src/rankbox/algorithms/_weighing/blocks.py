@@ -1,11 +1,11 @@
-"""Coin weighing, block after block. Solved bits lengthen the ruler, which allows longer blocks."""
+"""Coin weighing, block after block. Solved bits give more marks, and those longer blocks."""
 
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from rankbox.algorithms._weighing.ruler import NotOneMax
+from rankbox.algorithms._weighing.level_table import NotOneMax
 from rankbox.algorithms._weighing.scale import BlockScale
 from rankbox.algorithms._weighing.unbiased import UnbiasedScale
 from rankbox.algorithms._weighing.unrestricted import UnrestrictedScale
@@ -57,14 +57,14 @@ def _solve(scale: BlockScale, rng: "np.random.Generator") -> Steps[Handle]:
 
 
 def _block_size(most: int, scale: BlockScale) -> int:
-    """`most`, if the ruler is long enough for it, and otherwise a block that lengthens it."""
+    """`most`, if the marks reach far enough for it, and otherwise a block that extends them."""
     reach = min(scale.wrong, scale.right)
     if most < _MATRIX_FROM:
-        # With no ruler at all, only a single bit can be weighed.
+        # With no marks at all, only a single bit can be weighed.
         return min(most, scale.listed_capacity, 1 + reach * (reach + 3))
     # Few rows of an m-bit matrix land more than √m levels from the base.
     shortfall = math.isqrt(most) - reach
-    # Half of a block's bits lengthen each end of the ruler; a few more make up for bad luck.
+    # Half of a block's bits extend the marks each way; a few more make up for bad luck.
     return most if shortfall <= 0 else _block_size(int(2.2 * shortfall) + 8, scale)
 
 

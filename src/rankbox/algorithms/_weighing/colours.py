@@ -1,7 +1,7 @@
 """Mastermind from ranks: coin weighing where a position has more than two colours.
 
 A few positions are solved one by one, which tests that the function is such a game and gives the
-ruler its marks. Then each round holds a duel between two colours in every open position. One
+table its marks. Then each round holds a duel between two colours in every open position. One
 detecting matrix tells for all of them whether the first colour is right, the second, or neither.
 """
 
@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.algorithms._weighing.ruler import NotOneMax
+from rankbox.algorithms._weighing.level_table import NotOneMax
 from rankbox.algorithms._weighing.scale import Scale
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.model import Handle, Shape, Steps
@@ -24,7 +24,7 @@ _LEAST_REACH = 3
 
 
 def reach(shape: Shape) -> int:
-    """The ruler's levels on either side. That is the deviation of a duel in all positions."""
+    """The marks' levels on either side. That is the deviation of a duel in all positions."""
     variance = (2 / shape.sizes[shape.sizes > 1]).sum()
     return max(_LEAST_REACH, round(math.sqrt(variance)))
 

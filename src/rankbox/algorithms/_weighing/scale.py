@@ -1,7 +1,7 @@
 """A scale weighs subsets of one block of positions: it counts the base's wrong bits in them.
 
 Flipping a subset M of the base changes OneMax by 2w − |M|, where w is that count. So the level
-of the flipped point, read off the ruler, gives w. With more colours a change may also do nothing.
+of the flipped point, read from the table, gives w. With more colours a change may also do nothing.
 The level is then w − |M|, where a position weighs 0, 1 or 2 as it loses, does nothing or gains.
 """
 
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.algorithms._weighing.ruler import NotOneMax, Ruler, Rung
+from rankbox.algorithms._weighing.level_table import LevelRange, LevelTable, NotOneMax
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.model import Handle, Steps
 from rankbox.model.queries import Query
@@ -29,7 +29,7 @@ class Scale(ABC):
         self.n, self.step = n, step
         self.wrong = self.right = 0
         """How many of the base's positions are known to be so."""
-        self._ruler = Ruler(base, step)
+        self._table = LevelTable(base, step)
         self._zero = 0
         """The level of the empty subset."""
 
@@ -44,47 +44,47 @@ class Scale(ABC):
     @property
     def best(self) -> Handle:
         """Ties with the best point that was placed."""
-        return self._ruler.top
+        return self._table.top
 
     def flip_rows(self, matrix: DetectingMatrix) -> Iterator[Query]:
         return (self._flip(matrix.row(index)) for index in range(matrix.rows))
 
-    def place(self, handle: Handle, size: int) -> Rung:
-        """The rung of a point that weighs `size` positions."""
-        return self._ruler.place(handle, self._zero - size, self._zero + size)
+    def place(self, handle: Handle, size: int) -> LevelRange:
+        """The range of levels of a point that weighs `size` positions."""
+        return self._table.place(handle, self._zero - size, self._zero + size)
 
     def weigh(self, subsets: Sequence[Subset]) -> Steps[list[int]]:
         handles = yield [self._flip(subset) for subset in subsets]
         sizes = [int(np.count_nonzero(subset)) for subset in subsets]
-        rungs = list(map(self.place, handles, sizes))
-        return (yield from self.read(rungs, sizes, subsets.__getitem__))
+        ranges = list(map(self.place, handles, sizes))
+        return (yield from self.read(ranges, sizes, subsets.__getitem__))
 
     def weigh_each(self, matrix: DetectingMatrix) -> Steps[NDArray[Any]]:
         """The weight of each position in the block, from the matrix's few rows."""
         sizes = matrix.weigh(np.ones(matrix.columns, np.bool_)).tolist()
         rows = self.flip_rows(matrix)
-        rungs: list[Rung] = []
+        ranges: list[LevelRange] = []
         while batch := list(itertools.islice(rows, max(4, _BATCH_POSITIONS // self.n))):
             handles = yield batch
-            rungs += map(self.place, handles, sizes[len(rungs) : len(rungs) + len(batch)])
-        weights = matrix.decode(np.array((yield from self.read(rungs, sizes, matrix.row))))
+            ranges += map(self.place, handles, sizes[len(ranges) : len(ranges) + len(batch)])
+        weights = matrix.decode(np.array((yield from self.read(ranges, sizes, matrix.row))))
         if weights is None:
             raise NotOneMax
         return weights
 
     def read(
-        self, rungs: Sequence[Rung], sizes: Sequence[int], subset_at: Callable[[int], Subset]
+        self, ranges: Sequence[LevelRange], sizes: Sequence[int], subset_at: Callable[[int], Subset]
     ) -> Steps[list[int]]:
-        """The weights behind the rungs. A subset that falls off the ruler is weighed in halves."""
-        yield from self._ruler.read(rungs, self._mark, -self.right, self.wrong)
-        for index, rung in enumerate(rungs):
-            if not rung.is_known:
+        """The weights behind the ranges. A subset beyond the marks' reach is weighed in halves."""
+        yield from self._table.read(ranges, self._mark, -self.right, self.wrong)
+        for index, each in enumerate(ranges):
+            if not each.is_known:
                 weight = sum((yield from self.weigh(_halves(subset_at(index)))))
                 level = self._zero + self.step * weight - sizes[index]
-                rung.narrow(level, level)
+                each.narrow(level, level)
         return [
-            (rung.low - self._zero + size) // self.step
-            for rung, size in zip(rungs, sizes, strict=True)
+            (each.low - self._zero + size) // self.step
+            for each, size in zip(ranges, sizes, strict=True)
         ]
 
 

@@ -60,14 +60,14 @@ class UnbiasedScale(BlockScale):
     def open_block(self, size: int) -> Steps[list[tuple[Subset, int]]]:
         self._step = yield flip_where_equal(self._walk, self._base, count=size)
         self._addresses = []
-        subsets, rungs = [np.ones(size, np.bool_)], [self.place(self._step, size)]
-        yield from self._ruler.read(rungs, self._mark, -self.right, self.wrong)
-        is_all_alike = rungs[0].is_known and abs(rungs[0].low - self._zero) == size
+        subsets, ranges = [np.ones(size, np.bool_)], [self.place(self._step, size)]
+        yield from self._table.read(ranges, self._mark, -self.right, self.wrong)
+        is_all_alike = ranges[0].is_known and abs(ranges[0].low - self._zero) == size
         if not is_all_alike:
             subsets += yield from self._give_addresses(size)
         sizes = [int(subset.sum()) for subset in subsets]
-        rungs += map(self.place, self._addresses, sizes[1:])
-        weights = yield from self.read(rungs, sizes, subsets.__getitem__)
+        ranges += map(self.place, self._addresses, sizes[1:])
+        weights = yield from self.read(ranges, sizes, subsets.__getitem__)
         return list(zip(subsets, weights, strict=True))
 
     def close_block(self, wrong: Subset) -> Steps[None]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from rankbox.algorithms._weighing.ruler import NotOneMax
+from rankbox.algorithms._weighing.level_table import NotOneMax
 from rankbox.algorithms._weighing.scale import BlockScale
 from rankbox.decoding import shortlist
 from rankbox.decoding.detecting import DetectingMatrix, Subset
@@ -26,13 +26,13 @@ class UnrestrictedScale(BlockScale):
 
     def learn(self, flips: Mapping[int, Handle]) -> Steps[None]:
         """Solve the positions whose single flips were queried before."""
-        rungs = [self.place(handle, 1) for handle in flips.values()]
-        yield from self._ruler.read(rungs, self._mark, 0, 0)
-        if not all(rung.is_known for rung in rungs):
+        ranges = [self.place(handle, 1) for handle in flips.values()]
+        yield from self._table.read(ranges, self._mark, 0, 0)
+        if not all(each.is_known for each in ranges):
             raise NotOneMax
         self._block = np.array(list(flips), np.intp)
         self._unsolved = np.delete(self._unsolved, self._block)
-        yield from self.close_block(np.array([rung.low > 0 for rung in rungs], np.bool_))
+        yield from self.close_block(np.array([each.low > 0 for each in ranges], np.bool_))
 
     def open_block(self, size: int) -> Steps[list[tuple[Subset, int]]]:
         self._block, self._unsolved = self._unsolved[:size], self._unsolved[size:]

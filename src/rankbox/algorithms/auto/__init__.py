@@ -6,7 +6,7 @@ is for.
 
 import math
 
-from rankbox.algorithms._noise import Champion, with_repeats
+from rankbox.algorithms._noise import Incumbent, with_repeats
 from rankbox.algorithms.auto.guide import can_model
 from rankbox.algorithms.auto.instances.search import search_over_instances
 from rankbox.algorithms.auto.parts import Team
@@ -56,8 +56,8 @@ def _noisy(context: Context) -> Search:
         yield from pool.search(_POOLED_QUERIES if can_race else math.inf)
         while not pool.repeats:
             yield from pool.search(1)
-        return (yield from race(context, Champion(context, *pool.repeats), trusts_it=True))
+        return (yield from race(context, Incumbent(context, *pool.repeats), trusts_it=True))
     if can_race:
-        champion = Champion(context, (yield uniform()))
-        return (yield from race(context, champion, trusts_it=context.x0 is not None))
+        incumbent = Incumbent(context, (yield uniform()))
+        return (yield from race(context, incumbent, trusts_it=context.x0 is not None))
     return (yield from with_repeats(_exact)(context))

@@ -21,7 +21,11 @@ _MOST_VALUES = 16
 _LEAST_CHANGES, _MOST_CHANGES = 64, 400
 # Each value of a choice of words is a column for the model, so many of them make a change dear.
 _MOST_CHANGES_TIMES_WORDS = 400**2
-_MOST_COMBINED = 24
+# The best single changes are tried together, up to so many: the best two, the best three, and on.
+_MOST_NESTED = 24
+# So many candidates join two random changes, and some of those a third. A random number to this
+# power picks each change, which favours the better ones.
+_MIXES, _TRIPLES, _LEAN_TO_BEST = 32, 16, 2
 _WAKINGS = 64
 
 
@@ -56,7 +60,7 @@ class Ascent:
             singles[np.arange(len(positions)), positions] = values
             alone = worth(singles)
             order = np.argsort(-alone, kind="stable")
-            combined = self._combined(singles[order], positions[order], values[order])
+            combined = self._combined(singles[order], (positions[order], values[order]))
             more = np.concatenate([*combined, *self._wakings(at, singles), others])
             candidates = np.concatenate([singles, more])
             worths = np.concatenate([alone, worth(more)])
@@ -100,22 +104,23 @@ class Ascent:
         drawn = rng.integers(shape.sizes, size=(_WAKINGS, shape.n))
         return [np.where(was_inactive, drawn, rng.choice(waking, _WAKINGS))]
 
-    def _combined(self, singles: Codes, *changes: NDArray[np.int64]) -> list[Codes]:
+    def _combined(self, singles: Codes, changes: _Changes) -> list[Codes]:
         """Several changes at once, from single ones in the order of their worth."""
         (positions, values), rng = changes, self._rng
-        firsts = np.sort(np.unique(positions, return_index=True)[1])[:_MOST_COMBINED]
-        nested = np.repeat(singles[:1], len(firsts), axis=0)
-        nested[:, positions[firsts]] = np.where(
-            np.tri(len(firsts), dtype=np.bool_), values[firsts], singles[0, positions[firsts]]
+        leading = np.sort(np.unique(positions, return_index=True)[1])[:_MOST_NESTED]
+        nested = np.repeat(singles[:1], len(leading), axis=0)
+        nested[:, positions[leading]] = np.where(
+            np.tri(len(leading), dtype=np.bool_), values[leading], singles[0, positions[leading]]
         )
-        picks = (len(singles) * rng.random((3, 32)) ** 2).astype(np.intp)
-        mixed = singles[picks[0]]
-        mixed[np.arange(32), positions[picks[1]]] = values[picks[1]]
-        mixed[np.arange(16), positions[picks[2, :16]]] = values[picks[2, :16]]
+        picks = (len(singles) * rng.random((3, _MIXES)) ** _LEAN_TO_BEST).astype(np.intp)
+        first, second, third = picks[0], picks[1], picks[2, :_TRIPLES]
+        mixed = singles[first]
+        for more in (second, third):
+            mixed[np.arange(len(more)), positions[more]] = values[more]
         combined = [nested[1:], mixed]
         if self._shape.has_rule:
             # A change that a rule refuses may pass together with any other, as a swap does.
-            for index in (0, picks[0, 0]):
+            for index in (0, first[0]):
                 pairs = singles.copy()
                 pairs[:, positions[index]] = values[index]
                 combined.append(pairs)

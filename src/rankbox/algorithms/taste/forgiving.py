@@ -25,7 +25,8 @@ from rankbox.algorithms.taste.moves import (
 from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.taste import PERSON, Floats, Taste
+from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.taste import PERSON, Taste
 from rankbox.surrogates.taste_worth import build_challenger, build_pair, build_weighing
 
 _MEMORY = 1000

@@ -13,7 +13,8 @@ from rankbox.algorithms.taste.moves import Rng, Scan, jumps, neighbours
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.algorithms.taste.sweep import Sweep
 from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.taste import EXACT, Floats, Taste
+from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.taste import EXACT, Taste
 from rankbox.surrogates.taste_worth import build_challenger, expected_gain
 
 _MEMORY = 300

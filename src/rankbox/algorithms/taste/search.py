@@ -9,7 +9,8 @@ import numpy as np
 
 from rankbox.algorithms.taste.moves import Rng, merged, neighbours
 from rankbox.model.shape import Codes, Rule, Shape
-from rankbox.surrogates.taste import Floats, Taste
+from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.taste import Taste
 from rankbox.surrogates.taste_worth import Accept, expected_gain
 
 Pair: TypeAlias = tuple[Codes, Codes]

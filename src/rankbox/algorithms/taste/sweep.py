@@ -13,7 +13,7 @@ import numpy as np
 
 from rankbox.algorithms.taste.moves import Indices, Rng, changes, firsts, sweep_length
 from rankbox.model.shape import Codes, Rule, Shape
-from rankbox.surrogates.taste import Floats
+from rankbox.surrogates.encoding import Floats
 
 _NEVER = -1
 _LEAPS_PER_FIND = 6

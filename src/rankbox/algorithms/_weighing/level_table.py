@@ -1,8 +1,8 @@
-"""The ruler turns ranks into levels: how many more right bits a point has than the base.
+"""A table that turns ranks into levels: how many more right bits a point has than the base.
 
-It keeps one rung for each distinct rank, with the least and the greatest level that the rung can
-have. Neighbouring rungs bound each other, and with bits parity is known, so most levels follow for
-free. For the rest it asks for marks: points of a known level, made from positions that are solved.
+For each distinct rank it keeps the least and the greatest level that the rank can have. Neighbours
+bound each other, and with bits parity is known, so most levels follow for free. For the rest it
+asks for marks: points of a known level, made from positions that are solved.
 """
 
 import bisect
@@ -28,7 +28,7 @@ def looks_like_onemax(base: Handle, flips: Sequence[Handle]) -> bool:
 
 
 @dataclass(slots=True, eq=False)
-class Rung:
+class LevelRange:
     """A rank whose level is one of low, low + step, ..., high."""
 
     handle: Handle
@@ -49,32 +49,32 @@ class Rung:
             raise NotOneMax
 
 
-class Ruler:
+class LevelTable:
     def __init__(self, base: Handle, step: int = 2) -> None:
         """`step` is 2 where every change gains or loses a level, and 1 where it may do neither."""
         self._step = step
-        self._rungs = [Rung(base.without_point(), 0, 0, step)]
+        self._ranges = [LevelRange(base.without_point(), 0, 0, step)]
 
     @property
     def top(self) -> Handle:
-        return self._rungs[-1].handle
+        return self._ranges[-1].handle
 
-    def place(self, handle: Handle, low: int, high: int) -> Rung:
-        """The rung of a handle whose level is one of low, low + step, ..., high."""
-        index = bisect.bisect_left(self._rungs, handle, key=attrgetter("handle"))
-        if index == len(self._rungs) or handle < self._rungs[index].handle:
-            self._rungs.insert(index, Rung(handle.without_point(), low, high, self._step))
-        rung = self._rungs[index]
-        if (rung.low - low) % self._step:
+    def place(self, handle: Handle, low: int, high: int) -> LevelRange:
+        """The range of a handle whose level is one of low, low + step, ..., high."""
+        index = bisect.bisect_left(self._ranges, handle, key=attrgetter("handle"))
+        if index == len(self._ranges) or handle < self._ranges[index].handle:
+            self._ranges.insert(index, LevelRange(handle.without_point(), low, high, self._step))
+        found = self._ranges[index]
+        if (found.low - low) % self._step:
             raise NotOneMax
-        rung.narrow(low, high)
-        return rung
+        found.narrow(low, high)
+        return found
 
     def read(
-        self, wanted: Sequence[Rung], mark: Callable[[int], Query], lowest: int, highest: int
+        self, wanted: Sequence[LevelRange], mark: Callable[[int], Query], lowest: int, highest: int
     ) -> Steps[None]:
-        """Make the wanted rungs known, as far as marks from `lowest` to `highest` can."""
-        while not all(rung.is_known for rung in wanted):
+        """Make the wanted levels known, as far as marks from `lowest` to `highest` can."""
+        while not all(each.is_known for each in wanted):
             self._propagate()
             levels = self._marks_to_ask(lowest, highest)
             if not levels:
@@ -83,28 +83,28 @@ class Ruler:
                 self.place((yield mark(level)), level, level)
 
     def _propagate(self) -> None:
-        for below, above in itertools.pairwise(self._rungs):
+        for below, above in itertools.pairwise(self._ranges):
             above.narrow(below.low + 1, above.high)
-        for above, below in itertools.pairwise(reversed(self._rungs)):
+        for above, below in itertools.pairwise(reversed(self._ranges)):
             below.narrow(below.low, above.high - 1)
 
     def _marks_to_ask(self, lowest: int, highest: int) -> list[int]:
-        """One level for each stretch of open rungs, to cut that stretch in two."""
+        """One level for each stretch of open ranges, to cut that stretch in two."""
 
-        def can_be_read(rung: Rung) -> bool:
-            return not rung.is_known and rung.low <= highest and rung.high >= lowest
+        def can_be_read(each: LevelRange) -> bool:
+            return not each.is_known and each.low <= highest and each.high >= lowest
 
         levels = []
-        for is_open, rungs in itertools.groupby(self._rungs, can_be_read):
+        for is_open, ranges in itertools.groupby(self._ranges, can_be_read):
             if is_open:
-                stretch = list(rungs)
+                stretch = list(ranges)
                 level = _likely_level(stretch[len(stretch) // 2], len(stretch), lowest, highest)
                 levels.append(min(max(level, lowest), highest))
         return levels
 
 
-def _likely_level(rung: Rung, stretch: int, lowest: int, highest: int) -> int:
-    """The middle of the rung's range; or, where one end is out of reach, near the other end."""
-    half = (rung.high - rung.low) // (2 * rung.step) * rung.step
-    near = min(half, (1 + stretch // 8) * rung.step)
-    return rung.low + near if rung.low + rung.high > lowest + highest else rung.high - near
+def _likely_level(own: LevelRange, stretch: int, lowest: int, highest: int) -> int:
+    """The middle of the range; or, where one end is out of reach, near the other end."""
+    half = (own.high - own.low) // (2 * own.step) * own.step
+    near = min(half, (1 + stretch // 8) * own.step)
+    return own.low + near if own.low + own.high > lowest + highest else own.high - near
