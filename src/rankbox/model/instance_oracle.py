@@ -1,6 +1,6 @@
 """The oracle of a run over instances. A trial is one setting on one of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from rankbox.model.aspects import Aspects
 from rankbox.model.context import Answers, Context, InstanceFeed, Leads, Proposal
 from rankbox.model.handle import Handle, ReversedHandle, point_of
 from rankbox.model.oracle import Stop
-from rankbox.model.protocol import Search
+from rankbox.model.protocol import Searcher
 from rankbox.model.randomness import stream
 from rankbox.model.rules import Model, RunModel
 from rankbox.model.scores import Score
@@ -24,7 +24,7 @@ class InstanceOracle:
 
     def __init__(
         self,
-        search: Callable[[Context], Search],
+        search: Searcher,
         shape: Shape,
         feed: InstanceFeed,
         *,

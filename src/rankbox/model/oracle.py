@@ -14,7 +14,7 @@ from rankbox.model.bits import Point
 from rankbox.model.context import Answers, Context, Feed, Proposal
 from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle, ReversedHandle, codes_of, point_of, score_of
-from rankbox.model.protocol import Search
+from rankbox.model.protocol import Search, Searcher
 from rankbox.model.queries import Query, Realized, realized
 from rankbox.model.randomness import stream
 from rankbox.model.relay import is_batch, screened, start_first
@@ -63,7 +63,7 @@ class Oracle:
 
     def __init__(
         self,
-        search: Callable[[Context], Search],
+        search: Searcher,
         shape: Shape | int,
         model: Model,
         *,
@@ -96,8 +96,8 @@ class Oracle:
         self._best = self._handle(None, None, self._rules)
         self._recommended: Handle | None = None
         self._early: dict[int, Handle] = {}
-        self._out: dict[Proposal, int] = {}
-        """The query of each proposal that awaits its answer."""
+        self._out: dict[Proposal, tuple[int, Point]] = {}
+        """The query and the point of each proposal that awaits its answer."""
         self._last_proposed = 0
         self._first_on_target = math.inf
         self._wait_from(0)
@@ -127,25 +127,26 @@ class Oracle:
         """None if the run has ended, or first needs an answer. `running` are a shared run's."""
         if (number := self._next_query()) is None:
             return None
-        proposal = Proposal(self.shape.unpack(self.pending[number - self.queries - 1]))
-        self._out[proposal] = self._last_proposed = number
+        point, self._last_proposed = self.pending[number - self.queries - 1], number
+        proposal = Proposal(self.shape.unpack(point))
+        self._out[proposal] = number, point
         return proposal
 
     def hear(self, answers: Answers) -> None:
         for proposal, score in answers:
-            self.tell(self._out.pop(proposal), self.shape.pack(proposal.codes), score)
+            self.tell(*self._out.pop(proposal), score)
 
     def needs(self, proposal: Proposal | None) -> bool:
         """False if an answer ends the run before this trial. None stands for another's trial."""
-        return proposal is None or (not self.stop and self._is_open(self._out[proposal]))
+        return proposal is None or (not self.stop and self._is_open(self._out[proposal][0]))
 
     def take_back(self, proposals: Sequence[Proposal]) -> bool:
         """They will not be tried for now. Whether the run can go on, and propose them again."""
         if not proposals:
             return True
-        first = min([self._out.pop(proposal) for proposal in proposals])
+        first = min([self._out.pop(proposal)[0] for proposal in proposals])
         self._last_proposed = min(self._last_proposed, first - 1)
-        return all(number < first for number in self._out.values())
+        return all(number < first for number, _ in self._out.values())
 
     def tell(self, number: int, point: Point, score: Score) -> None:
         """Answer a query that was pending. The algorithm hears answers in the order of numbers."""
@@ -234,11 +235,7 @@ class Oracle:
         return handles
 
     def _prepare(
-        self,
-        search: Callable[[Context], Search],
-        context: Context,
-        first: Sequence[Codes],
-        known: list[Handle],
+        self, search: Searcher, context: Context, first: Sequence[Codes], known: list[Handle]
     ) -> Search:
         """The search as the loop runs it. For a plain run that is the algorithm itself."""
         if first or known:
@@ -246,11 +243,7 @@ class Oracle:
         return self._started(search, context, {})
 
     def _after_opening(
-        self,
-        search: Callable[[Context], Search],
-        context: Context,
-        first: Sequence[Codes],
-        known: list[Handle],
+        self, search: Searcher, context: Context, first: Sequence[Codes], known: list[Handle]
     ) -> Search:
         if first:
             first = list(map(self.shape.canonical, first))
@@ -271,9 +264,7 @@ class Oracle:
     def _key(self, handle: Handle) -> bytes:
         return point_of(handle, self._rules).tobytes()
 
-    def _started(
-        self, search: Callable[[Context], Search], context: Context, free: dict[bytes, Handle]
-    ) -> Search:
+    def _started(self, search: Searcher, context: Context, free: dict[bytes, Handle]) -> Search:
         def free_answer(point: Point) -> Handle | None:
             if self.shape.has_rule and not self.shape.allows(self.shape.unpack(point)):
                 return self._handle(point, None, self._rules)

@@ -20,13 +20,16 @@ Steps: TypeAlias = Generator[Any, Any, _Outcome]
 Search: TypeAlias = Steps[str | None]
 """A whole algorithm. It returns "exhausted" if it has queried every point."""
 
+Searcher: TypeAlias = Callable[[Context], Search]
+"""The generator function that starts one."""
+
 
 @dataclass(frozen=True)
 class Algorithm:
     """A search together with its model and what is proven of it. Made by `@algorithm`."""
 
     name: str
-    search: Callable[[Context], Search]
+    search: Searcher
     model: Model
     least_arity: Callable[[int], int] | None
     unrestricted_only: bool

@@ -1,6 +1,7 @@
 """Two views on handles: Definition 4's ranks, and the monotone perturbation g of Section 3."""
 
 import bisect
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -26,6 +27,12 @@ def ranks(handles: Sequence[Handle]) -> list[int]:
             result[index] = worse + 1
         worse += len(group)
     return result
+
+
+def midranks(handles: Sequence[Handle]) -> list[float]:
+    """How many handles each one beats, where a tie counts half, also that with itself."""
+    counts = Counter(own := ranks(handles))
+    return [rank - 1 + counts[rank] / 2 for rank in own]
 
 
 class Perturbation:

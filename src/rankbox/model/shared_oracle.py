@@ -1,11 +1,11 @@
 """The oracle of a shared run, whose algorithm hears answers as they come and waits for none."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 
 from rankbox.model.context import Answers, Context, Feed, Proposal
 from rankbox.model.handle import Handle
 from rankbox.model.oracle import Oracle
-from rankbox.model.protocol import Search
+from rankbox.model.protocol import Search, Searcher
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 
@@ -17,8 +17,8 @@ class SharedOracle(Oracle):
         """The next setting, in view of those that await their answers."""
         if self._untried and self.stop != "target":
             out = {self._key_of(each.codes) for each in running}
-            for codes in (codes for key, codes in self._untried.items() if key not in out):
-                return Proposal(codes)
+            if key := next((key for key in self._untried if key not in out), None):
+                return Proposal(self._untried.pop(key))
         if not self.pending and not self.stop:
             self._feed.running = [each.codes for each in running]
             next(self._loop)
@@ -40,16 +40,12 @@ class SharedOracle(Oracle):
         return False
 
     def _prepare(
-        self,
-        search: Callable[[Context], Search],
-        context: Context,
-        first: Sequence[Codes],
-        known: list[Handle],
+        self, search: Searcher, context: Context, first: Sequence[Codes], known: list[Handle]
     ) -> Search:
         assert context.feed
         self._feed: Feed = context.feed
         self._untried: dict[bytes, Codes] = {self._key_of(codes): codes for codes in first}
-        """Those of the `first` settings that have no answer."""
+        """Those of the `first` settings that have no answer, and that it has not proposed."""
         self._tick_off(known)
         return search(self._informed(context, known)[1] if known else context)
 

@@ -11,7 +11,7 @@ from rankbox.model.context import Context
 from rankbox.model.handle import Handle
 from rankbox.model.loan import Loan
 from rankbox.model.population import Offspring
-from rankbox.model.protocol import Search
+from rankbox.model.protocol import Search, Searcher
 from rankbox.model.queries import Query
 from rankbox.model.relay import is_batch
 from rankbox.model.scores import Score, as_score
@@ -50,7 +50,7 @@ class Trace:
         self._numbers: dict[int, int] = {}
         self._first_numbers: dict[bytes, int] = {}
 
-    def of_search(self, search: Callable[[Context], Search]) -> Callable[[Context], Search]:
+    def of_search(self, search: Searcher) -> Searcher:
         def traced(context: Context) -> Search:
             steps, reply = search(context), None
             while True:

@@ -145,7 +145,8 @@ class SearchStage:
         while later:
             if (row := later[0]).stage == TRIM:
                 self.settle()
-                self.hear([] if later.popleft().state == "pending" else [row])
+                if later.popleft().state != "pending":
+                    self.hear([row])
                 continue
             if not (proposal := oracle.propose([])):
                 return False
@@ -228,11 +229,11 @@ class SearchStage:
         return Record(0, self._history.key(proposal.codes), instance=instance)
 
     def _proposals(self, rows: list[Record]) -> list[Proposal]:
-        table = zip(table_of([row.key for row in rows], self._history.space), rows, strict=True)
-        return [Proposal(codes, self._places.get(row.instance, 0)) for codes, row in table]
+        table = table_of([row.key for row in rows], self._history.space) if rows else ()
+        return list(map(Proposal, table, (self._places.get(row.instance, 0) for row in rows)))
 
     def _answers(self, rows: list[Record]) -> Answers:
-        others = iter(self._proposals([row for row in rows if row.number not in self._out]))
         own = self._out
+        others = iter(self._proposals([row for row in rows if row.number not in own]))
         proposals = (own.pop(row.number) if row.number in own else next(others) for row in rows)
         return list(zip(proposals, map(self._history.compared, rows), strict=True))

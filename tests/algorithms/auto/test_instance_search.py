@@ -9,9 +9,8 @@ import pytest
 
 import rankbox
 from rankbox.algorithms.auto.instances.search import InstanceSearch
-from rankbox.model import Handle, Model, Shape
-from rankbox.model.aspects import ONE_SCORE
-from rankbox.model.context import Proposal
+from rankbox.model import Context, Handle, Model, Shape
+from rankbox.model.context import InstanceFeed, Proposal
 from rankbox.model.rules import RunModel
 from rankbox.model.shape import Conditions
 from rankbox.study.loop import Loop
@@ -23,9 +22,8 @@ BEST = np.array([1, 0, 2, 1, 6, 3])
 
 def start(shape=SHAPE, instances=30, seed=0, opening=None, is_noisy=False):
     opening = [np.zeros(shape.n, np.int64)] if opening is None else opening
-    return InstanceSearch(
-        shape, np.random.default_rng(seed), instances, opening, is_noisy, ONE_SCORE
-    )
+    context = Context(shape.n, np.random.default_rng(seed), None, None, is_noisy, print, shape)
+    return InstanceSearch(context, InstanceFeed(instances, opening))
 
 
 def loss(codes):

@@ -8,7 +8,7 @@ import math
 
 from rankbox.algorithms._noise import Incumbent, with_repeats
 from rankbox.algorithms.auto.guide import can_model
-from rankbox.algorithms.auto.instances.search import search_over_instances
+from rankbox.algorithms.auto.instances.search import InstanceSearch
 from rankbox.algorithms.auto.parts import Team
 from rankbox.algorithms.auto.pooling import Pool
 from rankbox.algorithms.auto.racing import race
@@ -32,7 +32,7 @@ _POOLED_QUERIES = 256
 def auto(context: Context) -> Search:
     """A model of the ranks, group tests, weighing and more, each where the answers favour it."""
     if context.instances:
-        return (yield from search_over_instances(context, context.instances))
+        return (yield from InstanceSearch(context, context.instances).search())
     if context.arity is not None:
         search = with_repeats(unbiased_auto) if context.noisy else unbiased_auto
     else:

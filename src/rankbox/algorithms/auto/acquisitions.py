@@ -1,6 +1,6 @@
 """What a trial is worth: its expected improvement, or the volume that it may add to a front."""
 
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from rankbox.algorithms.auto.ascent import Worth
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
 from rankbox.model import ranks
-from rankbox.model.aspects import aspects_of
+from rankbox.model.aspects import Aspects, aspects_of
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.hypervolume import OpenRegion, is_undominated
@@ -22,35 +22,18 @@ _REACH = 0.5
 _FRONT_EXPLORATION = 0.5
 
 
-class Acquisition(Protocol):
-    needs_scale: bool
+class ExpectedImprovement:
+    """Weighed by the chance that the trial counts. Until one does, only that chance matters."""
+
+    needs_scale = False
     """Whether it reads heights from the beliefs of the aims, and not just leads."""
-    crosses: int
+    crosses = 0
     """How many crosses of the front's members to consider for each proposal."""
 
     def worth(
         self, model: Surrogate, best: Codes, pending: list[Codes], exploration: float
     ) -> Worth:
         """On a log scale. `exploration` is a factor on the model's doubt."""
-
-    def is_gain(self, model: Surrogate, new: Observation) -> bool:
-        """Whether the observation that was added last is progress."""
-
-    def leaders(self, model: Surrogate, observations: list[Observation]) -> list[Observation]:
-        """Those that the model should not forget, by their ranks alone."""
-
-    def front(self, model: Surrogate) -> list[Observation]:
-        """Those to improve on in turn, if no single one is best."""
-
-
-class ExpectedImprovement:
-    """Weighed by the chance that the trial counts. Until one does, only that chance matters."""
-
-    needs_scale, crosses = False, 0
-
-    def worth(
-        self, model: Surrogate, best: Codes, pending: list[Codes], exploration: float
-    ) -> Worth:
         belief = model.aims[0].belief
         if not (belief and (model.aspects.is_one_order or model.is_within().any())):
             return model.log_chance
@@ -64,12 +47,15 @@ class ExpectedImprovement:
         return worth
 
     def is_gain(self, model: Surrogate, new: Observation) -> bool:
+        """Whether the observation that was added last is progress."""
         return len(model.observations) == 1 or model.observations[-2].rank < new.rank
 
     def leaders(self, model: Surrogate, observations: list[Observation]) -> list[Observation]:
+        """Those that the model should not forget, by their ranks alone."""
         return sorted(observations, key=lambda each: each.rank)[-_BEST_KEPT:]
 
     def front(self, model: Surrogate) -> list[Observation]:
+        """Those to improve on in turn, if no single one is best."""
         return []
 
 
@@ -127,6 +113,13 @@ class ExpectedHypervolume:
             levels = [aim.process.levels[aim.places_of(observations)] for aim in model.aims]
             points = np.column_stack(levels)
         return [observations[i] for i in within[is_undominated(points[within])]]
+
+
+Acquisition: TypeAlias = ExpectedImprovement | ExpectedHypervolume
+
+
+def acquisition_for(aspects: Aspects, rng: "np.random.Generator") -> Acquisition:
+    return ExpectedHypervolume(rng) if aspects.is_front else ExpectedImprovement()
 
 
 def _heights(model: Surrogate) -> Floats:

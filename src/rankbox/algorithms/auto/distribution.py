@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.climber import BATCH, Climber
 from rankbox.algorithms.auto.memory import Turn
-from rankbox.model import Handle, levels
+from rankbox.model import Handle
 from rankbox.model.bits import Bits, Point, pack, unpack
+from rankbox.model.ranking import midranks
 
 
 class Distribution:
@@ -43,7 +44,7 @@ class Distribution:
 
     def learn(self, points: Sequence[Point], ranks: Sequence[Handle]) -> None:
         """Add one batch's evidence. Old evidence fades, since it was gathered elsewhere."""
-        merit = _centred_ranks(ranks)
+        merit = np.array(midranks(ranks)) - len(ranks) / 2
         bits = np.array([unpack(point, self._n) for point in points], np.float32)
         bits -= bits.mean(axis=0)
         self.samples += len(points)
@@ -54,14 +55,6 @@ class Distribution:
     def _lean(self) -> NDArray[np.float64]:
         """The evidence for "on", in standard deviations."""
         return self._prior + self._rank_sum / np.sqrt(self._variance + 1)
-
-
-def _centred_ranks(ranks: Sequence[Handle]) -> NDArray[np.float64]:
-    merit, worse = np.zeros(len(ranks)), 0
-    for level in levels(ranks):
-        merit[level] = worse + (len(level) - len(ranks)) / 2
-        worse += len(level)
-    return merit
 
 
 def try_distribution(leader: Climber, distribution: Distribution) -> Turn[None]:

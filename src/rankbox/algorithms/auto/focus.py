@@ -18,6 +18,7 @@ from rankbox.model import Handle, Shape
 from rankbox.model.allowed import near_corners
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.context import Feed
+from rankbox.model.ranking import midranks
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Floats
 
@@ -258,9 +259,6 @@ def _traded(shape: Shape, codes: Codes, positions: Codes, rng: "np.random.Genera
     return child
 
 
-def _merits(answers: Sequence[Observation]) -> Floats:
-    """The share of the sorted answers that each one beats, where a tie counts half."""
-    is_step = [a.rank < b.rank for a, b in itertools.pairwise(answers)]
-    level = np.cumsum([0, *is_step])[: len(answers)]
-    counts = np.bincount(level)
-    return (np.cumsum(counts) - counts / 2)[level] / max(len(answers), 1)  # type: ignore[no-any-return]
+def _merits(observations: Sequence[Observation]) -> Floats:
+    """The share of them that each one beats."""
+    return np.array([own / len(observations) for own in midranks([o.rank for o in observations])])

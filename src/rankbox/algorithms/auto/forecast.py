@@ -6,11 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.auto.acquisitions import (
-    Acquisition,
-    ExpectedHypervolume,
-    ExpectedImprovement,
-)
+from rankbox.algorithms.auto.acquisitions import Acquisition, acquisition_for
 from rankbox.algorithms.auto.ascent import Ascent, Worth, ready_to_wake
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
@@ -56,7 +52,7 @@ def forecast_for(
     feed: Feed | None = None,
     aspects: Aspects = ONE_SCORE,
 ) -> "Forecast":
-    acquisition = ExpectedHypervolume(rng) if aspects.is_front else ExpectedImprovement()
+    acquisition = acquisition_for(aspects, rng)
     return Forecast(shape, rng, is_open, Surrogate(shape, is_noisy, aspects), acquisition, feed)
 
 

@@ -15,9 +15,8 @@ from rankbox.algorithms.auto.ascent import Ascent, ready_to_wake
 from rankbox.algorithms.auto.instances.estimates import Estimates
 from rankbox.algorithms.auto.instances.order import Key, Ranked
 from rankbox.algorithms.auto.instances.schedule import Schedule
-from rankbox.model import Context, Handle, Search, Shape
+from rankbox.model import Context, Handle, Search
 from rankbox.model.allowed import near_corners
-from rankbox.model.aspects import Aspects
 from rankbox.model.context import InstanceFeed, Leads, Proposal
 from rankbox.model.favourite import finalists
 from rankbox.model.shape import Codes
@@ -43,38 +42,13 @@ _GUESSES = 200
 _ALWAYS_LISTED, _LAST_GUESSES = 2**20, 20_000
 
 
-def search_over_instances(context: Context, feed: InstanceFeed) -> Search:
-    search = InstanceSearch(
-        context.shape, context.rng, feed.count, feed.first, context.noisy, context.aspects
-    )
-
-    def listen(answers: list[tuple[Handle, int]]) -> None:
-        for rank, instance in answers:
-            search.hear(rank.bits, instance, rank)
-        if (favourite := search.favourite()) is not None:
-            context.recommend(favourite)
-
-    feed.listen, feed.leads = listen, search.leads
-    yield None
-    while True:
-        yield search.propose(feed.running)
-
-
 class InstanceSearch:
     """Its proposals depend on the random numbers, the answers and the proposals before, alone."""
 
-    def __init__(
-        self,
-        shape: Shape,
-        rng: "np.random.Generator",
-        instances: int,
-        opening: Sequence[Codes],
-        is_noisy: bool,
-        aspects: Aspects,
-    ) -> None:
-        self._shape, self._rng, self._is_noisy = shape, rng, is_noisy
-        self._opening = [self._key(codes) for codes in opening]
-        self._aspects = aspects
+    def __init__(self, context: Context, feed: InstanceFeed) -> None:
+        self._shape = shape = context.shape
+        self._context, self._feed, self._rng = context, feed, context.rng
+        self._opening = [self._key(codes) for codes in feed.first]
         self._scored: dict[Key, Handle] = {}
         """An answer of each setting that has worked, by which to name it."""
         self._over_limits: defaultdict[Key, set[int]] = defaultdict(set)
@@ -82,13 +56,19 @@ class InstanceSearch:
         """The instances on which some setting has kept them."""
         active = shape.active if shape.has_conditions else None
         self._encoding = Encoding(shape.sizes, shape.ordered, active)
-        self._schedule = Schedule(instances, is_noisy)
+        self._schedule = Schedule(feed.count, context.noisy)
         self._failures = FailureModel(shape.sizes, self._encoding)
-        self._ascent = Ascent(shape, rng)
+        self._ascent = Ascent(shape, context.rng)
         self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
         """As of the last proposal, and as of the last look at them."""
         self._around: tuple[Codes, Guesses] | None = None
         self._unlisted = 0
+
+    def search(self) -> Search:
+        self._feed.listen, self._feed.leads = self._listen, self._leads
+        yield None
+        while True:
+            yield self.propose(self._feed.running)
 
     def hear(self, codes: Codes, instance: int, rank: Handle) -> None:
         key = self._key(codes)
@@ -98,7 +78,7 @@ class InstanceSearch:
             return
         self._failures.add(self._codes(key), has_worked=True)
         self._scored[key] = rank
-        if self._aspects.admit(rank):
+        if self._context.aspects.admit(rank):
             self._within_limits.add(instance)
         else:
             self._over_limits[key].add(instance)
@@ -110,9 +90,8 @@ class InstanceSearch:
             if (estimates := self._current()) is not self._estimates:
                 self._estimates, self._around = estimates, None
                 self._failures.fit()
-            schedule.arrange(
-                [(tuple(x.codes.tolist()), x.instance) for x in running], estimates.room
-            )
+            out = [(tuple(each.codes.tolist()), each.instance) for each in running]
+            schedule.arrange(out, estimates.room)
             for key in self._wishes():
                 if (instance := schedule.place(key)) is not None and self._allows(key):
                     return Proposal(self._codes(key), instance)
@@ -124,7 +103,13 @@ class InstanceSearch:
             key = self._leader(self._current())
         return None if key is None else self._scored[key]
 
-    def leads(self, codes: Codes, others: Codes) -> Leads:
+    def _listen(self, answers: list[tuple[Handle, int]]) -> None:
+        for rank, instance in answers:
+            self.hear(rank.bits, instance, rank)
+        if (favourite := self.favourite()) is not None:
+            self._context.recommend(favourite)
+
+    def _leads(self, codes: Codes, others: Codes) -> Leads:
         with blas.one_thread(workers_rest=False):
             rows = self._encoding(np.vstack([codes, others]))
             return self._current().model.leads(rows[0], rows[1:])
@@ -148,8 +133,8 @@ class InstanceSearch:
             worth = worths.get(key, -math.inf) - _CAUTION * doubt
             return keeps_limits, worth, worked[key], key in self._opening[:1]
 
-        leader = max(proven, key=merit)
-        return leader if self._is_noisy else max(schedule.betters(leader, proven), key=merit)
+        leader, is_noisy = max(proven, key=merit), self._context.noisy
+        return leader if is_noisy else max(schedule.betters(leader, proven), key=merit)
 
     def _wishes(self) -> Iterator[Key]:
         """The settings to run, best first. The first that has an instance left to meet runs."""
@@ -171,11 +156,8 @@ class InstanceSearch:
         """Settings that have only worked, by their worth less so many standard errors."""
         schedule, worths = self._schedule, self._estimates.worths
         penalty = caution * self._estimates.model.scatter
-        keys = [
-            k
-            for k in worths or schedule.worked
-            if k in schedule.worked and k not in schedule.blamed
-        ]
+        sound = schedule.worked.keys() - schedule.blamed
+        keys = [key for key in worths or schedule.worked if key in sound]
         return sorted(keys, key=lambda k: penalty / math.sqrt(schedule.runs(k)) - worths.get(k, 0))
 
     def _most_promising(self) -> Codes | None:
