@@ -193,7 +193,8 @@ def test_the_gain_of_a_noisy_run_is_that_of_the_account():
     loop = Loop(settings, None)
     while row := loop.ask():
         loop.tell(row.number, additive(loop.history.setting(row.key)) + rng.normal())
-    first, second, *_ = account_of(loop.history, loop.conclusion.key).worths
+    key = loop.history.key(loop.history.space.codes(loop.result.x, "x"))
+    first, second, *_ = account_of(loop.history, key).worths
     assert loop.result.gain.worth == {"a": first.loss.amount, "b": second.loss.amount}
 
 
