@@ -16,6 +16,7 @@ import rankbox
 from rankbox.storage import lock, writer
 from rankbox.storage.database import beside, connect, successor
 from rankbox.storage.lock import shared_lock, writer_lock
+from rankbox.storage.store import read_rows
 from rankbox.storage.writer import Writer
 
 
@@ -202,3 +203,14 @@ def test_windows_keeps_no_lock_on_a_drive_without_locks(windows, tmp_path, monke
     with pytest.raises(OSError, match="cannot lock files"), writer_lock(tmp_path / "run.db"):
         pass
     assert not list(tmp_path.iterdir())
+
+
+def test_ask_and_tell_go_on_beside_an_open_cursor(path, cli):
+    (space := path.with_name("s.txt")).write_text("-a\n-b\n-c")
+    ask = ("ask", space, "--study", path, "--minimize")
+    assert cli(*ask).exit_code == 0
+    with open_cursor(path):
+        assert [cli(*ask).exit_code for _ in range(2)] == [0, 0]
+        assert [row.worker for row in read_rows(path).pending] == [None] * 3
+        assert [cli("tell", path, n, n).exit_code for n in (1, 2, 3)] == [0] * 3
+    assert [score for _, score in rankbox.read_study(path).observations] == [1, 2, 3]

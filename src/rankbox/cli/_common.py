@@ -48,10 +48,14 @@ def direction_of(minimize: bool, maximize: bool) -> str:
 
 @contextlib.contextmanager
 def wrong_use() -> Iterator[None]:
-    """A bad argument in this block exits with 2 and its message."""
+    """A bad argument in this block exits with 2 and its message. A full disk is none."""
     try:
         yield
     except (TypeError, ValueError) as error:
+        from rankbox.storage.store import StudyFault
+
+        if isinstance(error, StudyFault):
+            raise click.ClickException(str(error)) from error
         raise click.UsageError(str(error)) from error
     except ImportError as error:
         raise click.ClickException(str(error)) from error

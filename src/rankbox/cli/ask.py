@@ -68,7 +68,6 @@ def command(
     from rankbox.spaces.files import read_space
     from rankbox.storage.store import StudyError, as_study_error, read_contents
     from rankbox.study.loop import Loop
-    from rankbox.study.resuming import opening_remarks
     from rankbox.study.settings import Settings
 
     if (lower or higher) and (minimize or maximize):
@@ -91,7 +90,7 @@ def command(
     with failed_job(StudyError), contextlib.closing(loop):
         for note in (
             *(f"Warning: {w}." for w in choices.warnings),
-            *opening_remarks(loop.history),
+            *loop.history.opening_remarks(),
         ):
             say(note)
         for asked in range(count):

@@ -235,12 +235,11 @@ def command(
 
 
 def _warn(tuning: "Tuning") -> None:
-    from rankbox.study.resuming import opening_remarks
 
     history, template = tuning.loop.history, tuning.template
     for warning in (*template.space.warnings, *template.warnings):
         say(f"Warning: {warning}.")
-    for note in opening_remarks(history):
+    for note in history.opening_remarks():
         say(note)
     if history.changes(tuning.baseline):
         start = template.to_paste(history.setting(tuning.baseline))
@@ -266,14 +265,13 @@ def _warn(tuning: "Tuning") -> None:
 def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None) -> None:
     from rankbox.commands import process
     from rankbox.report import json, text
-    from rankbox.study import wording
     from rankbox.study.stages import blame
 
     history = tuning.loop.history
     if found.best:
         report = (json.of_tuning if as_json else text.of_tuning)(found, tuning.template)
         click.echo(process.system_bytes(report))
-        for remark in wording.sentences(found.notes, found.about) if as_json else ():
+        for remark in found.sentences if as_json else ():
             say(remark)
     for note in tuning.closing_notes():
         say(f"\n{note}")

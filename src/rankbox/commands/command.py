@@ -49,7 +49,6 @@ class Failure:
 
 CommandResult: TypeAlias = dict[str, Reading] | Failure | Cutoff
 """The metrics, or why there are none: a failure, or the cutoff that the trial has passed."""
-Answer: TypeAlias = CommandResult
 
 
 @dataclass

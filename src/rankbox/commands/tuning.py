@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rankbox.commands import cutoffs
-from rankbox.commands.command import TIMES, Answer, Failure, Task
+from rankbox.commands.command import TIMES, CommandResult, Failure, Task
 from rankbox.commands.scoring import Scoring
 from rankbox.commands.template import Template
 from rankbox.model.allowed import NoAllowedSetting
@@ -154,7 +154,7 @@ class Tuning(Objective):
             self.template.preparation(setting), self._needed_folders(row), environment, cutoff,
         )  # fmt: skip
 
-    def tell(self, row: Record, answer: Answer) -> None:
+    def tell(self, row: Record, answer: CommandResult) -> None:
         history, (_, bound) = self.loop.history, self._running.pop(row.number)
         if isinstance(answer, Failure):
             self._tell_failure(row, answer)

@@ -11,8 +11,8 @@ from rankbox.report.digits import rounded
 from rankbox.report.study_view import StudyView
 from rankbox.report.worths import Worths
 from rankbox.study.account import Loss, Worth
-from rankbox.study.amounts import WIDE
-from rankbox.study.wording import caveat_text, plain
+from rankbox.study.amounts import WIDE, plain
+from rankbox.study.wording import caveat_text
 
 Counts = NDArray[np.int64]
 

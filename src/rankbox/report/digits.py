@@ -1,4 +1,4 @@
-"""Scores and losses with enough digits to tell them apart, and no more than are known."""
+"""Values, scores and losses, with enough digits to tell them apart, and no more than are known."""
 
 import decimal
 import math
@@ -8,8 +8,7 @@ from typing import Any
 
 from rankbox.model.scores import Score
 from rankbox.study.account import Loss
-from rankbox.study.amounts import WIDE, as_decimal, as_text
-from rankbox.study.wording import plain
+from rankbox.study.amounts import WIDE, as_decimal, as_text, plain
 
 _LEAST, _MOST_MEANT, _ALL = 6, 12, 17
 """Significant digits. A float that needs more than `_MOST_MEANT` comes from arithmetic."""
@@ -28,6 +27,11 @@ def score_text(score: Score, others: Iterable[Score] = ()) -> str:
     least = max(_LEAST, min(Decimal(score).adjusted() + 1, _MOST_MEANT))
     telling = (n for n in range(least, _ALL) if f"{score:.{n}g}" != f"{nearest:.{n}g}")
     return f"{score:.{next(telling, _ALL)}g}"
+
+
+def shown(value: object) -> str:
+    """Of a choice."""
+    return str(value).lower() if isinstance(value, bool) else str(value) or "(none)"
 
 
 def amount_text(amount: Any) -> str:

@@ -4,7 +4,7 @@ from rankbox.report.digits import amount_text
 from rankbox.report.study_view import StudyView
 from rankbox.study import wording
 from rankbox.study.amounts import as_decimal
-from rankbox.study.notes import Note
+from rankbox.study.notes import Kind, Note, counted, sentences
 from rankbox.study.summary import Scored, Summary
 
 
@@ -35,7 +35,7 @@ def scores(study: StudyView) -> dict[str, str]:
         if not summary.about.noisy or own.value is None:
             return f"{name} of the {whose}"
         median = "median " if own.trials > 1 else ""
-        return f"{median}{name} of the {whose}, in {wording.counted(own.trials, 'trial')}"
+        return f"{median}{name} of the {whose}, in {counted(own.trials, 'trial')}"
 
     own = f"best {name}" if kind(summary) == "best" else label(best, f"{kind(summary)} setting")
     tiles = {own: study.amount(best.value)}
@@ -89,8 +89,8 @@ def background(study: StudyView) -> list[str]:
     notes, latest = [], study.trials.revision
     if latest:
         notes.append(
-            Note("earlier space", sum(r.revision < latest for r in study.contents.answers))
+            Note(Kind.EARLIER_SPACE, sum(r.revision < latest for r in study.contents.answers))
         )
     if study.trials.void:
-        notes.append(Note("left out", len(study.trials.void)))
-    return wording.sentences(notes, study.about)
+        notes.append(Note(Kind.LEFT_OUT, len(study.trials.void)))
+    return sentences(notes, study.about)

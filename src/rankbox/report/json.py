@@ -6,8 +6,6 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from rankbox.commands.template import Template
-from rankbox.report.values import by_name
-from rankbox.study import wording
 from rankbox.study.summary import Scored, Summary
 from rankbox.study.units import MEASURED
 
@@ -48,7 +46,7 @@ def of_tuning(summary: Summary, template: Template) -> str:
             "share_interval": gain.share_interval,
             "better": gain.better,
             "worse": gain.worse,
-            "remarks": wording.sentences(summary.notes, summary.about),
+            "remarks": summary.sentences,
         }
     if not summary.is_exact:
         rival = summary.rival
@@ -66,7 +64,7 @@ def of_status(summary: Summary) -> str:
         "failed": counts.failed,
         "added": counts.added,
         "pending_trials": counts.pending,
-        "setting": by_name(summary, best) if best else None,
+        "setting": summary.by_name(best) if best else None,
         "value": best.value if best else None,
     }
     if best and summary.goal.is_named:
@@ -92,8 +90,11 @@ def exact_json(value: object) -> str:
 
 def _front(summary: Summary, more: Callable[[Scored], Document]) -> Document:
     def entry(own: Scored) -> Document:
-        return {"setting": by_name(summary, own), "metrics": own.metrics, **more(own)}
+        return {"setting": summary.by_name(own), "metrics": own.metrics, **more(own)}
 
     if not summary.goal.is_front:
         return {}
-    return {"front": list(map(entry, summary.front))}
+    unconfirmed = (
+        {"unconfirmed": list(map(entry, summary.unconfirmed))} if summary.about.noisy else {}
+    )
+    return {"front": list(map(entry, summary.front)), **unconfirmed}

@@ -12,11 +12,12 @@ from rankbox.report import (
     page,
     study_plots,
 )
+from rankbox.report.digits import shown
 from rankbox.report.parts import Outputs
 from rankbox.report.study_view import StudyView
-from rankbox.report.values import shown
 from rankbox.report.worths import Worths
 from rankbox.study import wording
+from rankbox.study.notes import counted
 
 _MOST_ROWS = 1000
 _MOST_CARDS = 60
@@ -45,6 +46,7 @@ def write(study: StudyView, name: str, outputs: Outputs) -> None:
         study=study,
         summary=summary,
         wording=wording,
+        counted=counted,
         name=name,
         made=datetime.now().astimezone(),
         aims=_aims(study),

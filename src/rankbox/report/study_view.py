@@ -11,8 +11,7 @@ from rankbox.commands.template import Template
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
-from rankbox.report.digits import score_text
-from rankbox.report.values import shown
+from rankbox.report.digits import score_text, shown
 from rankbox.spaces.file_space import FileSpace
 from rankbox.spaces.space import NamedSpace
 from rankbox.spaces.terms import INACTIVE

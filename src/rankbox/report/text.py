@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from rankbox.commands.template import Template
-from rankbox.report.values import by_name, shown
+from rankbox.report.digits import shown
 from rankbox.study import wording
 from rankbox.study.account import Loss
-from rankbox.study.amounts import as_decimal
+from rankbox.study.amounts import as_decimal, plain
 from rankbox.study.goal import ranked
+from rankbox.study.notes import counted, listed
 from rankbox.study.summary import Scored, Summary
 
 _MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 50
@@ -23,7 +24,7 @@ def of_tuning(summary: Summary, template: Template) -> str:
         label = "all off"
     stop = wording.STOPS[summary.stop] if summary.stop else "interrupted"
     lines = [f"trials   {counts.spent:,}{_of_which(summary)}; {stop}; seed {summary.about.seed}"]
-    notes = wording.sentences(summary.notes, summary.about)
+    notes = summary.sentences
     if summary.front:
         return "\n".join([*lines, *_front(summary, template, label), *_paragraph(notes)])
     line = ["", template.to_paste(summary.setting(best))]
@@ -35,15 +36,16 @@ def of_tuning(summary: Summary, template: Template) -> str:
             lines.append("gain     not known before the verdict; this is the search's favourite")
             return "\n".join([*lines, *_paragraph(notes), *line])
     missing = "failed" if baseline.trials else "not tried"
+    start = f"{baseline.value}{unit}{_repeats(summary, baseline)}"
     lines += [
-        f"{label:9}{missing if baseline.value is None else f'{baseline.value}{unit}'}",
-        f"{'best' if summary.stop else 'best yet':9}{best.value}{unit}",
+        f"{label:9}{missing if baseline.value is None else start}",
+        f"{'best' if summary.stop else 'best yet':9}{best.value}{unit}{_repeats(summary, best)}",
     ]
     if baseline.value is not None and not summary.goal.is_front:
         lines.append(f"gain     {wording.gain_text(summary)}")
     if names and summary.gain.clear:
         phrases = [summary.phrase(best, position) for position in summary.changes(best)]
-        lines.append(f"changes  {wording.listed(phrases, _MOST_LISTED) or 'none'}")
+        lines.append(f"changes  {listed(phrases, _MOST_LISTED) or 'none'}")
     if summary.rival:
         lines.append(f"rival    {template.to_paste(summary.setting(summary.rival))}")
     if summary.goal.is_named:
@@ -54,26 +56,31 @@ def of_tuning(summary: Summary, template: Template) -> str:
 def of_status(summary: Summary) -> str:
     counts, best, out = summary.counts, summary.best, list(map(str, summary.counts.pending))
     budget = f" of {summary.about.budget:,}" if summary.about.budget else ""
-    listed = ", ".join([*out[:_MOST_LISTED], "..."] if len(out) > _MOST_LISTED else out)
+    numbers = ", ".join([*out[:_MOST_LISTED], "..."] if len(out) > _MOST_LISTED else out)
     lines = [
         f"done     {counts.spent:,}{budget}{_of_which(summary)}",
-        f"pending  {len(out):,}{f': trial {listed}' if out else ''}",
+        f"pending  {len(out):,}{f': trial {numbers}' if out else ''}",
     ]
+    if summary.stop:
+        lines.append(f"ended    {wording.STOPS[summary.stop]}")
     if not best:
         return "\n".join([*lines, "best     none yet"])
-    lines.append("best" if summary.is_judged else f"best     {best.value}{summary.unit()}")
-    lines += (f"  {name} = {shown(value)}" for name, value in by_name(summary, best).items())
+    score = f"{best.value}{summary.unit()}{_repeats(summary, best)}"
+    lines.append("best" if summary.is_judged else f"best     {score}")
+    lines += (f"  {name} = {shown(value)}" for name, value in summary.by_name(best).items())
     if summary.goal.is_named:
-        named = ", ".join(f"{name} = {value}" for name, value in best.metrics.items())
+        named = ", ".join(
+            f"{name} = {_amount(summary, best, name)}" for name in summary.metrics_to_show(best)
+        )
         lines.append(
             f"metrics  {named}{'' if summary.within_limits else '; not within the limits'}"
         )
     if summary.goal.is_front:
-        count = len(summary.front)
-        lines.append(f"front    {count:,} settings; --json and rankbox report list them")
+        count = counted(len(summary.front), "setting")
+        lines.append(f"front    {count}; --json and rankbox report list them")
     if summary.verdict:
         return "\n".join([*lines, wording.verdict_text(summary)])
-    return "\n".join([*lines, *wording.sentences(summary.notes, summary.about)])
+    return "\n".join([*lines, *summary.sentences])
 
 
 def _paragraph(lines: list[str]) -> list[str]:
@@ -85,6 +92,12 @@ def _of_which(summary: Summary) -> str:
     cut = f", {counts.cut:,} cut short" if counts.cut else ""
     added = f" and {counts.added:,} added" if counts.added else ""
     return f" ({counts.failed:,} failed{cut}){added}"
+
+
+def _repeats(summary: Summary, own: Scored) -> str:
+    """A verdict names its own trials. Without one, a median may rest on a single slow run."""
+    is_due = summary.about.noisy and not (summary.verdict or summary.about.instances)
+    return f", in {counted(own.trials, 'trial')}" if is_due else ""
 
 
 def _amount(summary: Summary, own: Scored, name: str) -> str:
@@ -103,9 +116,10 @@ def _metrics_and_limits(summary: Summary, best: Scored) -> Iterator[str]:
 def _front(summary: Summary, template: Template, label: str) -> Iterator[str]:
     goal, front, baseline = summary.goal, summary.front, summary.baseline
     if baseline.metrics:
-        yield f"{label:9}{', '.join(f'{n} {_amount(summary, baseline, n)}' for n in goal.names)}"
+        start = ", ".join(f"{name} {_amount(summary, baseline, name)}" for name in goal.names)
+        yield f"{label:9}{start}{_repeats(summary, baseline)}"
     some = _thinned(summary, front)
-    words = [f"front    {wording.counted(len(front), 'setting')}"]
+    words = [f"front    {counted(len(front), 'setting')}"]
     if goal.limits:
         words.append(f" within {' and '.join(map(str, goal.limits))}")
     words.append(" that no other beats in every metric")
@@ -114,7 +128,9 @@ def _front(summary: Summary, template: Template, label: str) -> Iterator[str]:
     if len(some) < len(front):
         words.append(f"; here are {len(some)}, and --json has all")
     yield "".join(words)
-    yield from _table(summary, some, template)
+    yield from ("", *_table(summary, some, template))
+    if hopes := _thinned(summary, summary.unconfirmed):
+        yield from ("", "Unconfirmed:", *_table(summary, hopes, template))
 
 
 def _thinned(summary: Summary, front: Sequence[Scored]) -> Sequence[Scored]:
@@ -135,7 +151,6 @@ def _table(summary: Summary, settings: Sequence[Scored], template: Template) -> 
     table = [[_amount(summary, own, name) for name in names] for own in settings]
     widths = [max(map(len, column)) for column in zip(names, *table, strict=True)]
     lines = ["line", *(template.to_paste(summary.setting(own)) for own in settings)]
-    yield ""
     for cells, line in zip([names, *table], lines, strict=True):
         yield "  ".join([*map(str.rjust, cells, widths), line])
 
@@ -155,8 +170,8 @@ def _worths(summary: Summary, best: Scored) -> Iterator[str]:
 def _loss(summary: Summary, loss: Loss) -> str:
     if (amount := as_decimal(loss.amount)) is None:
         return "the command fails without it"
-    said = f"{wording.plain(amount)}{summary.unit()}{wording.share(amount, summary.gain.baseline)}"
+    said = f"{plain(amount)}{summary.unit()}{wording.share(amount, summary.gain.baseline)}"
     if not loss.interval:
         return said
-    ends = " to ".join(wording.plain(as_decimal(end) or Decimal(0)) for end in loss.interval)
+    ends = " to ".join(plain(as_decimal(end) or Decimal(0)) for end in loss.interval)
     return f"about {said}; {'measured' if loss.is_measured else 'estimated'}, {ends}"

@@ -4,16 +4,23 @@ from collections.abc import Iterator
 
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.ranges import described
-from rankbox.storage.about import About
+from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.revisions import SpaceEntries
 
 _MOST_NAMED = 5
+_OWN_STUDY = (
+    " (tune reads units and pairs its own trials, so it shares no study with ask or Python; "
+    "rankbox export and rankbox add carry results over)"
+)
 
 
 def mismatch(stored: About, wanted: About) -> str | None:
     """The end of a sentence that begins with the study's name, if no revision can mend it."""
     if stored.answers != wanted.answers:
-        return f"holds {stored.answers}, and this run would add {wanted.answers}"
+        has_one_command = bool(stored.command) != bool(wanted.command)
+        is_scored = COMPARISONS not in (stored.answers, wanted.answers)
+        cure = _OWN_STUDY if has_one_command and is_scored else ""
+        return f"holds {stored.answers}, and this run would add {wanted.answers}{cure}"
     if _form(stored.space) != _form(wanted.space):
         return f"was made for {_kind(stored.space)}, not for {_kind(wanted.space)}"
     if stored.has_instances != wanted.has_instances:

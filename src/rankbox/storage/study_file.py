@@ -68,7 +68,7 @@ class StudyFile:
                     if self._fetch(len(self.contents.answers)).about != self.earlier:
                         self._describe(self._fetch())
                     self.save(self.about)
-                resources.callback(_let_go, self._writer, self.worker, requeues)
+                resources.callback(_let_go, location, self._writer, self.worker, requeues)
             # A study that is dropped without `close` lets go of its lock too.
             self.close = weakref.finalize(self, resources.pop_all().close)
 
@@ -151,8 +151,6 @@ class StudyFile:
                 f"{self.path} is in use by another writer; let that run end, or close its Study. "
                 "Runs work on one study together only if all of them are shared"
             ) from None
-        if location.exists() and successor(location):
-            raise StudyError(f"{self.path} cannot be shared until the program that reads it ends")
 
     def _describe(self, stored: Contents | None) -> None:
         """Take the stored study for this run's, or refuse it."""
@@ -242,11 +240,13 @@ def _insert(database: sqlite3.Connection, row: Record) -> None:
     database.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(values))})", values)
 
 
-def _let_go(writer: Writer, worker: str, requeues: bool) -> None:
+def _let_go(location: Path, writer: Writer, worker: str, requeues: bool) -> None:
     """A process that leaves in good order is not taken for dead."""
     change = "worker = NULL, started = NULL" if requeues else "worker = NULL"
+    own = "SELECT 1 FROM pending WHERE worker = ?"
     with contextlib.suppress(sqlite3.Error, OSError):
-        if writer.database.execute("SELECT 1 FROM pending WHERE worker = ?", (worker,)).fetchall():
+        # The rows of a copy can be read only in a turn.
+        if successor(location) or writer.database.execute(own, (worker,)).fetchall():
             with writer.transaction() as database:
                 database.execute(f"UPDATE pending SET {change} WHERE worker = ?", (worker,))
 

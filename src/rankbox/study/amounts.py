@@ -43,6 +43,10 @@ def as_text(score: Score) -> str:
     return str(Decimal(score) if isinstance(score, int) else score)
 
 
+def plain(number: Decimal) -> str:
+    return f"{number:f}" if abs(number.adjusted()) < 20 else str(number)
+
+
 def lead(score: Score, other: Score, minimizes: bool) -> Decimal | None:
     """By how much the score is better than the other."""
     own, theirs = as_decimal(score), as_decimal(other)

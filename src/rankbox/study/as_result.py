@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from rankbox.model.oracle import AllEvaluationsFailed
-from rankbox.study import wording
 from rankbox.study.result import Gain, Result, Tradeoff
 from rankbox.study.summary import Summary
 
@@ -34,5 +33,5 @@ def _gain(summary: Summary) -> Gain:
         summary.gain,
         worth={summary.space.name(own.position): own.loss.amount for own in worths},
         rival=summary.setting(summary.rival) if summary.rival else None,
-        remarks=tuple(wording.sentences(summary.notes, summary.about)),
+        remarks=tuple(summary.sentences),
     )

@@ -14,7 +14,6 @@ from rankbox.model.shape import Shape
 from rankbox.storage.record import Record
 from rankbox.study.loop import Loop
 from rankbox.study.result import Result
-from rankbox.study.resuming import opening_remarks
 from rankbox.study.settings import AnyAlgorithm, Settings, StudyKeywords
 
 
@@ -58,7 +57,7 @@ class Study:
         is_common = settings.shared and path is not None
         self._name = os.path.realpath(path or "") if is_common else uuid.uuid4().hex
         self._lock, self._is_closed = threading.RLock(), False
-        if note := " ".join(opening_remarks(self._loop.history)):
+        if note := " ".join(self._loop.history.opening_remarks()):
             warner(UserWarning)(note)
         if not (settings.shared and self._loop.run.budget.left):
             _ = self.done

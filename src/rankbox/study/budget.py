@@ -31,7 +31,8 @@ class Budget(Clock):
 
     @property
     def trials(self) -> int:
-        return self._trials
+        """Less those that are out with a value that is gone, since they may still be told."""
+        return self._trials - self._history.owed
 
     def cover_the_spent(self) -> None:
         self._trials = max(self._trials, self._history.spent)

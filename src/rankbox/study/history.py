@@ -7,12 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from rankbox.model.oracle import Stop
+from rankbox.storage import presence
 from rankbox.storage.about import SCORES, About, Plan, VerdictEntry, space_entries
 from rankbox.storage.keys import key_of
 from rankbox.storage.record import ADDED, Record
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.favourite import Named, favourite, leader
+from rankbox.study.goal import Goal
+from rankbox.study.notes import Kind, Note, sentences
 from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
@@ -66,12 +69,22 @@ class History(Trials):
         return self.spent + len(self.pending)
 
     @property
+    def owed(self) -> int:
+        """The stranded trials that someone has taken, and may yet answer."""
+        taken = (row for row in self.stranded.values() if row.started is not None)
+        return sum(not row.worker or presence.is_alive(row.worker) is not False for row in taken)
+
+    @property
     def inherited(self) -> int:
         """The last trial that the search was told of before its first query."""
         return self.about.inherited
 
     def leader(self) -> Named | None:
         return leader(self)
+
+    def opening_remarks(self) -> list[str]:
+        """What this run makes of the stored study."""
+        return sentences([*self._on_revision(), *self._on_limits()], self.about)
 
     def begin_run(self) -> None:
         """The last run's end no longer holds, and this one has its own rules and instances."""
@@ -230,3 +243,25 @@ class History(Trials):
     def _can_run(self, row: Record) -> bool:
         instances = self._settings.instances
         return super()._can_run(row) and (not instances or row.instance in instances.by_name)
+
+    def _on_revision(self) -> Iterator[Note]:
+        if not (self.file and self.file.is_revised and self.answers):
+            return
+        *_, old, new = self.file.revisions.layouts
+        yield Note(Kind.REVISED, len(self.rows))
+        names = {choice.name for choice in old.choices}
+        if added := [
+            f"{c.name} = {c.values[c.default]!r}" for c in new.choices if c.name not in names
+        ]:
+            yield Note(Kind.NEW_CHOICES, names=added)
+        if self.void:
+            is_paid = any(row.stage != ADDED and row.number in self.void for row in self.answers)
+            yield Note(Kind.PAID_VALUES_GONE if is_paid else Kind.VALUES_GONE, len(self.void))
+
+    def _on_limits(self) -> Iterator[Note]:
+        """Another bound was surely given on purpose. A missing limit may be forgotten."""
+        if self.file and self.file.earlier:
+            kept = {(limit.name, limit.is_upper) for limit in self.goal.limits}
+            for limit in Goal.stored(self.file.earlier).limits:
+                if (limit.name, limit.is_upper) not in kept:
+                    yield Note(Kind.LIMIT_DROPPED, limit=limit)

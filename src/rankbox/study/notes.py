@@ -1,57 +1,83 @@
-"""What a user should know beside a result, as typed values. `wording.py` has their sentences."""
+"""What a user should know beside a result. A note is a typed value, and only this file words it."""
 
+import enum
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal, TypeAlias
 
+from rankbox.storage.about import About
+from rankbox.study.amounts import plain
 from rankbox.study.goal import Limit
+from rankbox.study.units import shown_unit
 
-Kind: TypeAlias = Literal[
-    # The winner's changes
-    "untested changes",
-    "too few to trim",
-    "rules need",
-    "limit needs",
-    "better value",
-    # Limits
-    "nearest",
-    "limits not shown",
-    "baseline breaks",
-    "baseline unsure",
-    "kept in trials",
-    "kept in few trials",
-    "no fresh trials",
-    "kept on instances",
-    # Failures and stalls
-    "stalls",
-    "stalls too often",
-    "unsteady rival",
-    "unsteady baseline",
-    "unsteady result",
-    # Instances
-    "none set aside",
-    "broken instances",
-    "rival failed",
-    "baseline failed",
-    "one instance gains",
-    "few instances gain",
-    # Results from elsewhere, and fronts
-    "added later",
-    "added result",
-    "conflict",
-    "unconfirmed",
-    # What a run makes of the stored study
-    "revised",
-    "new choices",
-    "values gone",
-    "paid values gone",
-    "limit dropped",
-    "earlier space",
-    "left out",
-]
+_START = "The setting that the run started from"
+_FAILURES = "failed in {count} of {total} trials: it {cause}."
+_STALLS = (
+    "The interval is of the typical gain, but {noun} lost {count} of {total} pairs by so much that "
+    "on average it is {mean}."
+)
+_GONE = "{count:,} more have a value that is gone. They stay in the file"
 
-ON_ADDED: tuple[Kind, ...] = "added later", "added result", "conflict"
+
+@enum.unique
+class Kind(enum.Enum):
+    UNTESTED_CHANGES = (
+        "The run ended before it tried {noun} without {count} of its {total} changes, so some may "
+        "be idle."
+    )
+    TOO_FEW_TO_TRIM = "The trials were too few to tell which of {noun}'s {total} changes are idle."
+    RULES_NEED = "The rules refuse {noun} without {all}."
+    LIMIT_NEEDS = "Without {all}, it breaks {limit}."
+    BETTER_VALUE = (
+        "The trials suggest that {all} would do better{by}, but the verdict has not confirmed it."
+    )
+    NEAREST = "No setting kept the limits. This one came nearest, and breaks {limit}."
+    LIMITS_NOT_SHOWN = "No setting is shown to keep the limits."
+    BASELINE_BREAKS = _START + " breaks {limit}."
+    BASELINE_UNSURE = _START + " is not shown to keep the limits."
+    KEPT_IN_TRIALS = "{Noun} kept {limit} in {count} of {total} fresh trials."
+    KEPT_IN_FEW_TRIALS = (
+        "{Noun} kept {limit} in {count} of {total} fresh trials, which are too few to be sure."
+    )
+    NO_FRESH_TRIALS = "{Noun} has had no fresh trials of the limit {limit}."
+    KEPT_ON_INSTANCES = "{Noun} kept {limit} on {count} of {total} instances."
+    STALLS = _STALLS + " Measure it again if such stalls matter."
+    STALLS_TOO_OFTEN = _STALLS + " So it is not recommended."
+    UNSTEADY_RIVAL = "A setting with {all} scored better, but is not recommended. It " + _FAILURES
+    UNSTEADY_BASELINE = f"{_START} {_FAILURES}"
+    UNSTEADY_RESULT = "No setting is known to work every time. This one " + _FAILURES
+    NONE_SET_ASIDE = (
+        "No instance could be set aside, so the gain speaks only of those that the search saw, and "
+        "may be smaller on others."
+    )
+    BROKEN_INSTANCES = "Every setting failed on {few}, so no setting is blamed for that."
+    RIVAL_FAILED = "The rival failed on {few}, where the baseline works."
+    BASELINE_FAILED = "Only the baseline failed on {few}, which the total leaves out."
+    ONE_INSTANCE_GAINS = "Of the {total} instances, {few} alone makes nearly all of the gain."
+    FEW_INSTANCES_GAIN = "Of the {total} instances, {few} alone make nearly all of the gain."
+    ADDED_LATER = "{results} came from elsewhere after the verdict, which stays as it was."
+    ADDED_RESULT = "The score of {noun} was added from elsewhere, and not measured in this study."
+    PARTLY_ADDED_RESULT = "Of the {total} scores of {noun}, {count} came from elsewhere."
+    ADDED_FRONT = "Added results stand behind {count:,} of the front's {total:,} settings."
+    ADDED_BASELINE = "The baseline's score rests on results that were added from elsewhere."
+    CONFLICT = (
+        "Earlier scores disagree with {results} from elsewhere, as with {few}{clash}. A setting's "
+        "first score counts; if scores vary, make the study noisy."
+    )
+    UNCONFIRMED = (
+        "The front leaves out {settings} with fewer than {total} trials, since a good score may be "
+        "luck. With a larger budget, the search repeats the promising ones."
+    )
+    LIMIT_DROPPED = "The study had the limit {limit}, and this run goes on without it."
+    REVISED = "The space is revised, and the search learns from {count:,} earlier trials."
+    NEW_CHOICES = "They count as having the default of each new choice: {all}."
+    VALUES_GONE = _GONE + ", but cannot be the result."
+    PAID_VALUES_GONE = _GONE + " and count towards the budget, but cannot be the result."
+    EARLIER_SPACE = "The space was revised, and {count:,} trials come from before that."
+    LEFT_OUT = (
+        "This page leaves out {count:,} of the trials, which have a value that is gone or lack a "
+        "metric of the goal."
+    )
 
 
 @dataclass(frozen=True)
@@ -66,3 +92,34 @@ class Note:
     cause: str = ""
     """Of a failure."""
     is_of_rival: bool = False
+
+
+def sentences(notes: Sequence[Note], about: About) -> list[str]:
+    return [_sentence(note, about) for note in notes]
+
+
+def _sentence(note: Note, about: About) -> str:
+    noun = "the rival" if note.is_of_rival else "the line" if about.command else "this setting"
+    unit, first = shown_unit(about), note.amounts[0] if note.amounts else Decimal(0)
+    amount, *others = list(map(plain, note.amounts)) or [""]
+    return note.kind.value.format(
+        **vars(note),
+        noun=noun,
+        Noun=noun.capitalize(),
+        all=", ".join(note.names),
+        few=listed(note.names),
+        results=counted(note.count, "result"),
+        settings=counted(note.count, "setting"),
+        mean=f"{first.copy_abs():.3g}{unit} {'better' if first > 0 else 'worse'}",
+        by=f" by about {amount}{unit} ({' to '.join(others)})" if others else "",
+        clash=f": {amount}{unit}, and then {others[0]}{unit}" if others else "",
+    )
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

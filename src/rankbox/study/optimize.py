@@ -166,8 +166,9 @@ def _optimize(
         return result()
 
     # Imported here, so that a plain run loads neither SQLite nor threads.
+    from rankbox.study.as_result import as_result
     from rankbox.study.loop import Loop
-    from rankbox.study.resuming import opening_remarks
+    from rankbox.study.notes import sentences
     from rankbox.study.workers import Objective, Workers, drive
 
     with (
@@ -175,15 +176,17 @@ def _optimize(
         reporting_interrupt(lambda: loop.result, study),
         progress_line(loop.__str__, progress),
     ):
-        if note := " ".join(opening_remarks(loop.history)):
+        if note := " ".join(loop.history.opening_remarks()):
             warner(UserWarning)(note)
         call = functools.partial(_on_instance, f) if settings.instances else f
         count = workers or (executor and loop.settings.batch) or 1
         drive(Objective(loop), Workers(call, count, executor))
-    found = loop.result
-    if found.gain and found.gain.remarks and not (settings.goal.limits and found.within_limits):
-        warner(UserWarning)(" ".join(found.gain.remarks))
-    return found
+    summary = loop.summary
+    # A result that keeps its limits always has notes on them, which are no cause for alarm.
+    is_routine = settings.goal.limits and summary.within_limits
+    if said := sentences(summary.asides, summary.about) if is_routine else summary.sentences:
+        warner(UserWarning)(" ".join(said))
+    return as_result(summary, loop.run.search.max_arity)
 
 
 def _on_instance(f: Callable[..., Any], task: tuple[Any, Any]) -> Any:

@@ -15,9 +15,9 @@ from rankbox.storage.record import ADDED
 from rankbox.study import amounts
 from rankbox.study.account import Account, Worth
 from rankbox.study.favourite import Named, favourite
-from rankbox.study.front import front_of
+from rankbox.study.front import LEAST_REPEATS, front_of
 from rankbox.study.goal import Metrics
-from rankbox.study.notes import Note
+from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages import unseen
 from rankbox.study.stages.conclusion import Conclusion, limits_that_need, under_noise, without_noise
@@ -48,13 +48,14 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
     if found and stop:
         summary = replace(summary, verdict=_verdict(summary))
     if with_account or (summary.verdict and not trials.is_exact):
-        summary = replace(summary, account=account_of(evidence.towards(origin), best.key))
+        summary = replace(summary, account=account_of(trials.towards(origin), best.key))
     if found and not trials.instances:
-        summary = replace(summary, worths=_worths(evidence, summary, best))
+        summary = replace(summary, worths=_worths(trials, summary, best))
     if trials.goal.is_front:
         front, unconfirmed = ([_scored(trials, key) for key in keys] for keys in front_of(trials))
         summary = replace(summary, front=front, unconfirmed=unconfirmed)
-    return replace(summary, notes=[*summary.notes, *_notes(trials, summary)])
+    added = _on_added(trials, evidence, summary) if summary.counts.added else ()
+    return replace(summary, asides=[*_asides(trials, summary), *added])
 
 
 def _stop(trials: Trials) -> Stop | None:
@@ -163,7 +164,7 @@ def _with_conclusion(summary: Summary, trials: Trials, found: Conclusion) -> Sum
         gain=replace(gain, baseline=baseline.value),
         rival=_scored(trials, found.rival) if found.rival else None,
         pairs=found.pairs,
-        notes=found.notes,
+        remarks=found.notes,
     )
 
 
@@ -215,6 +216,41 @@ def _in_scores(worth: Worth, account: Account) -> Worth:
     return replace(worth, loss=replace(worth.loss, amount=None))
 
 
-def _notes(trials: Trials, summary: Summary) -> Iterator[Note]:
-    """Those that no conclusion has made."""
-    yield from ()
+def _asides(trials: Trials, summary: Summary) -> Iterator[Note]:
+    if summary.verdict and (account := summary.account):
+        for worth in [own for own in account.worths if own.is_beaten][:_MOST_BETTER_VALUES]:
+            ends = (worth.loss.amount, *reversed(worth.loss.interval or ()))
+            losses = map(amounts.as_decimal, ends if account.scale == "score" else ())
+            gains = [loss.copy_negate() for loss in losses if loss is not None]
+            name = trials.space.phrase(worth.position, worth.other)
+            yield Note(Kind.BETTER_VALUE, names=[name], amounts=gains)
+    if summary.unconfirmed:
+        yield Note(Kind.UNCONFIRMED, len(summary.unconfirmed), LEAST_REPEATS)
+
+
+def _on_added(trials: Trials, evidence: Trials, summary: Summary) -> Iterator[Note]:
+    def added_scores(own: Scored) -> Note | None:
+        rows = [row for row in evidence.of(own.key) if row.state == "done" and trials.counts(row)]
+        added = sum(row.stage == ADDED for row in rows)
+        is_measured = summary.gain.pairs > 0 or not added
+        kind = Kind.ADDED_RESULT if added == len(rows) else Kind.PARTLY_ADDED_RESULT
+        return None if is_measured else Note(kind, added, len(rows))
+
+    assert summary.best
+    if summary.front:
+        if count := sum(added_scores(own) is not None for own in summary.front):
+            yield Note(Kind.ADDED_FRONT, count, len(summary.front))
+    elif note := added_scores(summary.best):
+        yield note
+    elif summary.verdict and (late := trials.added_last()):
+        yield Note(Kind.ADDED_LATER, len(late))
+    if summary.baseline is not summary.best and added_scores(summary.baseline):
+        yield Note(Kind.ADDED_BASELINE)
+    ignored = ((trials.first_score(row), row) for row in trials.rows if not trials.counts(row))
+    if clashes := [(a, b) for a, b in ignored if trials.rank(a) != trials.rank(b)]:
+        first, second = max(clashes, key=lambda clash: trials.rank(clash[1]))
+        names = [trials.phrase(first.key, position) for position in trials.changes(first.key)]
+        scores = [amounts.as_decimal(row.score) for row in (first, second)]
+        is_shown = None not in scores and scores[0] != scores[1]
+        shown = [score for score in scores if score is not None and is_shown]
+        yield Note(Kind.CONFLICT, len(clashes), names=names or ["no change"], amounts=shown)

@@ -13,7 +13,7 @@ from rankbox.storage.record import Record
 from rankbox.study.account import Account, Worth
 from rankbox.study.baseline import changes
 from rankbox.study.goal import Goal, Limit, Metrics
-from rankbox.study.notes import Note
+from rankbox.study.notes import Note, sentences
 from rankbox.study.result import Gain
 from rankbox.study.units import shown_unit
 
@@ -84,7 +84,14 @@ class Summary:
     """Of every choice. Few front ends need it, so it may be left out."""
     worths: Sequence[Worth] = ()
     """Those of the result's changes that one amount can stand for."""
-    notes: Sequence[Note] = ()
+    remarks: Sequence[Note] = ()
+    """On how the verdict came about."""
+    asides: Sequence[Note] = ()
+    """The other notes, as on results from elsewhere."""
+
+    @property
+    def sentences(self) -> list[str]:
+        return sentences([*self.remarks, *self.asides], self.about)
 
     @property
     def is_judged(self) -> bool:
@@ -104,6 +111,12 @@ class Summary:
     def setting(self, own: Scored) -> Any:
         """A new object for the user to keep."""
         return self.space.setting(own.codes)
+
+    def by_name(self, own: Scored) -> dict[str, object]:
+        """The same, where plain bits get names too."""
+        if isinstance(setting := self.setting(own), dict):
+            return setting
+        return {self.space.label(i): code for i, code in enumerate(own.codes.tolist())}
 
     def changes(self, own: Scored) -> list[int]:
         return changes(self.space.shape, own.codes, self.origin)

@@ -1,16 +1,14 @@
-"""A study's progress, notes and verdict in words, for every front end alike."""
+"""A study's progress and its verdict in words, for every front end alike."""
 
 import decimal
-from collections.abc import Sequence
 from decimal import Decimal
 
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
-from rankbox.storage.about import About, VerdictEntry
+from rankbox.storage.about import VerdictEntry
 from rankbox.storage.record import TRIM, VERDICT
 from rankbox.study.account import Caveat
-from rankbox.study.amounts import WIDE, as_decimal
-from rankbox.study.notes import ON_ADDED, Kind, Note
+from rankbox.study.amounts import WIDE, as_decimal, plain
 from rankbox.study.progress import standing
 from rankbox.study.result import Gain
 from rankbox.study.summary import Summary, Verdict
@@ -23,7 +21,7 @@ STOPS = {
     "target": "the target is reached",
     "seconds": "the time is up",
     "patience": "the search gained no more",
-    "finished": "finished",
+    "finished": "the search is finished",
 }
 
 VERDICTS: dict[Verdict, str] = {
@@ -36,57 +34,6 @@ VERDICTS: dict[Verdict, str] = {
 
 _TOO_FEW = ": a verdict needs a larger --budget"
 _DOING = {TRIM: ", trimming the winner", VERDICT: ", for the verdict"}
-_START = "The setting that the run started from"
-_FAILURES = "failed in {count} of {total} trials: it {cause}."
-_STALLS = (
-    "The interval is of the typical gain, but {noun} lost {count} of {total} pairs by so much that "
-    "on average it is {size:.3g}{unit} {side}."
-)
-_GONE = "{count:,} more have a value that is gone. They stay in the file"
-_NOTES: dict[Kind, str] = {
-    "untested changes": (
-        "The run ended before it tried {noun} without {count} of its {total} changes, so some may "
-        "be idle."
-    ),
-    "too few to trim": (
-        "The trials were too few to tell which of {noun}'s {total} changes are idle."
-    ),
-    "rules need": "The rules refuse {noun} without {all}.",
-    "limit needs": "Without {all}, it breaks {limit}.",
-    "nearest": "No setting kept the limits. This one came nearest, and breaks {limit}.",
-    "limits not shown": "No setting is shown to keep the limits.",
-    "baseline breaks": _START + " breaks {limit}.",
-    "baseline unsure": _START + " is not shown to keep the limits.",
-    "kept in trials": "{Noun} kept {limit} in {count} of {total} fresh trials.",
-    "kept in few trials": (
-        "{Noun} kept {limit} in {count} of {total} fresh trials, which are too few to be sure."
-    ),
-    "no fresh trials": "{Noun} has had no fresh trials of the limit {limit}.",
-    "kept on instances": "{Noun} kept {limit} on {count} of {total} instances.",
-    "stalls": _STALLS + " Measure it again if such stalls matter.",
-    "stalls too often": _STALLS + " So it is not recommended.",
-    "unsteady rival": "A setting with {all} scored better, but is not recommended. It " + _FAILURES,
-    "unsteady baseline": f"{_START} {_FAILURES}",
-    "unsteady result": "No setting is known to work every time. This one " + _FAILURES,
-    "none set aside": (
-        "No instance could be set aside, so the gain speaks only of those that the search saw, and "
-        "may be smaller on others."
-    ),
-    "broken instances": "Every setting failed on {few}, so no setting is blamed for that.",
-    "rival failed": "The rival failed on {few}, where the baseline works.",
-    "baseline failed": "Only the baseline failed on {few}, which the total leaves out.",
-    "one instance gains": "Of the {total} instances, {few} alone makes nearly all of the gain.",
-    "few instances gain": "Of the {total} instances, {few} alone make nearly all of the gain.",
-    "revised": "The space is revised, and the search learns from {count:,} earlier trials.",
-    "new choices": "They count as having the default of each new choice: {all}.",
-    "values gone": _GONE + ", but cannot be the result.",
-    "paid values gone": _GONE + " and count towards the budget, but cannot be the result.",
-    "earlier space": "The space was revised, and {count:,} trials come from before that.",
-    "left out": (
-        "This page leaves out {count:,} of the trials, which have a value that is gone or lack a "
-        "metric of the goal."
-    ),
-}
 _CAVEATS = {
     "refused": "the rules refuse it",
     "unscored value": "no trial with it has a score",
@@ -104,25 +51,6 @@ _CAVEATS = {
 
 def caveat_text(caveat: Caveat | None) -> str:
     return _CAVEATS[caveat.kind].format_map(vars(caveat)) if caveat else ""
-
-
-def sentences(notes: Sequence[Note], about: About) -> list[str]:
-    return [_sentence(note, about) for note in notes]
-
-
-def _sentence(note: Note, about: About) -> str:
-    noun = "the rival" if note.is_of_rival else "the line" if about.command else "this setting"
-    first = note.amounts[0] if note.amounts else Decimal(0)
-    return _NOTES[note.kind].format(
-        **vars(note),
-        noun=noun,
-        Noun=noun.capitalize(),
-        all=", ".join(note.names),
-        few=listed(note.names),
-        size=first.copy_abs(),
-        side="better" if first > 0 else "worse",
-        unit=shown_unit(about),
-    )
 
 
 def progress(trials: Trials, budget: int | None, best: Score) -> str:
@@ -143,11 +71,13 @@ def verdict_text(summary: Summary) -> str:
     gain, start = summary.gain, f"the {start_name(summary, summary.baseline.codes)}"
     finding = "this setting scores" if gain.clear else "there is"
     sentence = f"Against {start}, {finding} {gain_text(summary)}."
-    if gain.baseline is None:
+    if gain.baseline is None and not summary.baseline.trials:
+        sentence = f"There was no trial of {start}, so the gain is not known."
+    elif gain.baseline is None:
         sentence = f"There was no score with {start}, and there is one with this setting."
     elif not gain.clear and summary.is_exact:
         sentence = f"No setting that was tried scored better than {start}."
-    return " ".join([sentence, *sentences(summary.notes, summary.about)])
+    return " ".join([sentence, *summary.sentences])
 
 
 def verdict_entry(summary: Summary) -> VerdictEntry:
@@ -182,8 +112,7 @@ def gain_text(summary: Summary) -> str:
     if not gain.pairs and gain.clear:
         return f"not measured{_TOO_FEW}"
     if not gain.pairs:
-        is_baseline = summary.best is summary.baseline
-        is_hopeless = is_baseline and any(note.kind not in ON_ADDED for note in summary.notes)
+        is_hopeless = summary.remarks and summary.best is summary.baseline
         return "no clear gain" + ("" if is_hopeless else _TOO_FEW)
     pairs = f"{gain.pairs} fresh pairs of trials"
     if gain.looks > 1:
@@ -221,19 +150,6 @@ def _over_instances(summary: Summary, side: str) -> str:
     if gain.clear:
         return f"{size} {side} {scope}; {basis}"
     return f"{_refusal(gain)}; the best rival's gain {scope} has the {basis}"
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
-def plain(number: Decimal) -> str:
-    return f"{number:f}" if abs(number.adjusted()) < 20 else str(number)
 
 
 def share(amount: Score, baseline: Score) -> str:

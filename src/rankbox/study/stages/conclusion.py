@@ -53,14 +53,14 @@ def without_noise(history: Trials, key: bytes, baseline: bytes, has_ended: bool)
     untried = sum(history.allows(other) and not is_known(other) for other in shorter.values())
     notes = []
     if untried and key != baseline and has_ended:
-        notes.append(Note("untested changes", untried, len(shorter)))
+        notes.append(Note(Kind.UNTESTED_CHANGES, untried, len(shorter)))
     if key != baseline and (bound := [i for i in shorter if not history.allows(shorter[i])]):
-        notes.append(Note("rules need", names=[history.phrase(key, i) for i in bound]))
+        notes.append(Note(Kind.RULES_NEED, names=[history.phrase(key, i) for i in bound]))
     if missed := history.goal.broken(metrics):
-        notes.append(Note("nearest", limit=missed[0]))
+        notes.append(Note(Kind.NEAREST, limit=missed[0]))
     else:
         for position, limit in limits_that_need(history, key).items():
-            notes.append(Note("limit needs", names=[history.phrase(key, position)], limit=limit))
+            notes.append(Note(Kind.LIMIT_NEEDS, names=[history.phrase(key, position)], limit=limit))
         if key != baseline and start is not None:
             notes += _on_baseline(history, baseline)
     size = None if start is None else amounts.exact_lead(value, start, history.minimizes)
@@ -79,7 +79,7 @@ def limits_that_need(history: Trials, key: bytes) -> dict[int, Limit]:
 
 def _on_baseline(history: Trials, baseline: bytes) -> list[Note]:
     broken = history.goal.broken(history.typical_metrics(baseline))
-    return [Note("baseline breaks", limit=limit) for limit in broken]
+    return [Note(Kind.BASELINE_BREAKS, limit=limit) for limit in broken]
 
 
 def under_noise(history: Trials, short: bytes, baseline: bytes, plan: Plan) -> Conclusion:
@@ -94,7 +94,7 @@ def under_noise(history: Trials, short: bytes, baseline: bytes, plan: Plan) -> C
         keeps, did_keep = (limits.keeps_limits(history, plan, k) for k in (candidate, baseline))
         if keeps and not did_keep:
             gain = replace(gain, clear=True)
-            notes += _on_baseline(history, baseline) or [Note("baseline unsure")]
+            notes += _on_baseline(history, baseline) or [Note(Kind.BASELINE_UNSURE)]
         elif did_keep and not keeps:
             gain = replace(gain, clear=False)
             notes = list(limits.notes(history, plan, candidate, is_rival=True))
@@ -107,7 +107,7 @@ def under_noise(history: Trials, short: bytes, baseline: bytes, plan: Plan) -> C
         key, value, rival = baseline, start, candidate
     notes += limits.notes(history, plan, key)
     if not (is_within := limits.keeps_limits(history, plan, key)):
-        notes.append(Note("limits not shown"))
+        notes.append(Note(Kind.LIMITS_NOT_SHOWN))
     metrics = history.typical_metrics(key, limits.fresh(history, plan, key))
     found = Conclusion(key, value, metrics, is_within, gain, rival=rival)
     return replace(found, notes=[*notes, *_doubts(history, found, baseline, plan)])
@@ -135,10 +135,10 @@ def _measured(
         stalls, mirrored = (sum(side * (gain - size) > size for gain in gains) for side in (-1, 1))
     if not (found.clear and stalls and mean < min(low, size / 2)):
         return found, []
-    note = Note("stalls", stalls, len(pairs), amounts=[mean])
+    note = Note(Kind.STALLS, stalls, len(pairs), amounts=[mean])
     if mean <= 0 and stalls - mirrored >= _STALLS_OF_ITS_OWN:
         return replace(found, clear=False), [
-            replace(note, kind="stalls too often", is_of_rival=True)
+            replace(note, kind=Kind.STALLS_TOO_OFTEN, is_of_rival=True)
         ]
     return found, [note]
 
@@ -162,10 +162,10 @@ def _doubts(history: Trials, found: Conclusion, baseline: bytes, plan: Plan) -> 
         differing = np.flatnonzero(history.codes(flaky) != history.codes(found.key)).tolist()
         blamed = Unsteady(history, history.rows).among(flaky) or differing
         names = [history.phrase(flaky, i) for i in blamed[:_MOST_BLAMED]]
-        yield replace(on_failures("unsteady rival", flaky), names=names)
+        yield replace(on_failures(Kind.UNSTEADY_RIVAL, flaky), names=names)
     if found.gain.clear and has_too_few_trials(plan, changes := len(history.changes(found.key))):
-        yield Note("too few to trim", total=changes)
+        yield Note(Kind.TOO_FEW_TO_TRIM, total=changes)
     if found.gain.baseline is not None and history.has_failed(baseline):
-        yield on_failures("unsteady baseline", baseline)
+        yield on_failures(Kind.UNSTEADY_BASELINE, baseline)
     if found.key != baseline and history.has_failed(found.key):
-        yield on_failures("unsteady result", found.key)
+        yield on_failures(Kind.UNSTEADY_RESULT, found.key)

@@ -60,8 +60,8 @@ def notes(history: Trials, plan: Plan, key: bytes, is_rival: bool = False) -> It
     rows = fresh(history, plan, key)
     for limit in history.goal.limits:
         kept = sum(limit.holds(history.goal.metrics(row)) for row in rows)
-        kind: Kind = "kept in few trials" if kept == len(rows) < _IN_A_ROW else "kept in trials"
-        kind = kind if rows else "no fresh trials"
+        kind = Kind.KEPT_IN_FEW_TRIALS if kept == len(rows) < _IN_A_ROW else Kind.KEPT_IN_TRIALS
+        kind = kind if rows else Kind.NO_FRESH_TRIALS
         yield Note(kind, kept, len(rows), limit=limit, is_of_rival=is_rival)
 
 

@@ -83,7 +83,7 @@ def conclusion(history: Trials, candidate: bytes, baseline: bytes) -> Conclusion
     has_no_start = bool(pairs) and not both and gain.better > 0
     is_clear = (gain.clear if keeps == did_keep else keeps) or has_no_start
     if lost := [n for n, (a, b) in pairs.items() if a.state == "failed" and b.state == "done"]:
-        notes.append(Note("rival failed", names=lost))
+        notes.append(Note(Kind.RIVAL_FAILED, names=lost))
     key, metrics = (candidate, own) if is_clear and not lost else (baseline, theirs)
     if not metrics:  # The baseline has never worked.
         key, metrics = candidate, own
@@ -120,7 +120,7 @@ def _with_total(history: Trials, gain: Gain, both: Pairs, value: object) -> tupl
     few = np.argsort(-gains)[: max(1, len(gains) // _FEW)]
     if not 0 < _MOST_OF_THE_GAIN * gains.sum() <= gains[few].sum():
         return gain, []
-    kind: Kind = "one instance gains" if len(few) == 1 else "few instances gain"
+    kind = Kind.ONE_INSTANCE_GAINS if len(few) == 1 else Kind.FEW_INSTANCES_GAIN
     return gain, [Note(kind, total=len(both), names=[list(both)[i] for i in few])]
 
 
@@ -132,12 +132,12 @@ def _keeps_limits(history: Trials, pairs: Pairs, side: int) -> bool:
 
 def _notes(history: Trials, pairs: Pairs, has_won: bool) -> Iterator[Note]:
     if not history.test_instances:
-        yield Note("none set aside")
+        yield Note(Kind.NONE_SET_ASIDE)
     if broken := history.broken_instances():
-        yield Note("broken instances", names=broken)
+        yield Note(Kind.BROKEN_INSTANCES, names=broken)
     if mended := [n for n, (a, b) in pairs.items() if a.state == "done" and b.state == "failed"]:
-        yield Note("baseline failed", names=mended)
+        yield Note(Kind.BASELINE_FAILED, names=mended)
     rows = [pair[not has_won] for pair in pairs.values() if pair[not has_won].state == "done"]
     for limit in history.goal.limits if rows else ():
         kept = sum(limit.holds(history.goal.metrics(row)) for row in rows)
-        yield Note("kept on instances", kept, len(rows), limit=limit)
+        yield Note(Kind.KEPT_ON_INSTANCES, kept, len(rows), limit=limit)
