@@ -25,7 +25,7 @@ _TOKEN = re.compile(
 )
 
 
-def parse(text: str, meaning: Callable[[str], ast.expr] = ast.Name) -> ast.expr:
+def parse(text: str, meaning: Callable[[str], ast.expr]) -> ast.expr:
     """`meaning` gives the node for a bare word. Functions keep their names, dots and all."""
     leaves: dict[str, ast.expr] = {}
 

@@ -8,9 +8,8 @@ with the parameter's own condition.
 import ast
 from decimal import Decimal
 
-from rankbox.spaces.convert import spelling
 from rankbox.spaces.convert.expressions import call, joined, names_in
-from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, as_number, number
+from rankbox.spaces.convert.parameters import Clause, Parameter, Source, as_number, number
 from rankbox.spaces.terms import COMPARISONS
 
 _MOST_NODES = 10_000
@@ -102,16 +101,16 @@ class Translator:
 
     def _list_named(self, node: ast.expr) -> Parameter | None:
         parameter = self._source.named(node.id) if isinstance(node, ast.Name) else None
-        return parameter if parameter and isinstance(parameter.domain, list) else None
+        return parameter if parameter and parameter.values else None
 
     def _selected(self, parameter: Parameter, sign: ast.cmpop, literals: list[str]) -> list[str]:
         """The parameter's values at which the comparison is true."""
-        values = _values(parameter)
+        values = parameter.values
         if type(sign) not in _MIRRORED:
             equal = {value for text in literals for value in self._matching(parameter, text)}
             return [value for value in values if (value in equal) != isinstance(sign, ast.NotEq)]
         holds, [text] = COMPARISONS[type(sign)], literals
-        if parameter.is_ordinal and (spelling.matching(values, text) or as_number(text) is None):
+        if parameter.is_ordinal and (parameter.matching(text) or as_number(text) is None):
             place = values.index(self._matching(parameter, text)[0])
             return [value for index, value in enumerate(values) if holds(index, place)]
         if any(as_number(value) is None for value in values):
@@ -122,7 +121,7 @@ class Translator:
         return selected
 
     def _matching(self, parameter: Parameter, text: str) -> list[str]:
-        found = spelling.matching(_values(parameter), text)
+        found = parameter.matching(text)
         if not found:
             doubt = f"{text!r} is no value of {parameter.name}"
             if not self._source.is_irace:
@@ -138,14 +137,14 @@ class Translator:
             self._source.warn(self._line, f"{doubt}; here the results differ")
 
     def _between_lists(self, left: Parameter, sign: ast.cmpop, right: Parameter) -> ast.expr:
-        if spelling.are_numbers(left) and spelling.are_numbers(right):
+        if left.is_numeric and right.is_numeric:
             return ast.Compare(self._name(left), [sign], [self._name(right)])
         cases = []
-        for value in _values(right):
+        for value in right.values:
             if type(sign) in _MIRRORED:
                 selected = self._selected(left, sign, [value])
             else:
-                selected = [own for own in _values(left) if COMPARISONS[type(sign)](own, value)]
+                selected = [own for own in left.values if COMPARISONS[type(sign)](own, value)]
             cases.append([self._among(right, [value]), self._among(left, selected)])
         either = joined(ast.Or(), [joined(ast.And(), case) for case in cases])
         # Where one of the two is inactive, the cases could all be false and not unknown.
@@ -154,7 +153,7 @@ class Translator:
 
     def _among(self, parameter: Parameter, values: list[str]) -> ast.expr:
         name = self._name(parameter)
-        nodes: list[ast.expr] = [ast.Constant(spelling.value_of(parameter, v)) for v in values]
+        nodes: list[ast.expr] = [ast.Constant(parameter.converted(v)) for v in values]
         if len(nodes) == 1:
             return ast.Compare(name, [ast.Eq()], nodes)
         return ast.Compare(name, [ast.In()], [ast.List(nodes)])
@@ -166,7 +165,7 @@ class Translator:
         match node:
             case ast.Name(name):
                 parameter = self._source.named(name)
-                if isinstance(parameter.domain, list) and not spelling.are_numbers(parameter):
+                if not parameter.is_numeric:
                     raise ValueError(f"{name} is used as a number, but its values are text")
                 return self._name(parameter)
             case ast.Constant(str(text)):
@@ -197,18 +196,13 @@ class Translator:
     def _is_whole(self, node: ast.expr) -> bool:
         match node:
             case ast.Name(name):
-                return isinstance(span := self._source.named(name).domain, Range) and span.is_whole
+                return (span := self._source.named(name).span) is not None and span.is_whole
             case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult() | ast.Mod(), right):
                 return self._is_whole(left) and self._is_whole(right)
             case ast.Call(ast.Name(function), operands):
                 keeps = function in ("min", "max", "abs") and all(map(self._is_whole, operands))
                 return keeps or function in _ROUNDINGS
         return isinstance(node, ast.Constant) and isinstance(node.value, int)
-
-
-def _values(parameter: Parameter) -> list[str]:
-    assert isinstance(parameter.domain, list)
-    return parameter.domain
 
 
 def _negated(tree: ast.expr) -> ast.expr:

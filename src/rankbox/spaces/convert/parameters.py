@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import functools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from rankbox.spaces.tables import refuse_fence
 from rankbox.spaces.text import quoted
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+_TOML_NUMBER = re.compile(r"(?!-0$)-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 
 
 @dataclass(frozen=True)
@@ -30,19 +32,54 @@ class Range:
     log: bool = False
     step: Decimal | None = None
 
+    def check(self, name: str) -> None:
+        if self.low > self.high:
+            raise ValueError(f"the range of {name} ends below its start")
+        if self.is_whole and any(end != int(end) for end in (self.low, self.high)):
+            raise ValueError(f"{name} is an integer, so the ends of its range must be whole")
+        if self.log and self.low <= 0:
+            raise ValueError(f"{name} has a log scale, so its range must lie above 0")
+
 
 @dataclass
 class Parameter:
+    """It has either listed `values` or a `span`."""
+
     name: str
     line: int
     switch: str
     """What stands before the value on a command line."""
-    domain: list[str] | Range
+    values: list[str] = field(default_factory=list)
+    span: Range | None = None
     default: str | None = None
     is_ordinal: bool = False
     """Whether < compares places in the list."""
     conditions: list[Clause] = field(default_factory=list)
     """It is active where all are true."""
+
+    @functools.cached_property
+    def holds_switch(self) -> bool:
+        """Whether a value is not one argument, as irace's "" or "ga --size 9". It gets no arg."""
+        is_apart = self.switch.endswith(" ")
+        return any(re.search(" -|'", own) or (is_apart and not own.strip()) for own in self.values)
+
+    @functools.cached_property
+    def is_numeric(self) -> bool:
+        """Whether it is a range, or TOML can hold each value as a number that prints as spelt."""
+        are_numbers = all(map(_TOML_NUMBER.fullmatch, self.values))
+        return are_numbers and len(set(map(float, self.values))) == len(self.values)
+
+    def converted(self, listed: str) -> str | int | float:
+        """A listed value as the TOML has it, so that the command line stays what it was."""
+        if self.is_numeric:
+            return int(listed) if listed.lstrip("-").isdecimal() else float(listed)
+        return (self.switch + listed).strip() if self.holds_switch else listed
+
+    def matching(self, wanted: str) -> list[str]:
+        """The value of that spelling, or else those of that size."""
+        size = as_number(wanted)
+        same = [value for value in self.values if size is not None and as_number(value) == size]
+        return [wanted] if wanted in self.values else same
 
 
 @dataclass
@@ -102,13 +139,3 @@ def number(text: str) -> Decimal:
     if (found := as_number(text.strip())) is None:
         raise ValueError(f"{quoted(text.strip())} is not a number")
     return found
-
-
-def checked(name: str, span: Range) -> Range:
-    if span.low > span.high:
-        raise ValueError(f"the range of {name} ends below its start")
-    if span.is_whole and any(end != int(end) for end in (span.low, span.high)):
-        raise ValueError(f"{name} is an integer, so the ends of its range must be whole")
-    if span.log and span.low <= 0:
-        raise ValueError(f"{name} has a log scale, so its range must lie above 0")
-    return span

@@ -4,7 +4,7 @@ import ast
 import re
 
 from rankbox.spaces.convert import expressions
-from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, checked, number
+from rankbox.spaces.convert.parameters import Clause, Parameter, Range, Source, number
 from rankbox.spaces.text import quoted
 
 _WORD = r"[^\s,|={}\[\]]+"
@@ -52,13 +52,14 @@ def _parameter(line: int, statement: str) -> Parameter:
     is_list = found["values"] is not None
     if kind and is_list != (kind in ("categorical", "ordinal")):
         raise ValueError(f"{name} is {kind}, so it needs {'[low, high]' if is_list else '{a, b}'}")
-    domain: list[str] | Range
+    parameter = Parameter(name, line, f"-{name} ", default=found["default"].strip())
     if is_list:
-        domain = _values(found["values"])
+        parameter.values, parameter.is_ordinal = _values(found["values"]), kind == "ordinal"
     else:
         ends = number(found["low"]), number(found["high"])
-        domain = checked(name, Range(*ends, kind == "integer" or "i" in marks, "l" in marks))
-    return Parameter(name, line, f"-{name} ", domain, found["default"].strip(), kind == "ordinal")
+        parameter.span = Range(*ends, kind == "integer" or "i" in marks, "l" in marks)
+        parameter.span.check(name)
+    return parameter
 
 
 def _values(listed: str) -> list[str]:

@@ -1,25 +1,28 @@
 """The TOML for another tool's parameters. It is read back, so what is printed can be tuned."""
 
+import json
+import keyword
 import re
+import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 
 from rankbox.model.allowed import NoAllowedSetting, find_allowed
 from rankbox.model.randomness import stream
-from rankbox.spaces.convert import spelling
 from rankbox.spaces.convert.logic import Translator
 from rankbox.spaces.convert.parameters import Parameter, Range, Source, number
-from rankbox.spaces.convert.spelling import toml_number, toml_text
 from rankbox.spaces.file_space import PLACE
 from rankbox.spaces.toml import Document
 from rankbox.spaces.toml_space import TomlSpace
 
 _MIDDLE_DIGITS = 3
+_RESERVED = {*keyword.kwlist, "true", "false", "min", "max", "abs", "rules", "instance"}
 
 
 class Writer:
     def __init__(self, source: Source) -> None:
         self._source = source
-        names = spelling.new_names(source.parameters)
+        names = _new_names(source.parameters)
         self._parameters = {names[name]: each for name, each in source.parameters.items()}
         translator = Translator(source, names)
         self._whens = {name: translator.when(each) for name, each in self._parameters.items()}
@@ -36,14 +39,14 @@ class Writer:
         if self._source.is_irace:
             lines += ["# irace has no defaults. A verdict is against these, so put in your own.\n"]
         if self._rules:
-            lines += ["rules = [", *(f"    {toml_text(rule)}," for rule in self._rules), "]", ""]
+            lines += ["rules = [", *(f"    {_toml_text(rule)}," for rule in self._rules), "]", ""]
         lines.append("[choices]")
         for name, parameter in self._parameters.items():
             with self._source.blame(parameter.line):
                 fields = _fields(parameter)
             if when := self._whens[name]:
-                fields["when"] = toml_text(when)
-            key = name if name.isascii() else toml_text(name)
+                fields["when"] = _toml_text(when)
+            key = name if name.isascii() else _toml_text(name)
             lines.append(f"{key} = {{ {', '.join(map(' = '.join, fields.items()))} }}")
         return "\n".join([*lines, ""])
 
@@ -82,29 +85,29 @@ class Writer:
                 codes[position] = drawn
         for choice, code in zip(space.varied, codes.tolist(), strict=True):
             parameter, value = self._parameters[choice.name], choice.values[code]
-            if isinstance(listed := parameter.domain, list):
-                [value] = [own for own in listed if spelling.value_of(parameter, own) == value]
+            if parameter.values:
+                [value] = [own for own in parameter.values if parameter.converted(own) == value]
             parameter.default = str(value)
 
 
 def _fields(parameter: Parameter) -> dict[str, str]:
-    domain, switch = parameter.domain, parameter.switch
-    fields = _list(parameter, domain) if isinstance(domain, list) else _range(parameter, domain)
+    switch = parameter.switch
+    fields = _range(parameter, parameter.span) if parameter.span else _list(parameter)
     if PLACE in switch:
         raise ValueError(f"the switch of {parameter.name} cannot hold {PLACE}")
-    if switch.strip() and not spelling.holds_switch(parameter):
-        fields["arg"] = toml_text(re.sub(" +$", " ", switch) + PLACE)
+    if switch.strip() and not parameter.holds_switch:
+        fields["arg"] = _toml_text(re.sub(" +$", " ", switch) + PLACE)
     return fields
 
 
-def _list(parameter: Parameter, values: list[str]) -> dict[str, str]:
+def _list(parameter: Parameter) -> dict[str, str]:
     def written(listed: str) -> str:
-        value = spelling.value_of(parameter, listed)
-        return toml_text(value) if isinstance(value, str) else listed
+        value = parameter.converted(listed)
+        return _toml_text(value) if isinstance(value, str) else listed
 
-    fields = {"values": f"[{', '.join(map(written, values))}]"}
+    fields = {"values": f"[{', '.join(map(written, parameter.values))}]"}
     if parameter.default is not None:
-        if not (found := spelling.matching(values, parameter.default)):
+        if not (found := parameter.matching(parameter.default)):
             raise ValueError(f"the default {parameter.default!r} is no value of {parameter.name}")
         fields["default"] = written(found[0])
     return fields
@@ -115,9 +118,9 @@ def _range(parameter: Parameter, span: Range) -> dict[str, str]:
     if not span.low <= default <= span.high or (span.is_whole and default != int(default)):
         raise ValueError(f"the default {parameter.default} is no value of {parameter.name}")
     if span.low == span.high:
-        return {"values": f"[{toml_number(default, span.is_whole)}]"}
+        return {"values": f"[{_toml_number(default, span.is_whole)}]"}
     numbers = {"from": span.low, "to": span.high, "step": span.step, "default": default}
-    fields = {key: toml_number(x, span.is_whole) for key, x in numbers.items() if x is not None}
+    fields = {key: _toml_number(x, span.is_whole) for key, x in numbers.items() if x is not None}
     return fields | ({"log": "true"} if span.log else {})
 
 
@@ -127,3 +130,33 @@ def _middle(span: Range) -> Decimal:
         return round(middle / step) * step
     short = Decimal(f"{middle:.{_MIDDLE_DIGITS}g}")
     return short if span.low < short < span.high else middle
+
+
+def _new_names(names: Iterable[str]) -> dict[str, str]:
+    """A distinct name for each that a rule can use. Those that are such already stay."""
+    plain = {name: _plain(name) for name in names}
+    taken = {name for name, new in plain.items() if name == new}
+    for name in [name for name in plain if name not in taken]:
+        while plain[name] in taken:
+            plain[name] += "_"
+        taken.add(plain[name])
+    return plain
+
+
+def _plain(name: str) -> str:
+    words = re.findall(r"\w+", unicodedata.normalize("NFKC", name))
+    plain = "_".join(words)
+    plain = plain if plain.isidentifier() else f"p{plain}"
+    return f"{plain}_" if plain in _RESERVED else plain
+
+
+def _toml_text(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _toml_number(number: Decimal, is_whole: bool) -> str:
+    """A real always has a point, which is what makes it one."""
+    if is_whole:
+        return str(int(number))
+    digits, e, exponent = repr(float(number)).partition("e")
+    return repr(float(number)) if "." in digits else f"{digits}.0{e}{exponent}"
