@@ -14,9 +14,8 @@ from optuna.distributions import (
 
 from rankbox.model.shape import MAX_VALUES
 from rankbox.spaces.choice import NamedChoice
-from rankbox.spaces.decimals import with_places
 from rankbox.spaces.ranges import Integer, Real
-from rankbox.spaces.scales import MAX_LOG_INTEGER, Scale
+from rankbox.spaces.scales import MAX_LOG_INTEGER, Scale, with_places
 
 Params: TypeAlias = dict[str, Any]
 

@@ -15,8 +15,7 @@ from typing import Any
 from rankbox.model import checks
 from rankbox.spaces import rule_syntax
 from rankbox.spaces.choice import NamedChoice, plain
-from rankbox.spaces.decimals import Decimals, exact
-from rankbox.spaces.scales import Reals
+from rankbox.spaces.scales import Decimals, Reals, exact
 from rankbox.spaces.terms import (
     COMPARISONS,
     INACTIVE,

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from rankbox.spaces import scales
 from rankbox.spaces.choice import NamedChoice
-from rankbox.spaces.decimals import with_places
-from rankbox.spaces.scales import MAX_LOG_INTEGER, LogIntegers, Reals, ScaleChoice, is_finite
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Real:
         _check(self)
 
     def choice(self, name: str) -> NamedChoice:
-        scale = Reals(float(self.low) + 0.0, float(self.high) + 0.0, self.log)
-        return _with_default(ScaleChoice(name, scale, True), self.default)
+        scale = scales.Reals(float(self.low) + 0.0, float(self.high) + 0.0, self.log)
+        return _with_default(scales.ScaleChoice(name, scale, True), self.default)
 
 
 @dataclass(frozen=True)
@@ -47,15 +46,14 @@ class Integer:
         for number in (self.low, self.high, self.default or 0):
             if number != int(number):
                 raise ValueError(f"an Integer takes whole numbers, not {number!r}; use Real")
-        if self.log and self.high > MAX_LOG_INTEGER:
-            raise ValueError(f"the limit for integers on a log scale is {MAX_LOG_INTEGER:,}")
+        if self.log and self.high > scales.MAX_LOG_INTEGER:
+            raise ValueError(f"the limit for integers on a log scale is {scales.MAX_LOG_INTEGER:,}")
 
     def choice(self, name: str) -> NamedChoice:
         low, high = int(self.low), int(self.high)
         if self.log and high - low > 1:
-            return _with_default(
-                ScaleChoice(name, LogIntegers(low, high, True), True), self.default
-            )
+            scale = scales.LogIntegers(low, high, True)
+            return _with_default(scales.ScaleChoice(name, scale, True), self.default)
         return _with_default(NamedChoice.of(name, range(low, high + 1)), self.default)
 
 
@@ -108,7 +106,7 @@ def described(description: Mapping[str, Any]) -> NamedChoice:
         values = range(*description["range"]) if "range" in description else description["values"]
         choice = NamedChoice(name, values, description["ordered"], default)
     if "places" in description:
-        choice = with_places(choice, description["places"])
+        choice = scales.with_places(choice, description["places"])
     return dataclasses.replace(choice, when=description.get("when"))
 
 
@@ -123,7 +121,8 @@ def _check(given: Real | Integer) -> None:
             raise TypeError(f"a range takes numbers, not {number!r}")
     if not isinstance(given.log, bool):
         raise TypeError(f"log is true or false, not {given.log!r}")
-    if not (is_finite(low) and is_finite(high) and is_finite(float(high) - float(low))):
+    are_finite = scales.is_finite(low) and scales.is_finite(high)
+    if not are_finite or not scales.is_finite(float(high) - float(low)):
         raise ValueError(f"a range needs finite ends, not {low} and {high}")
     if low > high:
         raise ValueError(f"a range goes from low to high, not from {low} to {high}")

@@ -1,4 +1,4 @@
-"""Ranges with no step: their codes lie evenly on a linear or a logarithmic scale."""
+"""Ranges whose values are computed from their codes: by a decimal step, or evenly on a scale."""
 
 import functools
 import math
@@ -7,6 +7,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -28,9 +29,45 @@ _NUMBER = (float, int, Decimal, numbers.Real)
 """The abstract class is slow to test, so it comes last."""
 
 
+@dataclass(frozen=True)
+class Decimals(Sequence[float]):
+    """Whole numbers with the point moved left by `places`, so that no rounding adds up."""
+
+    units: range
+    places: int
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return Decimals(self.units[index], self.places)
+        return self.units[index] / 10**self.places
+
+
+class DecimalChoice(NamedChoice):
+    values: Decimals
+
+    def code(self, value: object) -> int:
+        if isinstance(value, int | float) and abs(value) < math.inf:
+            units = exact(value) * 10**self.values.places
+            if units == int(units) and int(units) in self.values.units:
+                return self.values.units.index(int(units))
+        raise self._no_value(value)
+
+    def _listing(self) -> dict[str, Any]:
+        return NamedChoice(self.name, self.values.units)._listing() | {"places": self.values.places}
+
+
+def with_places(whole: NamedChoice, places: int) -> DecimalChoice:
+    if not isinstance(whole.values, range):
+        raise TypeError(f"{whole.name} is no range")
+    return DecimalChoice(whole.name, Decimals(whole.values, places), whole.ordered, whole.default)
+
+
 @dataclass
 class Scale(Sequence[float]):
-    """The values by code. Both ends are among them. Only `assign` may change a scale."""
+    """A range with no step, linear or logarithmic, with both ends. Only `assign` may change it."""
 
     low: float
     high: float
@@ -187,3 +224,8 @@ def is_finite(value: Any) -> bool:
         return is_number and math.isfinite(value)
     except OverflowError:
         return False
+
+
+def exact(value: Any) -> Any:
+    """A float as the decimal that it stands for, so that 0.1 + 0.2 is 0.3. Others stay."""
+    return Fraction(repr(float(value))) if isinstance(value, float) else value

@@ -1,13 +1,18 @@
 """The switches file: lines of alternatives, as `ON | OFF`, or a table of `on`, `off`, `name`."""
 
 import csv
+import functools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from rankbox.model.checks import FilePath
+from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.file_space import Entry, FileSpace
 from rankbox.spaces.space import MAX_CHOICES
 from rankbox.spaces.tables import DELIMITERS, refuse_fence, rows
 
@@ -18,6 +23,9 @@ _COLUMNS = ("on", "off", "name")
 _QUOTED = r"""(?:"[^"]*"|(?<!\w)'[^']*')"""
 _QUOTED_OR_MARK = re.compile(rf"{_QUOTED}|(?P<bar>\|)|(?P<comment>(?<!\S)#)")
 _WORD = re.compile(rf"(?:{_QUOTED}|\S)+")
+# A dash is a sign after = or a space. In -j-4 or -5 it belongs to the option.
+_NUMBER = re.compile(r"((?:(?<=[=:, ])-)?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:[eE][-+]?\d{1,3})?)")
+_LONGEST_TITLE = 60
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,20 @@ class Switch:
     @property
     def label(self) -> str:
         return self.name or self.on
+
+
+class SwitchSpace(FileSpace):
+    """A switch is true or false, and a longer line takes its texts."""
+
+    def __init__(self, switches: Sequence[Switch]) -> None:
+        self._switches = switches
+        super().__init__(_entries(switches), has_names=False)
+
+    def about(self) -> dict[str, Any]:
+        switches = {"switches": [list(switch.alternatives) for switch in self._switches]}
+        if not self.shape.is_bits:
+            return super().about() | switches
+        return {"n": self.shape.n, **switches, "names": [s.label for s in self._switches]}
 
 
 def parse_switches(text: str, path: FilePath) -> list[Switch]:
@@ -133,3 +155,42 @@ def _table(lines: list[str], at: int, delimiter: str, names: list[str]) -> Itera
 def _tidy(text: str) -> str:
     """With single spaces between its words."""
     return " ".join(_WORD.findall(text))
+
+
+def _entries(switches: Sequence[Switch]) -> Iterator[Entry]:
+    taken: set[str] = set()
+    for switch in switches:
+        texts = switch.alternatives
+        name = title = switch.label if len(texts) == 2 else _title(texts)
+        while name in taken:  # A table may use a name twice.
+            name += f" (line {switch.line})"
+        taken.add(name)
+        place = functools.partial("line {} of the switches".format, switch.line)
+        if len(texts) == 2:
+            spellings = {True: texts[0], False: texts[1]}
+            yield Entry(NamedChoice(name, [False, True]), title, place, spellings)
+        else:
+            rising = _by_number(texts)
+            values = rising or list(reversed(texts))
+            choice = NamedChoice(name, values, bool(rising), values.index(texts[-1]))
+            yield Entry(choice, title, place)
+
+
+def _title(texts: Sequence[str]) -> str:
+    whole = " | ".join(texts).strip()
+    return whole if len(whole) <= _LONGEST_TITLE else f"{texts[0]} | ... | {texts[-1]}".strip()
+
+
+def _by_number(texts: Sequence[str]) -> list[str] | None:
+    """The texts in rising order, if they differ in one number and in nothing else."""
+    is_bare = all(re.fullmatch(r"-?[\d.]+", text) for text in texts)
+    # Among bare numbers of which some have no dash, a dash is a sign.
+    lead = " " if is_bare and not all(text.startswith("-") for text in texts) else ""
+    parts = [_NUMBER.split(lead + text) for text in texts]
+    if len(set(map(len, parts))) > 1:
+        return None
+    varying = [i for i, column in enumerate(zip(*parts, strict=True)) if len(set(column)) > 1]
+    if len(varying) != 1 or varying[0] % 2 == 0:
+        return None
+    numbers = {text: Decimal(own[varying[0]]) for text, own in zip(texts, parts, strict=True)}
+    return sorted(texts, key=numbers.__getitem__)

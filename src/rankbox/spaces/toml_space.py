@@ -11,10 +11,10 @@ from typing import Any
 from rankbox.model import checks
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.conditions import BadCondition
-from rankbox.spaces.decimals import exact, with_places
 from rankbox.spaces.file_space import PLACE, Entry, FileSpace, split
 from rankbox.spaces.ranges import Integer, Real
 from rankbox.spaces.rules import Rules
+from rankbox.spaces.scales import exact, with_places
 from rankbox.spaces.space import MAX_CHOICES
 from rankbox.spaces.text import quoted
 from rankbox.spaces.toml import Document, Written

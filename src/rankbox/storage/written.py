@@ -4,8 +4,7 @@ from rankbox.model.shape import Codes
 from rankbox.spaces.file_space import Entry, FileSpace
 from rankbox.spaces.rules import Rules
 from rankbox.spaces.space import NamedSpace, Space
-from rankbox.spaces.switch_space import SwitchSpace
-from rankbox.spaces.switches import Switch
+from rankbox.spaces.switches import Switch, SwitchSpace
 from rankbox.storage.about import About
 from rankbox.storage.keys import key_of
 from rankbox.storage.revisions import SpaceEntries, stored_space

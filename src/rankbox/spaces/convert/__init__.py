@@ -7,8 +7,7 @@ from rankbox.model.checks import FilePath
 from rankbox.spaces.convert.irace import read_irace
 from rankbox.spaces.convert.pcs import read_pcs
 from rankbox.spaces.convert.writing import Writer
-from rankbox.spaces.files import MAX_BYTES
-from rankbox.spaces.foreign import IRACE_LINE, PCS_LINE
+from rankbox.spaces.files import IRACE_LINE, MAX_BYTES, PCS_LINE
 from rankbox.spaces.text import read_text
 
 _QUOTED_SWITCH = r'^[ \t]*+[\w.]++[ \t]++["“]'
