@@ -145,7 +145,7 @@ def test_one_lucky_score_is_not_recommended(options):
 @pytest.mark.parametrize("seed", range(5))
 def test_under_noise_switches_that_help_only_together_are_found(seed):
     f = noisy(lambda x: 5 * int(x.all()) - int(x.sum()), 0.2, seed)
-    assert rankbox.maximize(f, 3, budget=200, seed=seed, noisy=True, x0=[0, 0, 0]).x.all()
+    assert rankbox.maximize(f, 3, budget=60, seed=seed, noisy=True, x0=[0, 0, 0]).x.all()
 
 
 @pytest.mark.parametrize("seed", range(5))
