@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from rankbox.model.bits import Point
-from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle
 from rankbox.model.protocol import Search
 from rankbox.model.queries import Realized, Uniform
-
-favourite = best_median
 
 _MOST_FREE_ANSWERS = 100_000
 """In a row. An algorithm that asks for nothing else is stuck, and its run is finished."""
