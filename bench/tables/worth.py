@@ -117,8 +117,12 @@ def one_study(kind: str, noise: float, trials: int, seed: int) -> Counter[str]:
 
 
 def _holds(loss: Loss, truth: float) -> bool:
-    assert loss.interval
-    return bool(loss.interval[0] - 1e-5 <= truth <= loss.interval[1] + 1e-5)
+    """By the range as it is shown."""
+    _, low, high = loss.figures()
+    least, most = (
+        float(a if b is None else b) for a, b in zip(loss.interval, (low, high), strict=True)
+    )
+    return bool(least - 1e-5 <= truth <= most + 1e-5)
 
 
 def made_up_row(kind: str, noise: float, trials: int, seeds: range) -> list[str]:

@@ -14,6 +14,7 @@ from rankbox.spaces.files import read_space
 from rankbox.spaces.given import as_space
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.store import read_rows
+from rankbox.study.notes import Kind
 
 FORMATS = Path(__file__).parent.parent / "formats"
 
@@ -83,10 +84,10 @@ def test_a_failure_or_a_rule_teaches_nothing_of_taste():
     honest = [("000", "100", -1)]
     forced = [("100", "110", 1), ("100", "111", 1)] * 5
     found = by_position(account(honest + forced, "100", True, ["110", "111"]))
-    assert (found[1].loss.amount, found[1].loss.caveat.kind) == (math.inf, "failed preview")
+    assert (found[1].loss.amount, found[1].loss.caveat.kind) == (math.inf, Kind.FAILED_PREVIEW)
     assert found[::2] == by_position(account(honest, "100", True))[::2]
     refused = by_position(account(honest, "100", allowed=lambda x: not x[2]))[2]
-    assert (refused.loss.amount, refused.loss.caveat.kind) == (None, "refused")
+    assert (refused.loss.amount, refused.loss.caveat.kind) == (None, Kind.REFUSED)
 
 
 def test_failed_previews_stay_on_record_while_an_answer_is_due_to_them(begin, shell):

@@ -18,7 +18,8 @@ from rankbox.algorithms.taste.search import MAX_MODELLED
 from rankbox.model.shape import Codes, Shape
 from rankbox.spaces.space import Space
 from rankbox.storage.keys import codes_of
-from rankbox.study.account import Account, Caveat, Finding, Loss, Together, Worth
+from rankbox.study.account import Account, Finding, Loss, Together, Worth
+from rankbox.study.notes import Kind, Note
 from rankbox.surrogates.taste import EXACT, PERSON, Taste
 
 Comparison: TypeAlias = tuple[Codes, Codes, int]
@@ -36,8 +37,8 @@ _BENDS = 4
 """A curve's points move together, and count as this many chances of a false finding."""
 _MOST_ANSWERS = 1000
 _MOST_PAIRED = 8
-_FAILED = Loss(math.inf, None, True, Caveat("failed preview"))
-_REFUSED, _SAME = Loss(None, caveat=Caveat("refused")), Loss(0.0, None, True)
+_FAILED = Loss(math.inf, None, True, Note(Kind.FAILED_PREVIEW))
+_REFUSED, _SAME = Loss(None, caveat=Note(Kind.REFUSED)), Loss(0.0, None, True)
 
 
 def account_of(

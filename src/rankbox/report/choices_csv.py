@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model import ranks
-from rankbox.report.digits import rounded
 from rankbox.report.study_view import StudyView
 from rankbox.report.worths import Worths
 from rankbox.study.account import Loss, Worth
 from rankbox.study.amounts import WIDE, plain
-from rankbox.study.wording import caveat_text
 
 Counts = NDArray[np.int64]
 
@@ -44,9 +42,17 @@ def table(worths: Worths) -> Iterator[list[object]]:
         name, code = study.names[position], worths.best[position]
         won, tied, lost = pairs[position]
         best = study.value(position, code) if study.summary.best and name not in inactive else None
-        effect, low, high = rounded(worth.loss)
+        effect, low, high = worth.loss.figures()
+        basis = (
+            ""
+            if worth.loss.amount is None
+            else "measured"
+            if worth.loss.is_measured
+            else "estimate"
+        )
+        caveat = worths.caveat(worth.loss)
         if study.named:
-            yield [name, best, worth.finding, _cell(effect), won + lost, tied, *_basis(worth.loss)]
+            yield [name, best, worth.finding, _cell(effect), won + lost, tied, basis, caveat]
             continue
         # A switch's effect is the change from off to on.
         is_rise = bool(code) == (study.is_judged or not study.trials.minimizes)
@@ -63,13 +69,9 @@ def table(worths: Worths) -> Iterator[list[object]]:
             won,
             tied,
             lost,
-            *_basis(worth.loss),
+            basis,
+            caveat,
         ]
-
-
-def _basis(loss: Loss) -> tuple[str, str]:
-    basis = "measured" if loss.is_measured else "estimate"
-    return "" if loss.amount is None else basis, caveat_text(loss.caveat)
 
 
 def _cell(number: Decimal | None) -> Decimal | None:

@@ -4,7 +4,7 @@ from rankbox.report.digits import amount_text
 from rankbox.report.study_view import StudyView
 from rankbox.study import wording
 from rankbox.study.amounts import as_decimal
-from rankbox.study.notes import Kind, Note, counted, sentences
+from rankbox.study.notes import Kind, Note, counted, sentence
 from rankbox.study.summary import Scored, Summary
 
 
@@ -93,4 +93,4 @@ def background(study: StudyView) -> list[str]:
         )
     if study.trials.void:
         notes.append(Note(Kind.LEFT_OUT, len(study.trials.void)))
-    return sentences(notes, study.about)
+    return [sentence(note, study.about) for note in notes]

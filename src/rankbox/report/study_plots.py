@@ -14,6 +14,7 @@ from rankbox.report.worths import Worths
 from rankbox.storage.record import ADDED, SEARCH
 from rankbox.study.account import Worth
 from rankbox.study.amounts import as_decimal, as_float
+from rankbox.study.notes import Kind
 from rankbox.surrogates.encoding import Floats
 
 _RANK = "rank of the score"
@@ -61,7 +62,7 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
     is_own = np.array(codes) == worths.best[position]
     is_measured = np.array([loss.is_measured for _, loss in worth.by_value]) & np.isfinite(amount)
     caveats = (loss.caveat.kind if loss.caveat else None for _, loss in worth.by_value)
-    breaks = np.array([kind in ("breaks", "likely breaks") for kind in caveats])
+    breaks = np.array([kind in (Kind.BREAKS, Kind.LIKELY_BREAKS) for kind in caveats])
     for which, marker, color, name in (
         (is_measured & ~is_own & ~breaks, "o", blue, "measured"),
         (breaks & ~is_own, "X", plots.INK, "past a limit"),

@@ -1,13 +1,12 @@
 """A summary for the terminal: at the end of `tune`, and for `status`."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from rankbox.commands.template import Template
 from rankbox.report.digits import shown
 from rankbox.study import wording
 from rankbox.study.account import Loss
-from rankbox.study.amounts import as_decimal, plain
+from rankbox.study.amounts import plain
 from rankbox.study.goal import ranked
 from rankbox.study.notes import counted, listed
 from rankbox.study.summary import Scored, Summary
@@ -168,10 +167,11 @@ def _worths(summary: Summary, best: Scored) -> Iterator[str]:
 
 
 def _loss(summary: Summary, loss: Loss) -> str:
-    if (amount := as_decimal(loss.amount)) is None:
+    amount, low, high = loss.figures()
+    if amount is None:
         return "the command fails without it"
     said = f"{plain(amount)}{summary.unit()}{wording.share(amount, summary.gain.baseline)}"
-    if not loss.interval:
+    if low is None or high is None:
         return said
-    ends = " to ".join(plain(as_decimal(end) or Decimal(0)) for end in loss.interval)
-    return f"about {said}; {'measured' if loss.is_measured else 'estimated'}, {ends}"
+    basis = "measured" if loss.is_measured else "estimated"
+    return f"about {said}; {basis}, {plain(low)} to {plain(high)}"

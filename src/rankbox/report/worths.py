@@ -13,6 +13,7 @@ from rankbox.report import digits
 from rankbox.report.study_view import StudyView
 from rankbox.study.account import Account, Loss, Together, Worth
 from rankbox.study.amounts import WIDE
+from rankbox.study.notes import sentence
 from rankbox.study.wording import share
 
 _LEAST_LEADING = 3
@@ -48,6 +49,9 @@ class Worths:
     def text(self, loss: Loss) -> str:
         return digits.loss_text(loss, self.unit)
 
+    def caveat(self, loss: Loss) -> str:
+        return sentence(loss.caveat, self.study.about) if loss.caveat else ""
+
     def share(self, loss: Loss) -> str:
         """Of the baseline's score. Only an exact figure earns its digits."""
         is_exact = loss.is_measured and not loss.interval and self.account.scale == "score"
@@ -56,7 +60,7 @@ class Worths:
 
     def bar(self, loss: Loss) -> float:
         """Its length, from 0 to 1."""
-        amount = digits.rounded(loss)[0]
+        amount = loss.figures()[0]
         return float(WIDE.divide(amount, self._largest)) if amount and amount > 0 else 0
 
     def corners(self, pair: Together) -> list[tuple[str, str, Loss | None]]:
@@ -98,7 +102,7 @@ class Worths:
 
     @functools.cached_property
     def _largest(self) -> Decimal:
-        return max(digits.rounded(own.loss)[0] or Decimal(0) for own in self.account.worths)
+        return max(own.loss.figures()[0] or Decimal(0) for own in self.account.worths)
 
 
 def _account(study: StudyView) -> Account:

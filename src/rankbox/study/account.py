@@ -1,48 +1,55 @@
 """What each choice of a setting is worth, as plain data. Every front end shows this one account."""
 
+import decimal
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from typing import Literal, TypeAlias
+
+from rankbox.model.scores import Score
+from rankbox.study.amounts import WIDE, as_decimal, short_decimal, to_digits
+from rankbox.study.notes import Note
+
+_LEAST_STEPS = 5
+"""So many steps of its last digit fit into a range."""
 
 Finding: TypeAlias = Literal["matters", "no effect seen", "cannot tell"]
-
-
-@dataclass(frozen=True)
-class Caveat:
-    """What an amount does not show of another setting, or why there is none."""
-
-    kind: Literal[
-        "refused",
-        "unscored value",
-        "failed once",
-        "always failed",
-        "likely fails",
-        "failed on instances",
-        "failed preview",
-        "cut short",
-        "breaks",
-        "likely breaks",
-        "changes",
-    ]
-    subject: str = ""
-    """The limit that it breaks, or the metric that it changes."""
-    count: int = 0
-    """The trials or instances on which it failed. If it likely fails, those with values like it."""
 
 
 @dataclass(frozen=True)
 class Loss:
     """How much worse another setting is than the recommended one. Negative if it is better."""
 
-    amount: Any
+    amount: Score
     """In the scores' own type. It is infinite for a failure, and None if it is not known."""
-    interval: tuple[Any, Any] | None = None
+    interval: tuple[Score, Score] | None = None
     """The range that is likely to hold the truth. An exact measurement has none.
 
     It has no upper end if a trial was cut short.
     """
     is_measured: bool = False
-    caveat: Caveat | None = None
+    caveat: Note | None = None
+    """What the amount does not show of the other setting, or why there is none."""
+
+    @property
+    def is_bound(self) -> bool:
+        """As for a trial that was cut short."""
+        low, high = self.interval or (None, 0)
+        return self.is_measured and low == self.amount and as_decimal(high) is None
+
+    def figures(self) -> tuple[Decimal | None, ...]:
+        """The amount and its range, rounded outwards, or None for what is no finite number."""
+        amount, low, high = map(as_decimal, (self.amount, *(self.interval or (None, None))))
+        if self.is_measured and (not self.interval or low == high is not None or self.is_bound):
+            return short_decimal(self.amount), None, None
+        ways = ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING
+        if amount is None or low is None or high is None or low == high:
+            return tuple(map(to_digits, (amount, low, high), (2, 2, 2), ways))
+        with decimal.localcontext(WIDE, prec=decimal.MAX_PREC):
+            # An end that keeps the range off zero must not be rounded to it.
+            gap = max(low, -high) if low > 0 or high < 0 else high - low
+            step = Decimal(1).scaleb(min(WIDE.divide(high - low, _LEAST_STEPS), gap).adjusted())
+            return tuple(map(Decimal.quantize, (amount, low, high), (step, step, step), ways))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from rankbox.model.scores import Score
 
 WIDE = decimal.Context(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 """For arithmetic on scores, whose exponents may be anything."""
+LEAST_DIGITS, MOST_MEANT = 6, 12
+"""Significant digits. A float that needs more than `MOST_MEANT` comes from arithmetic."""
 
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -26,6 +28,23 @@ def as_decimal(score: Score) -> Decimal | None:
         return None
     number = Decimal(repr(score) if isinstance(score, float) else score)
     return number if number.is_finite() else None
+
+
+def short_decimal(amount: Score) -> Decimal | None:
+    """The same, without the digits that a float has only from its rounding."""
+    number = as_decimal(amount)
+    if number is None or isinstance(amount, int | Decimal):
+        return number
+    short = number.normalize(WIDE)
+    is_long = len(short.as_tuple().digits) > MOST_MEANT
+    return to_digits(short, max(LEAST_DIGITS, short.adjusted() + 1)) if is_long else short
+
+
+def to_digits(
+    number: Decimal | None, digits: int, rounding: str = decimal.ROUND_HALF_EVEN
+) -> Decimal | None:
+    with decimal.localcontext(WIDE, prec=digits, rounding=rounding):
+        return None if number is None else number.normalize()
 
 
 def as_float(score: Score) -> float:

@@ -3,6 +3,9 @@
 from dataclasses import replace
 
 from rankbox.model.oracle import AllEvaluationsFailed
+from rankbox.model.scores import Score
+from rankbox.study.account import Loss
+from rankbox.study.amounts import like
 from rankbox.study.result import Gain, Result, Tradeoff
 from rankbox.study.summary import Summary
 
@@ -31,7 +34,17 @@ def _gain(summary: Summary) -> Gain:
     worths = sorted(summary.worths, key=lambda own: own.position)
     return replace(
         summary.gain,
-        worth={summary.space.name(own.position): own.loss.amount for own in worths},
+        worth={summary.space.name(own.position): _amount(summary, own.loss) for own in worths},
         rival=summary.setting(summary.rival) if summary.rival else None,
         remarks=tuple(summary.sentences),
+    )
+
+
+def _amount(summary: Summary, loss: Loss) -> Score:
+    """With the digits that its range earns."""
+    figure = loss.figures()[0]
+    return (
+        like(summary.best and summary.best.value, figure)
+        if figure and loss.interval
+        else loss.amount
     )

@@ -15,7 +15,7 @@ from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.favourite import Named, favourite, leader
 from rankbox.study.goal import Goal
-from rankbox.study.notes import Kind, Note, sentences
+from rankbox.study.notes import Kind, Note, sentence
 from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
@@ -84,7 +84,7 @@ class History(Trials):
 
     def opening_remarks(self) -> list[str]:
         """What this run makes of the stored study."""
-        return sentences([*self._on_revision(), *self._on_limits()], self.about)
+        return [sentence(note, self.about) for note in (*self._on_revision(), *self._on_limits())]
 
     def begin_run(self) -> None:
         """The last run's end no longer holds, and this one has its own rules and instances."""

@@ -78,6 +78,18 @@ class Kind(enum.Enum):
         "This page leaves out {count:,} of the trials, which have a value that is gone or lack a "
         "metric of the goal."
     )
+    # These stand beside a loss, and speak of the other setting.
+    REFUSED = "the rules refuse it"
+    UNSCORED_VALUE = "no trial with it has a score"
+    FAILED_ONCE = "its only trial failed, which may be chance"
+    ALWAYS_FAILED = "it failed in all {count} trials"
+    LIKELY_FAILS = "all {count} trials with this value or one near it failed"
+    FAILED_ON_INSTANCES = "it failed on {count} instances"
+    FAILED_PREVIEW = "its preview failed"
+    CUT_SHORT = "it was cut short"
+    BREAKS = "it breaks {limit}"
+    LIKELY_BREAKS = "it is likely to break {limit}"
+    CHANGES = "it changes {all}"
 
 
 @dataclass(frozen=True)
@@ -86,7 +98,7 @@ class Note:
     count: int = 0
     total: int = 0
     names: Sequence[str] = ()
-    """Of instances, or of choices with their values."""
+    """Of instances, of metrics, or of choices with their values."""
     amounts: Sequence[Decimal] = ()
     limit: Limit | None = None
     cause: str = ""
@@ -94,14 +106,11 @@ class Note:
     is_of_rival: bool = False
 
 
-def sentences(notes: Sequence[Note], about: About) -> list[str]:
-    return [_sentence(note, about) for note in notes]
-
-
-def _sentence(note: Note, about: About) -> str:
+def sentence(note: Note, about: About) -> str:
     noun = "the rival" if note.is_of_rival else "the line" if about.command else "this setting"
     unit, first = shown_unit(about), note.amounts[0] if note.amounts else Decimal(0)
     amount, *others = list(map(plain, note.amounts)) or [""]
+    ends = f" ({' to '.join(others)})" if others else ""
     return note.kind.value.format(
         **vars(note),
         noun=noun,
@@ -111,7 +120,7 @@ def _sentence(note: Note, about: About) -> str:
         results=counted(note.count, "result"),
         settings=counted(note.count, "setting"),
         mean=f"{first.copy_abs():.3g}{unit} {'better' if first > 0 else 'worse'}",
-        by=f" by about {amount}{unit} ({' to '.join(others)})" if others else "",
+        by=f" by about {amount}{unit}{ends}" if amount else "",
         clash=f": {amount}{unit}, and then {others[0]}{unit}" if others else "",
     )
 

@@ -219,8 +219,8 @@ def _in_scores(worth: Worth, account: Account) -> Worth:
 def _asides(trials: Trials, summary: Summary) -> Iterator[Note]:
     if summary.verdict and (account := summary.account):
         for worth in [own for own in account.worths if own.is_beaten][:_MOST_BETTER_VALUES]:
-            ends = (worth.loss.amount, *reversed(worth.loss.interval or ()))
-            losses = map(amounts.as_decimal, ends if account.scale == "score" else ())
+            amount, low, high = worth.loss.figures()
+            losses = (amount, high, low) if account.scale == "score" else ()
             gains = [loss.copy_negate() for loss in losses if loss is not None]
             name = trials.space.phrase(worth.position, worth.other)
             yield Note(Kind.BETTER_VALUE, names=[name], amounts=gains)

@@ -13,7 +13,7 @@ from rankbox.storage.record import Record
 from rankbox.study.account import Account, Worth
 from rankbox.study.baseline import changes
 from rankbox.study.goal import Goal, Limit, Metrics
-from rankbox.study.notes import Note, sentences
+from rankbox.study.notes import Note, sentence
 from rankbox.study.result import Gain
 from rankbox.study.units import shown_unit
 
@@ -91,7 +91,7 @@ class Summary:
 
     @property
     def sentences(self) -> list[str]:
-        return sentences([*self.remarks, *self.asides], self.about)
+        return [sentence(note, self.about) for note in (*self.remarks, *self.asides)]
 
     @property
     def is_judged(self) -> bool:

@@ -7,7 +7,6 @@ from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.storage.about import VerdictEntry
 from rankbox.storage.record import TRIM, VERDICT
-from rankbox.study.account import Caveat
 from rankbox.study.amounts import WIDE, as_decimal, plain
 from rankbox.study.progress import standing
 from rankbox.study.result import Gain
@@ -34,23 +33,6 @@ VERDICTS: dict[Verdict, str] = {
 
 _TOO_FEW = ": a verdict needs a larger --budget"
 _DOING = {TRIM: ", trimming the winner", VERDICT: ", for the verdict"}
-_CAVEATS = {
-    "refused": "the rules refuse it",
-    "unscored value": "no trial with it has a score",
-    "failed once": "its only trial failed, which may be chance",
-    "always failed": "it failed in all {count} trials",
-    "likely fails": "all {count} trials with this value failed",
-    "failed on instances": "it failed on {count} instances",
-    "failed preview": "its preview failed",
-    "cut short": "it was cut short",
-    "breaks": "it breaks {subject}",
-    "likely breaks": "it is likely to break {subject}",
-    "changes": "it changes {subject}",
-}
-
-
-def caveat_text(caveat: Caveat | None) -> str:
-    return _CAVEATS[caveat.kind].format_map(vars(caveat)) if caveat else ""
 
 
 def progress(trials: Trials, budget: int | None, best: Score) -> str:

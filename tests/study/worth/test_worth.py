@@ -12,8 +12,10 @@ import pytest
 
 import rankbox
 from rankbox.storage.record import Record
-from rankbox.study.account import Caveat, Loss
+from rankbox.study.account import Loss
+from rankbox.study.goal import Limit
 from rankbox.study.loop import Loop
+from rankbox.study.notes import Kind, Note
 from rankbox.study.settings import Settings
 from rankbox.study.worth import account_of, worths_of_changes
 
@@ -120,7 +122,7 @@ def test_one_failure_may_be_chance_and_a_cut_trial_is_a_bound():
     worths, _ = account([*results, (on("ab"), 9, {"state": "cut"})], on("abc"))
     assert (worths["a"].finding, worths["a"].loss) == (
         "cannot tell",
-        Loss(None, caveat=Caveat("failed once")),
+        Loss(None, caveat=Note(Kind.FAILED_ONCE)),
     )
     assert (worths["b"].finding, worths["b"].loss.amount) == ("matters", math.inf)
     assert (worths["c"].finding, worths["c"].loss.interval) == ("matters", (4, math.inf))
@@ -148,7 +150,10 @@ def test_infinite_scores_do_not_stretch_the_scale():
 def test_a_change_that_keeps_a_limit_matters(is_noisy):
     results = [(s, {"score": additive(s), "memory": 9 - 5 * s["c"]}) for s in EVERY * 2]
     worth = account(results, on("abc"), limits=["memory <= 5"], noisy=is_noisy)[0]["c"]
-    assert (worth.finding, worth.loss.caveat) == ("matters", Caveat("breaks", "memory <= 5"))
+    assert (worth.finding, worth.loss.caveat) == (
+        "matters",
+        Note(Kind.BREAKS, limit=Limit.parsed("memory <= 5")),
+    )
 
 
 def test_instances_are_compared_only_with_themselves():
@@ -195,7 +200,10 @@ def test_the_gain_of_a_noisy_run_is_that_of_the_account():
         loop.tell(row.number, additive(loop.history.setting(row.key)) + rng.normal())
     key = loop.history.key(loop.history.space.codes(loop.result.x, "x"))
     first, second, *_ = account_of(loop.history, key).worths
-    assert loop.result.gain.worth == {"a": first.loss.amount, "b": second.loss.amount}
+    assert loop.result.gain.worth == {
+        "a": float(first.loss.figures()[0]),
+        "b": float(second.loss.figures()[0]),
+    }
 
 
 def test_a_value_that_is_surely_better_beats_the_result_unless_it_breaks_a_limit():
@@ -264,7 +272,7 @@ def test_a_short_range_is_not_read_between_its_trials():
     space = {"method": range(6), "a": [False, True]}
     results = [({"method": m, "a": a}, m + 9 * a) for m in (0, 2, 3, 4, 5) for a in (False, True)]
     curve = dict(account(results, results[0][0], space)[0]["method"].by_value)
-    assert curve[1] == Loss(None, caveat=Caveat("unscored value"))
+    assert curve[1] == Loss(None, caveat=Note(Kind.UNSCORED_VALUE))
 
 
 def test_a_metric_whose_repeats_agree_is_measured_by_one_trial():
@@ -298,7 +306,7 @@ def curve_with_failures(values, fails, count=60):
 )
 def test_values_whose_trials_all_fail_are_failures(values, low, high, count):
     curve, failed = curve_with_failures(values, lambda s: low <= s["x"] <= high, count)
-    failure = Loss(math.inf, None, False, Caveat("likely fails", count=len(failed)))
+    failure = Loss(math.inf, None, False, Note(Kind.LIKELY_FAILS, count=len(failed)))
     assert {x for x in curve if curve[x] == failure} == {
         x for x in curve if min(failed) <= x <= max(failed)
     }
@@ -320,7 +328,7 @@ def test_a_name_that_always_fails_is_blamed_and_not_the_choice_that_it_wakes():
     failures = [(s | {"m": "y", "k": k}, None) for k, s in enumerate(EVERY[::8])]
     best = on("abc") | {"m": "x"}
     worth = account(results + failures, best, space)[0]["m"]
-    assert (worth.finding, worth.loss.caveat) == ("matters", Caveat("likely fails", count=4))
+    assert (worth.finding, worth.loss.caveat) == ("matters", Note(Kind.LIKELY_FAILS, count=4))
     assert account(results + failures[:1], best, space)[0]["m"].loss.amount is None
 
 
@@ -338,7 +346,7 @@ def limited(memory, best, left_out, is_noisy):
 @pytest.mark.parametrize("is_noisy", [False, True])
 def test_an_untried_value_that_would_break_a_limit_is_marked_and_not_better(is_noisy):
     worths = limited(lambda s: 2 + 3 * s["a"] + 2 * s["b"], "a", ["ab", "ac"], is_noisy)
-    assert worths["b"].loss.caveat == Caveat("likely breaks", "memory <= 5")
+    assert worths["b"].loss.caveat == Note(Kind.LIKELY_BREAKS, limit=Limit.parsed("memory <= 5"))
     assert worths["b"].loss.amount < 0 <= worths["b"].loss.interval[1]
     assert (worths["b"].is_beaten, worths["b"].finding) == (False, "cannot tell")
     assert worths["c"].loss.caveat is None
@@ -354,18 +362,21 @@ def test_an_estimate_beats_the_result_only_if_it_surely_keeps_the_limit():
 @pytest.mark.parametrize(
     ("is_noisy", "own", "theirs", "kind"),
     [
-        (False, 4, [6], "breaks"),
-        (False, 6, [7], "breaks"),
-        (True, 4, [6], "likely breaks"),
-        (True, 4, [4, 6], "likely breaks"),
-        (True, 4, [6, 4, 6], "breaks"),
+        (False, 4, [6], Kind.BREAKS),
+        (False, 6, [7], Kind.BREAKS),
+        (True, 4, [6], Kind.LIKELY_BREAKS),
+        (True, 4, [4, 6], Kind.LIKELY_BREAKS),
+        (True, 4, [6, 4, 6], Kind.BREAKS),
     ],
 )
 def test_every_tried_value_that_breaks_a_limit_is_marked(is_noisy, own, theirs, kind):
     results = [(on(""), {"score": 9, "memory": own})]
     results += [(on("a"), {"score": 1, "memory": memory}) for memory in theirs]
     worth = account(results, on(""), limits=["memory <= 5"], noisy=is_noisy)[0]["a"]
-    assert (worth.loss.caveat, worth.is_beaten) == (Caveat(kind, "memory <= 5"), False)
+    assert (worth.loss.caveat, worth.is_beaten) == (
+        Note(kind, limit=Limit.parsed("memory <= 5")),
+        False,
+    )
 
 
 def test_a_noisy_pair_is_shown_or_unsettled_and_effects_that_add_up_are_neither():

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
-from rankbox.study.account import Caveat
+from rankbox.study.notes import Kind, Note
 from rankbox.study.trials import Trials
 from rankbox.study.worth.scale import FARTHEST, Difference, LossScale
 from rankbox.surrogates.encoding import Encoding, Floats
@@ -53,7 +53,7 @@ class Estimates:
             return Difference()
         sides = self._sides(other)
         if not all(side.any() for side in sides):
-            return Difference(caveat=Caveat("unscored value"))
+            return Difference(caveat=Note(Kind.UNSCORED_VALUE))
         order = np.argsort(model.distances(other), kind="stable")
         alike = [order[side[self._chosen][order]][:_MOST_ALIKE] for side in sides]
         if not all(map(len, alike)):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
-from rankbox.study.account import Caveat
+from rankbox.study.notes import Kind, Note
 from rankbox.study.trials import Trials
 from rankbox.study.worth.scale import Difference
 
@@ -62,9 +62,9 @@ class FailingValues:
             code = int(other[stretch.position])
             if is_active[stretch.position] and stretch.around[0] < code < stretch.around[1]:
                 if stretch not in self.blamed or not stretch.first <= code <= stretch.last:
-                    return Difference(caveat=Caveat("unscored value"))
+                    return Difference(caveat=Note(Kind.UNSCORED_VALUE))
                 count = sum(len(self._rows[line]) for line in stretch.failures)
-                caveat = Caveat("likely fails", count=count)
+                caveat = Note(Kind.LIKELY_FAILS, count=count)
                 return Difference(math.inf, math.inf, math.inf, False, caveat)
         return None
 

@@ -3,7 +3,7 @@
 import math
 from statistics import fmean, stdev
 
-from rankbox.study.account import Caveat
+from rankbox.study.notes import Kind, Note
 from rankbox.study.trials import Trials
 from rankbox.study.worth.scale import Difference, LossScale
 
@@ -25,19 +25,19 @@ class Measurements:
         """None where an estimate may stand in."""
         trials, rows = self._trials, self._trials.of(other)
         if not trials.allows(other):
-            return Difference(caveat=Caveat("refused"))
+            return Difference(caveat=Note(Kind.REFUSED))
         if trials.instances:
             return self._within_instances(other)
         if rows and all(row.state == "failed" for row in rows):
             if len(rows) == 1:
-                return Difference(caveat=Caveat("failed once"))
-            caveat = Caveat("always failed", count=len(rows))
+                return Difference(caveat=Note(Kind.FAILED_ONCE))
+            caveat = Note(Kind.ALWAYS_FAILED, count=len(rows))
             return Difference(math.inf, math.inf, math.inf, True, caveat)
         if losses := self._scale.of(rows, "done"):
             is_exact, loss = self._scale.is_exact, losses[0]
             return Difference(loss, loss, loss, True) if is_exact else self._from_repeats(other)
         if bounds := self._scale.of(rows, "cut"):
-            return Difference(min(bounds), min(bounds), math.inf, True, Caveat("cut short"))
+            return Difference(min(bounds), min(bounds), math.inf, True, Note(Kind.CUT_SHORT))
         return None
 
     def _from_repeats(self, other: bytes) -> Difference | None:
@@ -57,7 +57,7 @@ class Measurements:
         own, theirs = self._by("instance", self._key), self._by("instance", other)
         failed = {row.instance for row in self._trials.of(other) if row.state == "failed"}
         if len(lost := (failed - theirs.keys()) & own.keys()) > 1:
-            caveat = Caveat("failed on instances", count=len(lost))
+            caveat = Note(Kind.FAILED_ON_INSTANCES, count=len(lost))
             return Difference(caveat=caveat, is_needed=True)
         if len(gaps := self._gaps(other, "instance")) < _LEAST_PAIRS:
             return Difference()

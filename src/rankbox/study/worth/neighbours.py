@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from rankbox.model.shape import Codes
-from rankbox.study.account import Caveat, Loss
+from rankbox.study.account import Loss
 from rankbox.study.goal import Aim, Limit
+from rankbox.study.notes import Kind, Note
 from rankbox.study.trials import Trials
 from rankbox.study.worth.estimated import Estimates
 from rankbox.study.worth.failing import FailingValues
@@ -99,7 +100,7 @@ class Neighbours:
         measured = self._measurements.of(other)
         if measured is None:
             return self._near_failures(other) or self._estimate(other)
-        if measured.caveat == Caveat("failed once"):
+        if measured.caveat == Note(Kind.FAILED_ONCE):
             failure = self._near_failures(other)
             return failure if failure and failure.amount == math.inf else measured
         is_open = (
@@ -125,17 +126,17 @@ class Neighbours:
         if not theirs:
             likely = (limit for limit in goal.limits if _is_likely(self._excess(other, limit)))
             limit = next(likely, None)
-            return found._replace(caveat=Caveat("likely breaks", str(limit))) if limit else found
+            return found._replace(caveat=Note(Kind.LIKELY_BREAKS, limit=limit)) if limit else found
         names = [aim.name for aim in goal.aims[1:]] + [limit.name for limit in goal.broken(own)]
         changed = [] if self._needs_repeats else [n for n in names if own.get(n) != theirs.get(n)]
         if broken := goal.broken(theirs):
             limit = next((limit for limit in broken if limit.holds(own)), broken[0])
             if self._needs_repeats and self._breaches(other).count(limit) == 1:
-                return found._replace(caveat=Caveat("likely breaks", str(limit)))
+                return found._replace(caveat=Note(Kind.LIKELY_BREAKS, limit=limit))
             is_needed = limit.holds(own) or bool(changed)
-            return found._replace(caveat=Caveat("breaks", str(limit)), is_needed=is_needed)
+            return found._replace(caveat=Note(Kind.BREAKS, limit=limit), is_needed=is_needed)
         if changed:
-            return found._replace(caveat=Caveat("changes", changed[0]), is_needed=True)
+            return found._replace(caveat=Note(Kind.CHANGES, names=changed[:1]), is_needed=True)
         return found
 
     def _keeps_limits(self, other: bytes) -> bool:

@@ -4,7 +4,7 @@ import bisect
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from statistics import NormalDist, fmean, median
 from typing import Any, Literal, NamedTuple
@@ -12,9 +12,10 @@ from typing import Any, Literal, NamedTuple
 from rankbox.model.scores import Score
 from rankbox.storage.record import Record
 from rankbox.study import amounts
-from rankbox.study.account import Caveat, Loss
+from rankbox.study.account import Loss
 from rankbox.study.amounts import WIDE
 from rankbox.study.goal import Aim, ranked
+from rankbox.study.notes import Note
 from rankbox.study.trials import Trials
 
 FARTHEST = 1e30
@@ -32,7 +33,7 @@ class Difference(NamedTuple):
     low: float = -math.inf
     high: float = math.inf
     is_measured: bool = False
-    caveat: Caveat | None = None
+    caveat: Note | None = None
     is_needed: bool = False
     """Whether the other setting is worse in a way that the amount does not show."""
 
@@ -95,24 +96,18 @@ class LossScale:
         return amounts.exact_lead(self._zero, score, self.aim.minimizes)
 
     def loss(self, difference: Difference) -> Loss:
-        """With the digits that its range earns. The range is rounded outwards."""
         amount, low, high, is_measured, caveat, _ = difference
         if abs(amount) >= FARTHEST / 2:
             return Loss(math.copysign(math.inf, amount), None, is_measured, caveat)
         if math.isnan(amount):
             return Loss(None, caveat=caveat)
-        width = high - low if 0 < high - low < math.inf else abs(amount) / 1e4 or 1
-        # An end that keeps the range off zero must not be rounded to it.
-        digit = math.floor(math.log10(min(width / 5, max(low, -high, 0) or math.inf)))
+        ends = self._amount(low), self._amount(high)
+        return Loss(self._amount(amount), ends, is_measured, caveat)
 
-        def shown(number: float, rounded: Callable[[float], int]) -> Any:
-            if math.isinf(number):
-                return number
-            steps = rounded(round(number / 10.0**digit, 9))
-            return amounts.like(self._zero, Decimal(steps).scaleb(digit + self._exponent, WIDE))
-
-        interval = shown(low, math.floor), shown(high, math.ceil)
-        return Loss(shown(amount, round), interval, is_measured, caveat)
+    def _amount(self, loss: float) -> Score:
+        """Twelve digits leave out the rounding of our own arithmetic."""
+        number = Decimal(f"{loss:.12g}").scaleb(self._exponent, WIDE)
+        return loss if math.isinf(loss) else amounts.like(self._zero, number)
 
     @functools.cached_property
     def _repeats(self) -> list[list[float]]:
