@@ -5,7 +5,7 @@ import time
 from bench.measure import with_margin
 from bench.table import Table
 from bench.tables.query_counts import counts
-from rankbox.algorithms._sampling.plan import Plan, printed_samples
+from rankbox.algorithms._sampling.plan import SampleSizes, printed_samples
 from rankbox.lab.claims.printed import printed_constants
 from rankbox.lab.claims.trials import Trials
 
@@ -29,7 +29,9 @@ def sample_decode() -> Table:
 def blocks(n: int = 1000, runs: int = 30) -> Table:
     rows = []
     for arity in (5, 8, 16, 32, 64, 128, 256):
-        ours, printed = (Plan(arity - 1, printed).longest_block() for printed in (False, True))
+        ours, printed = (
+            SampleSizes(arity - 1, printed).longest_block() for printed in (False, True)
+        )
         measured = [per_bit(name, n, runs, arity) for name in ("block-decode", "verified-blocks")]
         rows.append([str(arity), str(ours), *measured, str(printed or "none")])
     header = [

@@ -21,7 +21,7 @@ def favourite(trials: Trials, of_search: Callable[[], Named | None] | None = Non
         return (key, trials.typical_score(key)) if key else None
     stored, added = trials.about.recommended, {row.key for row in trials.added_last()}
     if of_search and not (stored and added):
-        return of_search() or leader(trials)
+        return of_search()
     if not (stored and trials.allows(stored)) or (added and not trials.spent):
         return leader(trials)
     key = _defended(trials, stored, added) if added and not trials.instances else stored

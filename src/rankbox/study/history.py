@@ -13,7 +13,7 @@ from rankbox.storage.keys import key_of
 from rankbox.storage.record import ADDED, Record
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
-from rankbox.study.favourite import Named, favourite, leader
+from rankbox.study.favourite import Named, favourite
 from rankbox.study.goal import Goal
 from rankbox.study.notes import Kind, Note, sentence
 from rankbox.study.settings import Settings
@@ -78,9 +78,6 @@ class History(Trials):
     def inherited(self) -> int:
         """The last trial that the search was told of before its first query."""
         return self.about.inherited
-
-    def leader(self) -> Named | None:
-        return leader(self)
 
     def opening_remarks(self) -> list[str]:
         """What this run makes of the stored study."""

@@ -24,7 +24,7 @@ from rankbox.study.favourite import Named, favourite
 from rankbox.study.goal import ranked
 from rankbox.study.history import History, about_of
 from rankbox.study.result import Result
-from rankbox.study.search import search_for
+from rankbox.study.search import SearchStage
 from rankbox.study.settings import Settings
 from rankbox.study.stages.course import begin, course_of, stop_of
 from rankbox.study.stages.run import Run
@@ -70,7 +70,7 @@ class Loop:
             if is_run:
                 history.begin_run()
             budget = Budget(history, settings.budget, settings.seconds)
-            self.run = Run(settings, history, search_for(settings, history), budget, is_guarded)
+            self.run = Run(settings, history, SearchStage(settings, history), budget, is_guarded)
             self._restart()
             with history.turn():
                 if is_run:

@@ -19,18 +19,14 @@ from rankbox.model.context import Answers, Leads, Proposal
 from rankbox.model.handle import Handle, codes_of, score_of
 from rankbox.model.instance_oracle import InstanceOracle
 from rankbox.model.oracle import Oracle, Stop
-from rankbox.model.scores import Score
 from rankbox.storage.keys import table_of
 from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
+from rankbox.study.favourite import Named, leader
 from rankbox.study.history import History
 from rankbox.study.settings import Settings
 
 _HEARD = (SEARCH, ADDED, TRIM)
 """The stages from which the search over instances learns."""
-
-
-def search_for(settings: Settings, history: History) -> "SearchStage":
-    return SearchStage(settings, history)
 
 
 class SearchStage:
@@ -54,10 +50,10 @@ class SearchStage:
             return self._oracle.max_arity
         return None if self._settings.model.arity is None else 0
 
-    def favourite(self) -> tuple[bytes, Score] | None:
+    def favourite(self) -> Named | None:
         history = self._history
         if not self._oracle or (handle := self._oracle.reported()).failed:
-            return history.leader()
+            return leader(history)
         if not self._named or self._named[0] is not handle:  # A million bits are slow to pack.
             self._named = handle, history.key(codes_of(handle))
         key, score = self._named[1], score_of(handle)

@@ -46,7 +46,7 @@ def _round(rest: int, left: int, colours: int, levels: int) -> float:
 
 
 def _halves(sizes: NDArray[np.int64], decided: float, levels: int) -> float:
-    """Two more queries for each row, half of a row and so on, that falls off the ruler."""
+    """Two more queries for each row, half of a row and so on, that lies beyond the marks."""
     ladder, chance = _chance_to_fall_off(int(sizes.max()), decided, levels)
     total, parts = 0.0, 1
     while sizes.max() > levels:

@@ -22,7 +22,7 @@ _LEAST_IDLE = 1 / 3
 # Trials: enough to find a few dominant switches, and little beside a sweep of many.
 _SHORT_LEAD = 32
 
-# The claims are relative, and tuned on the problems of bench/ablation.py.
+# The claims are relative, and tuned on the problems in bench/ that are marked DEVELOPED_ON.
 # A turn of these soon has nothing new to show, or pays only on rugged functions.
 _LEVELS_CLAIM = _DISTRIBUTION_CLAIM = 1
 # These cross plateaus, where gains come seldom.

@@ -8,9 +8,9 @@ from collections import Counter
 
 import numpy as np
 
+from rankbox.storage.about import Plan
 from rankbox.storage.record import TRIM, Record
 from rankbox.study.history import History
-from rankbox.study.stages.plan import Plan
 from rankbox.study.stages.run import Run, Stage
 
 _BARS = (2.0, 1.5, 1.0, 0.5, 0.0)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rankbox.model.oracle import Stop
-from rankbox.storage.about import Plan as Plan
+from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT
 from rankbox.study.stages.interval import LEAST_PAIRS
 from rankbox.study.trials import Trials
