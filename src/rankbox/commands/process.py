@@ -1,17 +1,20 @@
 """Runs an external command once, within limits, and leaves none of its processes behind."""
 
+import contextlib
 import errno
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import IO
+from pathlib import Path
+from typing import IO, NamedTuple
 
 from rankbox.commands import process_tree
-from rankbox.commands.child import Child, Usage
 
 MAX_OUTPUT = 16_000_000
 """Bytes of standard output and standard error together."""
@@ -23,6 +26,15 @@ _PAUSE_SECONDS = 0.25
 _LINGER_SECONDS = 0.2
 """For a child such as `tee` to pass on the last output after the command has exited."""
 _TAIL_BYTES = 2000
+_LAUNCHER = Path(__file__).with_name("launcher.py")
+
+
+class Usage(NamedTuple):
+    """Of a command and the children it waited for, in seconds and bytes. None if not measured."""
+
+    wall: float
+    cpu: float | None = None
+    memory: int | None = None
 
 
 @dataclass(frozen=True)
@@ -31,13 +43,6 @@ class Cutoff:
 
     seconds: float
     is_cpu: bool = False
-
-    def is_passed(self, child: Child, wall: float) -> bool:
-        if not self.is_cpu:
-            return wall > self.seconds
-        if wall * (os.cpu_count() or 1) <= self.seconds:
-            return False
-        return process_tree.cpu_seconds(child.process.pid, child.has_launcher) > self.seconds
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def run(
     if any("\0" in argument for argument in arguments):
         raise OSError(errno.EINVAL, "an argument holds a NUL character")
     with process_tree.guard() as watch, ThreadPoolExecutor(1) as waiter:
-        child = Child(list(map(system_bytes, arguments)), folder, environment, measures_memory)
+        child = _Child(list(map(system_bytes, arguments)), folder, environment, measures_memory)
         process = child.process
 
         def overflow() -> str | None:
@@ -91,7 +96,7 @@ def run(
                 failure = (
                     "was interrupted" if cancel.is_set() else overflow() or clock.late(timeout)
                 )
-                if not failure and cutoff and cutoff.is_passed(child, clock.awake):
+                if not failure and cutoff and child.has_passed(cutoff, clock.awake):
                     failure = None if ended.done() else CUT
             has_exited = not failure
             failure = failure or clock.late(timeout)
@@ -116,6 +121,69 @@ def system_bytes(text: str) -> bytes:
         return os.fsencode(text)
     except UnicodeEncodeError:
         return text.encode("utf-8", "surrogateescape")
+
+
+class _Child:
+    """In a session of its own, with no input and with pipes for its output. Raises OSError."""
+
+    def __init__(
+        self,
+        arguments: list[bytes],
+        folder: str | None,
+        environment: Mapping[str, str] | None,
+        measures_memory: bool,
+    ) -> None:
+        self._report = None
+        with contextlib.ExitStack() as ours:
+            passed = []
+            # Where SIGCHLD is ignored, the system drops the exit status of our own children.
+            if sys.platform != "win32" and (
+                measures_memory or signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN
+            ):
+                reading, writing = os.pipe()
+                ours.callback(os.close, writing)
+                self._report, passed = os.fdopen(reading, "rb"), [writing]
+                launch = sys.executable, "-I", "-S", str(_LAUNCHER), str(writing)
+                arguments = [*map(os.fsencode, launch), *arguments]
+            self._started = time.perf_counter()
+            self.process = subprocess.Popen(
+                arguments, bufsize=0, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE, cwd=folder, env=environment, start_new_session=True,
+                pass_fds=passed,
+            )  # fmt: skip
+
+    def has_passed(self, cutoff: Cutoff, wall: float) -> bool:
+        if not cutoff.is_cpu:
+            return wall > cutoff.seconds
+        if wall * (os.cpu_count() or 1) <= cutoff.seconds:
+            return False
+        has_launcher = self._report is not None
+        return process_tree.cpu_seconds(self.process.pid, has_launcher) > cutoff.seconds
+
+    def wait_for_start(self) -> None:
+        if self._report:
+            self._report.readline()
+
+    def wait(self) -> tuple[int, Usage]:
+        """Its exit status, or minus the signal that ended it. Raises OSError if it never began."""
+        process = self.process
+        if not self._report and sys.platform != "win32":
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            return process.returncode, Usage(self._age(), usage.ru_utime + usage.ru_stime)
+        process.wait()
+        if not self._report:
+            return process.returncode, Usage(self._age())
+        with self._report:
+            match self._report.readline().split():
+                case [code, wall, cpu, memory]:
+                    return int(code), Usage(float(wall), float(cpu), int(memory))
+                case [error]:
+                    raise OSError(int(error), os.strerror(int(error)))
+        return process.returncode or -signal.SIGKILL, Usage(self._age())
+
+    def _age(self) -> float:
+        return time.perf_counter() - self._started
 
 
 class _Clock:
