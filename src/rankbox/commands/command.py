@@ -2,15 +2,16 @@
 
 import contextlib
 import os
+import shutil
+import tempfile
 import threading
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 from rankbox.commands import process
-from rankbox.commands.folders import Folder, Folders
 from rankbox.commands.process import Cutoff
 from rankbox.commands.reading import Reader, Reading
 from rankbox.study.units import MEASURED
@@ -49,6 +50,50 @@ class Failure:
 
 CommandResult: TypeAlias = dict[str, Reading] | Failure | Cutoff
 """The metrics, or why there are none: a failure, or the cutoff that the trial has passed."""
+
+
+@dataclass
+class Folder:
+    path: str
+    users: int = 0
+    is_prepared: bool = False
+    preparing: threading.Lock = field(default_factory=threading.Lock)
+
+
+class Folders:
+    """A temporary folder for each setting, for any thread. None goes while a trial is in it."""
+
+    def __init__(self) -> None:
+        self._folders: dict[bytes, Folder] = {}
+        self._lock, self._is_closed = threading.Lock(), False
+
+    @contextlib.contextmanager
+    def use(self, key: bytes, needed: Collection[bytes]) -> Iterator[Folder]:
+        """The folder of that setting. First all go that are not `needed`, even its own."""
+        self._keep(needed)
+        with self._lock:
+            if key not in self._folders:
+                self._folders[key] = Folder(tempfile.mkdtemp(prefix="rankbox-"))
+            folder = self._folders[key]
+            folder.users += 1
+        try:
+            yield folder
+        finally:
+            with self._lock:
+                folder.users -= 1
+            if self._is_closed:
+                self._keep(())
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._keep(())
+
+    def _keep(self, needed: Collection[bytes]) -> None:
+        with self._lock:
+            idle = [key for key, own in self._folders.items() if not (own.users or key in needed)]
+            paths = [self._folders.pop(key).path for key in idle]
+        for path in paths:
+            shutil.rmtree(path, ignore_errors=True)
 
 
 @dataclass
