@@ -44,7 +44,7 @@ def test_the_command_keeps_what_is_measured_apart_from_what_is_proven(cli):
     document = json.loads(cli(*line, "--json").stdout)
     runs = document["measured"]["mean_queries"]
     series = Series("onemax", 1000, "coin-weighing", seed=1)
-    assert runs == statistics.fmean(series.run_next().queries for _ in range(10))
+    assert runs == statistics.fmean(series.run(10).queries)
     assert f"{weighing_bound(1000, 2)}  our guarantee" in proven
     assert f"{runs:.1f}" in measured
     assert "Algorithms 7 to 12" in measured

@@ -1,6 +1,5 @@
 """Our own guarantees, against the runs that they speak of and against exact probabilities."""
 
-import statistics
 from fractions import Fraction
 
 import numpy as np
@@ -15,9 +14,9 @@ from rankbox.theory.weighing import _chance_to_fall_off, weighing_bound
 
 
 def mean(runs, *arguments):
-    series = Series(*arguments, seed=1)
-    assert all(series.run_next().solved for _ in range(runs))
-    return statistics.fmean(run.queries for run in series.done)
+    made = Series(*arguments, seed=1).run(runs)
+    assert made.all_solved
+    return made.mean
 
 
 @pytest.mark.parametrize("colours", [2, 3, 4, 7])

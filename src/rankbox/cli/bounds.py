@@ -1,18 +1,25 @@
 """`rankbox bounds`: what is proven about a class."""
 
-import dataclasses
 from fractions import Fraction
 
 import click
 
 from rankbox import theory
 from rankbox.cli import _common
-from rankbox.lab.experiments.measured import measure_weighing
+from rankbox.lab.experiments.series import Series
+from rankbox.lab.experiments.summary import mean_interval
 from rankbox.model import Model
 from rankbox.model.rules import Arity, Feedback
+from rankbox.problems.names import colours_in
 from rankbox.theory.bounds import Memory
 
 _LARGEST_IN_FULL = 1e15
+_RUNS = 10
+# Of n times the colours, and half that with an arity. Up to here the runs take about a second.
+_MAX_WORK = 10_000
+_MEASURED = """\
+Measured, and no guarantee: {algorithm} ({model}) took a mean of {mean_queries:,.1f} queries
+over {runs} runs, with a 95% confidence interval from {interval[0]:,.1f} to {interval[1]:,.1f}."""
 _WHO_KEEPS_THEOREM_6 = """\
 coin-weighing keeps the order of Theorem 6. The paper's Algorithms 7 to 12 (sample-decode,
 block-decode and verified-blocks) do not: as they run here they need Θ(n) queries, n/2 or more."""
@@ -47,17 +54,32 @@ def command(
             raise ValueError(f"{problem} is one function, and bounds are proven for classes only")
     restriction = f", {memory}" if memory else ""
     models = {kind: f"{Model(kind, arity)}{restriction}" for kind in kinds}
-    measured = None if memory else measure_weighing(problem, n, arity)
+    measured = None if memory else _measure_weighing(problem, n, arity)
     if as_json:
         entries = [_entry(kind, models[kind], bound) for kind in kinds for bound in found[kind]]
-        runs = measured and dataclasses.asdict(measured)
-        _common.print_json({"problem": problem, "n": n, "bounds": entries, "measured": runs})
+        _common.print_json({"problem": problem, "n": n, "bounds": entries, "measured": measured})
     else:
         click.echo("\n\n".join(_section(problem, n, models[kind], found[kind]) for kind in kinds))
         if measured:
-            click.echo(f"\n{measured}")
+            click.echo(f"\n{_MEASURED.format(**measured)}")
         if problem == "onemax" and arity != 1 and not memory:
             click.echo(f"\n{_WHO_KEEPS_THEOREM_6}")
+
+
+def _measure_weighing(problem: str, n: int, arity: Arity) -> dict[str, object] | None:
+    """None where coin weighing does not solve the problem, or would take long."""
+    colours = 2 if problem == "onemax" else colours_in(problem)
+    if colours is None or arity == 1 or n * colours * (2 if arity else 1) > _MAX_WORK:
+        return None
+    series = Series(problem, n, "coin-weighing", arity, seed=1)
+    mean, *interval = mean_interval(series.run(_RUNS).queries)
+    return {
+        "algorithm": "coin-weighing",
+        "model": str(series.settings.model),
+        "runs": _RUNS,
+        "mean_queries": mean,
+        "interval": interval,
+    }
 
 
 def _entry(feedback: Feedback, model: str, bound: theory.Bound) -> dict[str, object]:

@@ -11,7 +11,7 @@ from rankbox import theory
 from rankbox.cli import _common, _trace
 from rankbox.lab.experiments.entries import is_users, load_algorithm
 from rankbox.lab.experiments.series import Series, SeriesRun
-from rankbox.lab.experiments.summary import mean_interval
+from rankbox.lab.experiments.summary import Runs, mean_interval
 from rankbox.model import ModelViolation
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.rules import Arity
@@ -65,15 +65,14 @@ def command(
         _common.failed_job(AllEvaluationsFailed, ModelViolation),
         progress_line(lambda: f"run {len(series.done) + 1} of {runs}: {series.queries:,} queries"),
     ):
-        for _ in range(runs):
-            series.run_next(trace)
+        made = series.run(runs, trace)
     if as_json:
-        _common.print_json(_document(algorithm, series))
+        _common.print_json(_document(algorithm, series, made))
     else:
-        _print_summary(series)
+        _print_summary(series, made)
 
 
-def _document(algorithm: str, series: Series) -> dict[str, object]:
+def _document(algorithm: str, series: Series, runs: Runs) -> dict[str, object]:
     return {
         "problem": series.problem,
         "n": series.shape.n,
@@ -82,58 +81,56 @@ def _document(algorithm: str, series: Series) -> dict[str, object]:
         **({"population": str(series.population)} if series.population else {}),
         "budget": series.settings.budget,
         "optimum_known": series.optimum_known,
-        "mean_queries": statistics.fmean(run.queries for run in series.done),
-        "expected_running_time": _expected_running_time(series.done),
+        "mean_queries": runs.mean,
+        "expected_running_time": runs.expected_running_time,
         "runs": [_run_document(run, series) for run in series.done],
     }
 
 
 def _run_document(run: SeriesRun, series: Series) -> dict[str, object]:
-    result = run.result
     return {
-        "seed": result.seed,
-        "queries": result.queries,
+        "seed": run.seed,
+        "queries": run.queries,
         "solved": run.solved,
-        "max_arity": result.max_arity,
+        "max_arity": run.max_arity,
         "ioh_evaluations": run.ioh_evaluations,
-        "ioh_best": None if run.ioh_evaluations is None else result.value,
-        **({"best": _trace.plain(result.value)} if is_users(series.problem) else {}),
+        "ioh_best": None if run.ioh_evaluations is None else run.value,
+        **({"best": _trace.plain(run.value)} if is_users(series.problem) else {}),
         **({"trace": _trace.as_json(run.trace, series.shape)} if run.trace else {}),
     }
 
 
-def _print_summary(series: Series) -> None:
+def _print_summary(series: Series, runs: Runs) -> None:
     settings, population = series.settings, series.population
     model = f"{settings.model}, {population}" if population else settings.model
     click.echo(f"{settings.algorithm.name} on {series.problem}, n = {series.shape.n:,} ({model})")
     for run in series.done:
         if run.trace:
-            title = [f"seed {run.result.seed}"] if len(series.done) > 1 else []
+            title = [f"seed {run.seed}"] if len(series.done) > 1 else []
             table = _trace.as_table(run.trace, series.shape, settings.model, bool(population))
             click.echo("\n".join(f"  {line}" for line in (*title, *table)) + "\n")
-    for label, text in _summary(series):
+    for label, text in _summary(series, runs):
         click.echo(f"  {label:<8} {text}")
 
 
-def _summary(series: Series) -> Iterator[tuple[str, str]]:
-    runs = series.done
-    results = [run.result for run in runs]
-    if len(runs) > 1:
-        yield "seeds", f"{results[0].seed} to {results[-1].seed}"
+def _summary(series: Series, runs: Runs) -> Iterator[tuple[str, str]]:
+    done, first = series.done, series.done[0]
+    if len(done) > 1:
+        yield "seeds", f"{first.seed} to {done[-1].seed}"
     else:
-        yield "seed", str(results[0].seed)
+        yield "seed", str(first.seed)
     if series.optimum_known:
-        yield "solved", f"{sum(run.solved for run in runs)} of {len(runs)}"
+        yield "solved", runs.score
     else:
         yield "solved", "cannot tell: this problem's optimum is unknown"
-    yield "queries", _queries(series)
-    if results[0].max_arity is not None:
-        yield "arity", f"at most {max(result.max_arity or 0 for result in results)} used"
-    values = [result.value for result in results]
-    if runs[0].ioh_evaluations is not None:
+    yield "queries", _queries(series, runs)
+    if first.max_arity is not None:
+        yield "arity", f"at most {max(run.max_arity or 0 for run in done)} used"
+    values = [run.value for run in done]
+    if first.ioh_evaluations is not None:
         mean = f"mean {statistics.fmean(values):.6g}, greatest " if len(values) > 1 else ""
         yield "best", f"{mean}{max(values):.6g}"
-        yield "ioh", f"counted {sum(run.ioh_evaluations or 0 for run in runs):,} evaluations in all"
+        yield "ioh", f"counted {sum(run.ioh_evaluations or 0 for run in done):,} evaluations in all"
     elif is_users(series.problem):
         yield "best", str(max(values))
     if not is_users(series.problem) and (span := _bounds(series)):
@@ -154,18 +151,11 @@ def _figure(value: float, bound: theory.Bound) -> str:
     return f"{value:{',.1f' if value < _LONGEST_FIGURE else '.3g'}} ({bound.source})"
 
 
-def _expected_running_time(runs: list[SeriesRun]) -> float | None:
-    """The queries of all runs, for each solved one."""
-    solved = sum(run.solved for run in runs)
-    return sum(run.queries for run in runs) / solved if solved else None
-
-
-def _queries(series: Series) -> str:
-    counts, n = [run.queries for run in series.done], series.shape.n
-    if series.optimum_known and not all(run.solved for run in series.done):
+def _queries(series: Series, runs: Runs) -> str:
+    counts, n = runs.queries, series.shape.n
+    if series.optimum_known and not runs.all_solved:
         # Their mean would flatter the algorithm, as these runs were cut short.
-        expected = _expected_running_time(series.done)
-        if expected is None:
+        if (expected := runs.expected_running_time) is None:
             return f"{sum(counts):,} in all; with no solved run there is no expected running time"
         return (
             f"expected running time {expected:,.1f} = {expected / n:.3g}n "

@@ -7,7 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from rankbox.decoding.detecting import DetectingMatrix
-from rankbox.lab.claims.trials import Runs, Trials
+from rankbox.lab.claims.trials import Trials
+from rankbox.lab.experiments.summary import Runs
 from rankbox.model import Context, Search, algorithm
 from rankbox.report import plots
 from rankbox.study.settings import AnyAlgorithm

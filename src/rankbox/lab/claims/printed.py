@@ -6,7 +6,8 @@ import numpy as np
 
 from rankbox.algorithms._sampling.plan import printed_samples
 from rankbox.decoding.labels import counted_labels, in_window
-from rankbox.lab.claims.trials import Runs, Trials
+from rankbox.lab.claims.trials import Trials
+from rankbox.lab.experiments.summary import Runs
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The runs and the samples that the claims rest on."""
 
-import statistics
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -12,30 +11,13 @@ from rankbox import algorithms
 from rankbox.algorithms._sampling.plan import printed_samples
 from rankbox.decoding.labels import Samples, median_index
 from rankbox.lab.experiments.series import Series
+from rankbox.lab.experiments.summary import Runs
 from rankbox.model import Algorithm, ModelViolation
 from rankbox.model.rules import Arity
 from rankbox.problems.names import shape_named
 from rankbox.study.settings import AnyAlgorithm
 
 _Choice = TypeVar("_Choice")
-
-
-@dataclass(frozen=True)
-class Runs:
-    queries: list[int]
-    solved: int
-
-    @property
-    def mean(self) -> float:
-        return statistics.fmean(self.queries)
-
-    @property
-    def all_solved(self) -> bool:
-        return self.solved == len(self.queries)
-
-    @property
-    def score(self) -> str:
-        return f"{self.solved} of {len(self.queries)}"
 
 
 @dataclass(frozen=True)
@@ -68,10 +50,9 @@ class Trials:
             return Runs([budget] * count, solved=0)
         series = Series(problem, n, algorithm, arity, first_seed, budget)
         try:
-            runs = [series.run_next() for _ in range(count)]
+            return series.run(count)
         except ModelViolation:
             return Runs([budget] * count, solved=0)
-        return Runs([run.queries for run in runs], sum(run.solved for run in runs))
 
     def samples(self, n: int, count: int) -> Iterator[tuple[Samples, NDArray[np.intp]]]:
         """Algorithm 9's samples up to line 6, `count` times, each with their true values."""

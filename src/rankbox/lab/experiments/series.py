@@ -4,6 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 
 from rankbox.lab.experiments.entries import Objective, load_problem, optimum_of, seed_globals
+from rankbox.lab.experiments.summary import Runs
 from rankbox.model import Shape
 from rankbox.model.oracle import Oracle, Outcome
 from rankbox.model.population import population_of
@@ -17,20 +18,15 @@ from rankbox.problems.names import is_built_in, shape_named
 from rankbox.study.settings import AnyAlgorithm, Settings
 
 
-@dataclass(frozen=True)
-class SeriesRun:
-    result: Outcome
+@dataclass(frozen=True, eq=False)
+class SeriesRun(Outcome):
     ioh_evaluations: int | None
     """For ioh's problems, its own count of the queries."""
     trace: Trace | None
 
     @property
-    def queries(self) -> int:
-        return self.result.queries
-
-    @property
     def solved(self) -> bool:
-        return self.result.stop == "target"
+        return self.stop == "target"
 
 
 class Series:
@@ -68,7 +64,13 @@ class Series:
         """How far the current run has come."""
         return 0 if self._oracle is None else self._oracle.queries
 
-    def run_next(self, is_traced: bool = False) -> SeriesRun:
+    def run(self, count: int, is_traced: bool = False) -> Runs:
+        """Make so many more runs, and sum up all that are done."""
+        for _ in range(count):
+            self.done.append(self._run_next(is_traced))
+        return Runs([run.queries for run in self.done], sum(run.solved for run in self.done))
+
+    def _run_next(self, is_traced: bool) -> SeriesRun:
         seed, algorithm = self.settings.seed + len(self.done), self.settings.algorithm
         f, optimum = self._instance(seed)
         evaluate = on_points(f, self.shape.n)
@@ -79,8 +81,7 @@ class Series:
         self._oracle = own.oracle()
         self._oracle.run(evaluate)
         counted = f.ioh.state.evaluations if isinstance(f, Pbo) else None
-        self.done.append(SeriesRun(self._oracle.result(), counted, trace))
-        return self.done[-1]
+        return SeriesRun(**vars(self._oracle.result()), ioh_evaluations=counted, trace=trace)
 
     def _instance(self, seed: int) -> tuple[Objective, Score]:
         if not is_built_in(self.problem):

@@ -1,8 +1,32 @@
-"""A mean and how far to trust it."""
+"""What several runs add up to, and how far to trust their mean."""
 
 import math
 import statistics
 from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Runs:
+    queries: list[int]
+    solved: int
+
+    @property
+    def mean(self) -> float:
+        return statistics.fmean(self.queries)
+
+    @property
+    def all_solved(self) -> bool:
+        return self.solved == len(self.queries)
+
+    @property
+    def score(self) -> str:
+        return f"{self.solved} of {len(self.queries)}"
+
+    @property
+    def expected_running_time(self) -> float | None:
+        """The queries of all runs, for each solved one."""
+        return sum(self.queries) / self.solved if self.solved else None
 
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float, float]:
