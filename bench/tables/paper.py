@@ -6,7 +6,7 @@ from bench.measure import with_margin
 from bench.table import Table
 from bench.tables.query_counts import counts
 from rankbox.algorithms._sampling.plan import SampleSizes, printed_samples
-from rankbox.lab.claims.printed import printed_constants
+from rankbox.lab.claims.sampling import printed_constants
 from rankbox.lab.claims.trials import Trials
 
 

@@ -19,7 +19,6 @@ from rankbox.lab.claims import (
     sampling,
     trials,
 )
-from rankbox.lab.claims.mastermind import mastermind
 from rankbox.lab.claims.trials import Trials
 from rankbox.model import algorithm, flip, flip_at, uniform
 
@@ -85,8 +84,8 @@ def test_a_quick_run_confirms_every_claim(tmp_path):
         (binary_value.theorem_16, {"halving": dawdling("halving", lambda n: 0)}),
         (binary_value.theorem_17, {"sweep": reads_values}),
         (binary_value.corollary_18, {"complement-pair": gives_up}),
-        (mastermind, {"coin-weighing": algorithm(handles_choices=True)(gives_up.search)}),
-        (mastermind, {"coin-weighing": algorithms.get("rls")}),
+        (onemax.mastermind, {"coin-weighing": algorithm(handles_choices=True)(gives_up.search)}),
+        (onemax.mastermind, {"coin-weighing": algorithms.get("rls")}),
         (leading_ones.two_parents, {"leading-binary": algorithms.get("rls")}),
         (leading_ones.three_parents, {"leading-ternary": algorithms.get("leading-binary")}),
         (heuristics.elitist, {"elitist-pair": algorithms.get("sweep")}),
@@ -119,7 +118,7 @@ def test_a_broken_step_turns_its_lemma_red(monkeypatch, check, module, name, fau
 @pytest.fixture
 def only_theorem_16(monkeypatch):
     monkeypatch.setattr(report, "CHECKS", (binary_value.theorem_16,))
-    monkeypatch.setattr(report, "printed_constants", lambda trials: [])
+    monkeypatch.setattr(sampling, "printed_constants", lambda trials: [])
 
 
 @pytest.mark.usefixtures("only_theorem_16")

@@ -5,16 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rankbox import algorithms
-from rankbox.lab.claims import (
-    binary_value,
-    contrast,
-    heuristics,
-    leading_ones,
-    mastermind,
-    onemax,
-    sampling,
-)
-from rankbox.lab.claims.printed import printed_constants
+from rankbox.lab.claims import binary_value, contrast, heuristics, leading_ones, onemax, sampling
 from rankbox.lab.claims.trials import Trials
 from rankbox.lab.claims.verdict import Claim
 from rankbox.model.checks import FilePath, unknown_name, whole_number
@@ -39,7 +30,7 @@ CHECKS: tuple[Callable[[Trials], Claim], ...] = (
     binary_value.theorem_17,
     binary_value.corollary_18,
     binary_value.lemma_20,
-    mastermind.mastermind,
+    onemax.mastermind,
     leading_ones.two_parents,
     leading_ones.three_parents,
     heuristics.elitist,
@@ -80,7 +71,7 @@ def reproduce(
         claims=claims,
         contrasts=pairs,
         picture=contrast.picture(pairs),
-        printed=printed_constants(trials),
+        printed=sampling.printed_constants(trials),
     )
     document = json.dumps([_entry(claim) for claim in claims], indent=2, allow_nan=False)
     (folder / "claims.json").write_text(document + "\n", "utf-8")

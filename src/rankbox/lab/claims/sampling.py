@@ -1,6 +1,7 @@
 """Lemmas 8 to 13: what 9n / ln n uniform samples show, with the printed α = 9 and κ = 2."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from rankbox.decoding.feasible import with_values
 from rankbox.decoding.labels import KAPPA, counted_labels, in_window
 from rankbox.lab.claims.trials import Trials
 from rankbox.lab.claims.verdict import Case, Claim, at_sizes, span
+from rankbox.lab.experiments.summary import Runs
 
 BETA = math.exp(-4 * KAPPA**2) / (2 * math.sqrt(math.pi))
 INSIDE = 1 - 2 * math.exp(-2 * KAPPA**2)
@@ -151,3 +153,32 @@ def lemma_13(trials: Trials) -> Claim:
         columns=("n", "trials", "bound", "mean size of F"),
         cases=cases,
     )
+
+
+@dataclass(frozen=True)
+class PrintedOutcome:
+    """How the printed constants fare at a size that can be run. This is no claim."""
+
+    n: int
+    samples: int
+    trials: int
+    labelled_right: int
+    """The trials in which counting ranks gave every sample in the window its true value."""
+    printed: Runs
+    ours: Runs
+
+
+def printed_constants(trials: Trials) -> list[PrintedOutcome]:
+    count, outcomes = trials.pick(100, 300), []
+    for n, runs in trials.pick(
+        ((16, 10), (100, 10), (300, 2), (1000, 1)), ((16, 50), (100, 50), (300, 20), (1000, 5))
+    ):
+        right = 0
+        for samples, values in trials.samples(n, count):
+            labels = counted_labels(samples)
+            inside = in_window(labels, n)
+            right += np.array_equal(labels[inside], values[inside])
+        printed = trials.run("sample-decode+printed", "onemax", n, runs)
+        ours = trials.run("sample-decode", "onemax", n, runs)
+        outcomes.append(PrintedOutcome(n, printed_samples(n), count, right, printed, ours))
+    return outcomes
