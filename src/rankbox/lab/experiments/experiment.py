@@ -14,8 +14,7 @@ from rankbox.lab.experiments import backends
 from rankbox.lab.experiments.backends import ATTEMPTS, Backend, RunId
 from rankbox.lab.experiments.cluster import on_dask
 from rankbox.lab.experiments.grid import Grid, grid_of
-from rankbox.lab.experiments.recording import Recording, writing
-from rankbox.lab.experiments.results import ExperimentError, Results
+from rankbox.lab.experiments.results import ExperimentError, Recording, Results, writing
 from rankbox.lab.experiments.runs import RunOutcome
 from rankbox.lab.experiments.spec import read_spec
 from rankbox.lab.experiments.workers import WorkerLost, Workers, own_hash_seed
