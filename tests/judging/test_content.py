@@ -19,7 +19,7 @@ def written(write):
 @pytest.mark.parametrize("kind", ["png", "jpeg", "gif", "webp", "bmp", "avif"])
 def test_an_image_gets_the_type_that_its_writer_names(kind):
     data = written(lambda file: Image.new("RGB", (4, 4)).save(file, kind))
-    assert FORMATS[ending_of(data)] == ("image", Image.MIME[kind.upper()])
+    assert FORMATS[ending_of(data)][:2] == ("image", Image.MIME[kind.upper()])
 
 
 @pytest.mark.parametrize(("kind", "ending"), [("svg", "svg"), ("png", "png"), ("pdf", None)])
@@ -32,7 +32,7 @@ def test_a_wave_file_is_audio():
         with wave.open(file, "wb") as sound:
             sound.setparams((1, 2, 8000, 0, "NONE", ""))
 
-    assert FORMATS[ending_of(written(write))] == ("audio", "audio/wav")
+    assert FORMATS[ending_of(written(write))][:2] == ("audio", "audio/wav")
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_kept_preview_in_format_1_is_used(start):
     Path("kept").mkdir()
     digest = hashlib.sha256(b'["draw", "--bold"]').hexdigest()
     Path(f"kept/v1-{digest}.html").write_text("<b>kept</b>")
-    assert made(start(), ["draw", "--bold"]).format.kind == "html"
+    assert made(start(), ["draw", "--bold"]).path.suffix == ".html"
 
 
 def test_html_that_was_kept_as_text_is_html(start):
@@ -60,7 +60,7 @@ def test_html_that_was_kept_as_text_is_html(start):
     digest = hashlib.sha256(b'["draw"]').hexdigest()
     Path(f"kept/v1-{digest}.txt").write_text("<select></select>")
     preview = made(start(), ["draw"])
-    assert (preview.format.kind, preview.path.read_text()) == ("html", "<select></select>")
+    assert (preview.path.suffix, preview.path.read_text()) == (".html", "<select></select>")
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -8,41 +8,29 @@ from typing import Literal, NamedTuple
 class Format(NamedTuple):
     kind: Literal["text", "image", "html", "audio"]
     media_type: str
+    signature: bytes | None = None
+    """A pattern for the first bytes, unless the format is one of text."""
 
 
 FORMATS = {
     "txt": Format("text", "text/plain; charset=utf-8"),
     "html": Format("html", "text/html"),
     "svg": Format("image", "image/svg+xml"),
-    "png": Format("image", "image/png"),
-    "jpg": Format("image", "image/jpeg"),
-    "gif": Format("image", "image/gif"),
-    "webp": Format("image", "image/webp"),
-    "avif": Format("image", "image/avif"),
-    "bmp": Format("image", "image/bmp"),
-    "wav": Format("audio", "audio/wav"),
-    "mp3": Format("audio", "audio/mpeg"),
-    "aac": Format("audio", "audio/aac"),
-    "ogg": Format("audio", "audio/ogg"),
-    "flac": Format("audio", "audio/flac"),
-    "m4a": Format("audio", "audio/mp4"),
+    "png": Format("image", "image/png", rb"\x89PNG\r\n\x1a\n"),
+    "jpg": Format("image", "image/jpeg", rb"\xff\xd8\xff"),
+    "gif": Format("image", "image/gif", rb"GIF8[79]a"),
+    "webp": Format("image", "image/webp", rb"RIFF....WEBP"),
+    "avif": Format("image", "image/avif", rb"....ftypavi[fs]"),
+    "bmp": Format("image", "image/bmp", rb"BM....\0\0\0\0"),
+    "wav": Format("audio", "audio/wav", rb"RIFF....WAVE"),
+    "mp3": Format("audio", "audio/mpeg", rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]"),
+    "aac": Format("audio", "audio/aac", rb"\xff[\xf1\xf9]"),
+    "ogg": Format("audio", "audio/ogg", rb"OggS\0"),
+    "flac": Format("audio", "audio/flac", rb"fLaC[\0\x80]"),
+    "m4a": Format("audio", "audio/mp4", rb"....ftypM4A "),
 }
 """By the ending of a file's name."""
 
-_SIGNATURES = {
-    "png": rb"\x89PNG\r\n\x1a\n",
-    "jpg": rb"\xff\xd8\xff",
-    "gif": rb"GIF8[79]a",
-    "webp": rb"RIFF....WEBP",
-    "avif": rb"....ftypavi[fs]",
-    "bmp": rb"BM....\0\0\0\0",
-    "wav": rb"RIFF....WAVE",
-    "mp3": rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
-    "aac": rb"\xff[\xf1\xf9]",
-    "ogg": rb"OggS\0",
-    "flac": rb"fLaC[\0\x80]",
-    "m4a": rb"....ftypM4A ",
-}
 _PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!doctype\s+svg(?:[^>\[]|\[.*?\])*+>)*+"
 # Without its namespace, a browser draws SVG only as a part of HTML.
 _SVG = re.compile(rf"{_PROLOGUE}<svg\s[^>]*?\bxmlns\s*=", re.I | re.S)
@@ -71,8 +59,8 @@ _ESCAPE = re.compile(
 
 def ending_of(data: bytes) -> str | None:
     """The key in FORMATS, or None for what cannot be shown."""
-    for ending, signature in _SIGNATURES.items():
-        if re.match(signature, data, re.S):
+    for ending, known in FORMATS.items():
+        if known.signature and re.match(known.signature, data, re.S):
             return ending
     start = decoded(data[:20_000])
     if _BINARY.search(start):

@@ -4,6 +4,8 @@ import contextlib
 import hashlib
 import json
 import os
+import re
+import shutil
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
@@ -11,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rankbox.commands import process
-from rankbox.judging.content import FORMATS, Format, ending_of
+from rankbox.judging.content import FORMATS, ending_of
 
 MAX_BYTES = 16_000_000
 
@@ -21,6 +23,9 @@ _FORMAT = "v1"
 _GRACE_SECONDS = 0.5
 """How long a preview that is not needed may keep a needed one waiting, as it may be nearly done."""
 
+_SCRIPT = re.compile(r"\.(py|sh|bash|[cm]?js|ts|rb|pl|php|lua|r|jl|awk|gp|jar)$", re.I)
+_SEPARATORS = re.compile(r"""[\s;|&<>()='"]+""")
+
 Line = list[str]
 
 
@@ -29,10 +34,6 @@ class Preview:
     path: Path | None
     error: str | None = None
     """Why there is no file."""
-
-    @property
-    def format(self) -> Format | None:
-        return FORMATS[self.path.suffix[1:]] if self.path else None
 
 
 class Previews:
@@ -64,14 +65,28 @@ class Previews:
                 if path := self._made.popitem()[1].path:
                     path.unlink(missing_ok=True)
 
-    def times_made(self) -> list[float]:
-        """When each of the files was written."""
+    def edited_files(self, line: Line) -> list[str]:
+        """The command's files that are newer than kept previews.
+
+        The line may name one within a word, as in `sh -c "python chart.py"`.
+        """
         times = []
         with self._changed:
             for path in filter(None, (preview.path for preview in self._made.values())):
                 with contextlib.suppress(OSError):
                     times.append(path.stat().st_mtime)
-        return times
+        if not times:
+            return []
+        parts = [part for word in line for part in (word, *_SEPARATORS.split(word))]
+        edited = []
+        for name in dict.fromkeys([shutil.which(line[0]) or line[0], *parts]):
+            with contextlib.suppress(OSError, ValueError):
+                is_program = _SCRIPT.search(name) or os.access(name, os.X_OK)
+                # Any other file may be one that the command itself writes each time.
+                since = min(times) if is_program else max(times)
+                if os.path.isfile(name) and os.path.getmtime(name) > since:
+                    edited.append(name)
+        return edited
 
     def plan(self, needed: list[Line], likely: Iterable[Line]) -> None:
         """Make these next, in place of any that have not begun."""

@@ -70,13 +70,9 @@ class Questions:
             raise
 
     @property
-    def is_resumed(self) -> bool:
-        return bool(self._file and self._file.earlier)
-
-    @property
-    def earlier_budget(self) -> int:
-        """That which the study had when it was opened, or 0."""
-        return self._file.earlier.budget if self._file and self._file.earlier else 0
+    def earlier(self) -> About | None:
+        """The study as it was opened, if this session resumes one."""
+        return self._file.earlier if self._file else None
 
     @property
     def stop(self) -> Stop | None:

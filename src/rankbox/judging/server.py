@@ -14,7 +14,7 @@ from pathlib import Path
 import flask
 from werkzeug.serving import WSGIRequestHandler, make_server
 
-from rankbox.judging.content import decoded, followed_by, harmless
+from rankbox.judging.content import FORMATS, decoded, followed_by, harmless
 from rankbox.judging.session import Session
 from rankbox.judging.view import ACTIONS, View
 from rankbox.storage.store import StudyError
@@ -131,11 +131,10 @@ class Server:
         return response
 
     def _preview(self, name: str) -> flask.Response:
-        preview = self._view.previews[name]
-        assert preview.path
-        assert preview.format
+        path = self._view.previews[name]
+        kind, media_type, _ = FORMATS[path.suffix[1:]]
         try:
-            data, (kind, media_type) = preview.path.read_bytes(), preview.format
+            data = path.read_bytes()
         except OSError:
             flask.abort(404)
         if kind == "text":

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rankbox.commands.template import Template
-from rankbox.judging.edits import edited_files
 from rankbox.judging.previews import Line, Preview, Previews
 from rankbox.judging.questions import Questions
 from rankbox.model.shape import Codes
@@ -63,9 +62,9 @@ class Session:
                 folder = Path(f"{study}.previews").absolute() if study else None
                 self._previews = Previews(folder, timeout, workers)
                 resources.callback(self._previews.close)
-                if not self.questions.is_resumed:  # The command may have been edited since.
+                if not self.questions.earlier:  # The command may have been edited since.
                     self._previews.discard_kept()
-                if edited := edited_files(self._line(space.defaults), self._previews.times_made()):
+                if edited := self._previews.edited_files(self._line(space.defaults)):
                     self.warnings.append(
                         f"Some previews are older than {' and '.join(edited)}, so old and new ones "
                         f"may meet. To make them all again, stop and delete {study}.previews."

@@ -4,10 +4,11 @@ import hashlib
 import hmac
 import secrets
 import threading
+from pathlib import Path
 
 import numpy as np
 
-from rankbox.judging.content import harmless
+from rankbox.judging.content import FORMATS, harmless
 from rankbox.judging.previews import Preview
 from rankbox.judging.session import Session
 from rankbox.model.shape import Codes
@@ -21,14 +22,14 @@ class View:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.lock = threading.RLock()
-        self.previews: dict[str, Preview] = {}
+        self.previews: dict[str, Path] = {}
         """By a name that cannot be guessed, and that tells nothing of the page's token."""
         self._secret = secrets.token_bytes()
         self._favourite: tuple[object, dict[str, object]] = (None, {})
-        questions = session.questions
+        questions, earlier = session.questions, session.questions.earlier
         # "More" stores a budget of the answers so far plus ten. The same command goes on with it.
-        if questions.budget <= questions.earlier_budget - _MORE <= questions.answered:
-            questions.set_budget(questions.earlier_budget)
+        if earlier and questions.budget <= earlier.budget - _MORE <= questions.answered:
+            questions.set_budget(earlier.budget)
 
     def state(self) -> dict[str, object]:
         with self.lock:
@@ -99,8 +100,8 @@ class View:
     def _described(self, preview: Preview | None) -> dict[str, str]:
         if preview is None:
             return {"kind": "waiting"}
-        if not (preview.path and preview.format):
+        if not (path := preview.path):
             return {"kind": "failed", "error": harmless(preview.error or "")}
-        name = hmac.digest(self._secret, preview.path.name.encode(), "sha256").hex()
-        self.previews[name] = preview
-        return {"kind": preview.format.kind, "address": f"/previews/{name}"}
+        name = hmac.digest(self._secret, path.name.encode(), "sha256").hex()
+        self.previews[name] = path
+        return {"kind": FORMATS[path.suffix[1:]].kind, "address": f"/previews/{name}"}
