@@ -1,6 +1,8 @@
 """What all problems share."""
 
+import copy
 import functools
+import inspect
 import numbers
 from collections.abc import Callable
 from typing import TypeVar
@@ -9,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rankbox.model import checks
-from rankbox.model.bits import DENSE_LIMIT, Bits, Point, count_ones, pack, unpack
+from rankbox.model.bits import DENSE_LIMIT, Bits, Point, count_ones, unpack
 from rankbox.model.randomness import settled_seed, stream
-from rankbox.model.scores import Score
-from rankbox.model.shape import Shape
-from rankbox.problems.inheritance import optimum_of_subclass
+from rankbox.model.scores import Score, as_score
+from rankbox.model.shape import Codes, Shape
 
 _Given = TypeVar("_Given")
+
+_PROBES = 64
 
 
 class Problem:
@@ -33,29 +36,47 @@ class Problem:
         raise NotImplementedError
 
 
-class BestAtTarget(Problem):
-    """A problem that has its optimum at a hidden point."""
-
-    _target: Point
-
-    @functools.cached_property
-    def optimum(self) -> Score:
-        own = self._evaluate(self._target)
-        return own if _is_built_in(self) else optimum_of_subclass(self, self._colours, own)
-
-
-class HiddenTarget(BestAtTarget):
-    """A function of bits whose `target` is uniform, and drawn from the seed."""
+class HiddenTarget(Problem):
+    """A problem that has its optimum at `target`, which is uniform and drawn from the seed."""
 
     def __init__(self, n: int, seed: int | None = None) -> None:
         self.n = checks.size(n)
-        rng = stream(settled_seed(seed), "problem")
-        self._target = pack(rng.integers(2, size=self.n, dtype=np.uint8))
+        shape, rng = shape_of(self), stream(settled_seed(seed), "problem")
+        self._target = shape.pack(shape.draw(rng))
         self._draw_instance(rng)
 
     @property
-    def target(self) -> Bits:
-        return unpack(self._target, self.n)
+    def target(self) -> Codes:
+        return shape_of(self).unpack(self._target)
+
+    @functools.cached_property
+    def optimum(self) -> Score:
+        """The score at the target. A subclass that overrides `__call__` may have other values.
+
+        Then no point on a path from there to the far end may beat it. A copy is probed, so that a
+        count which the subclass keeps of its calls stays true.
+        """
+        inherited = self._evaluate(self._target)
+        # In `__init__`, something like `self.optimum += k` states the optimum.
+        if _is_built_in(self) or _is_being_made(self):
+            return inherited
+        try:
+            twin = copy.deepcopy(self)
+        except TypeError:
+            twin = copy.copy(self)
+        at_target = as_score(twin(self.target))
+        for distance in np.linspace(1, self.n, min(self.n, _PROBES), dtype=int):
+            point = self.target
+            point[:distance] = (point[:distance].astype(int) + 1) % self._colours
+            score = as_score(twin(point.copy()))
+            if score != as_score(twin(point)):
+                return inherited  # Noise, so no single score says anything.
+            if at_target is None or (score is not None and score > at_target):
+                raise ValueError(
+                    f"{type(self).__name__} overrides __call__, and its target is no longer its "
+                    "best point: set self.optimum to its best score, or to None if that is unknown"
+                )
+        return at_target
 
     def _draw_instance(self, rng: "np.random.Generator") -> None:
         """Draw whatever else the class hides."""
@@ -65,7 +86,7 @@ class HiddenTarget(BestAtTarget):
         return count_ones(point ^ self._target, self.n)
 
     def _right(self, point: Point) -> Bits:
-        """1 at each position where the point agrees with the target."""
+        """1 at each bit where the point agrees with the target."""
         return np.logical_not(unpack(point ^ self._target, self.n)).view(np.uint8)
 
 
@@ -95,6 +116,15 @@ def on_points(f: Callable[[Bits], Score], n: int) -> Callable[[Point], Score]:
 def _is_built_in(problem: Problem) -> bool:
     """Whether its values are those of `_evaluate`, and no subclass stands in between."""
     return type(problem).__call__ is Problem.__call__
+
+
+def _is_being_made(problem: object) -> bool:
+    frame = inspect.currentframe()
+    while frame and not (
+        frame.f_code.co_name == "__init__" and frame.f_locals.get("self") is problem
+    ):
+        frame = frame.f_back
+    return frame is not None
 
 
 def _check_size(problem: Problem, n: int) -> None:

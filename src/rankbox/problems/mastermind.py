@@ -4,14 +4,12 @@ import numpy as np
 
 from rankbox.model import checks
 from rankbox.model.bits import Point
-from rankbox.model.randomness import settled_seed, stream
-from rankbox.model.shape import Codes
-from rankbox.problems.base import BestAtTarget, shape_of
+from rankbox.problems.base import HiddenTarget, shape_of
 
 MAX_COLOURS = 256
 
 
-class Mastermind(BestAtTarget):
+class Mastermind(HiddenTarget):
     """The number of positions that have the colour of the hidden `target`.
 
     A point is n whole numbers from 0 to `colours` − 1. `shape` says so to a `Study`, or to
@@ -19,19 +17,13 @@ class Mastermind(BestAtTarget):
     """
 
     def __init__(self, n: int, colours: int, seed: int | None = None) -> None:
-        self.n = checks.size(n)
         self._colours = checked_colours(colours)
-        self.shape = shape_of(self)
-        self._codes = self.shape.draw(stream(settled_seed(seed), "problem"))
-        self._target = self.shape.pack(self._codes)
+        super().__init__(n, seed)
+        self.shape, self._codes = shape_of(self), self.target
 
     @property
     def colours(self) -> int:
         return self._colours
-
-    @property
-    def target(self) -> Codes:
-        return self._codes.copy()
 
     def _evaluate(self, point: Point) -> int:
         return int(np.count_nonzero(self.shape.unpack(point) == self._codes))

@@ -74,17 +74,13 @@ def make(name: str, n: int, seed: int | None = None) -> Problem:
         return Mastermind(n, colours, seed)
     if pbo := re.fullmatch(r"pbo:(\d+):(\d+)", name):
         return Pbo(int(pbo[1]), int(pbo[2]), n)
-    raise unknown_problem(name)
-
-
-def unknown_problem(name: object) -> ValueError:
-    family = str(name).partition(":")[0]
+    family = name.partition(":")[0]
     if family == "mastermind":
-        return ValueError(f"{name!r} needs the number of colours, as in 'mastermind:4'")
+        raise ValueError(f"{name!r} needs the number of colours, as in 'mastermind:4'")
     if family in WITH_K:
-        return ValueError(f"{name!r} needs a whole number K, as in '{family}:3'")
+        raise ValueError(f"{name!r} needs a whole number K, as in '{family}:3'")
     numbered = [f"{family}:K" for family in (*WITH_K, "mastermind")]
-    return unknown_name("problem", name, [*CLASSES, *LANDSCAPES, *numbered, "pbo:F:INSTANCE"])
+    raise unknown_name("problem", name, [*CLASSES, *LANDSCAPES, *numbered, "pbo:F:INSTANCE"])
 
 
 def _k_in(name: str) -> int | None:
