@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import rankbox
 from rankbox.lab import write_report
@@ -26,6 +27,8 @@ def test_the_page_lists_and_plots_the_front(tmp_path):
     assert [figure.title for figure in figures] == titles
     page = write_report(path).read_text("utf-8")
     assert "size &gt;= 35" in figures[0].svg
+    assert re.findall(r"font-weight: 700[^>]*>(\d+)<", figures[0].svg) == ["1", "2", "3"]
+    assert page.index("<svg") < page.index('data-label="row">1<')
     assert "mode = &lt;b&gt;" in page
     assert "<time>" not in page
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import rankbox
 from rankbox.judging.questions import Questions
 from rankbox.lab import write_report
-from rankbox.report import digits
+from rankbox.report import digits, plots
 from rankbox.report.trials_csv import trials_csv
 from rankbox.study.account import Loss
 from rankbox.study.settings import Settings
@@ -297,3 +297,66 @@ def test_a_failed_preview_is_a_failure_and_no_loss(tmp_path):
     assert "=1 fails measured; its preview failed 0, 0, 0" in text
     rows = list(csv.DictReader(trials_csv(path).decode().splitlines()))
     assert [(row["outcome"], row["failure"]) for row in rows][1] == ("failed", "exited with <3>")
+
+
+BROKEN_WORDS = """() => {
+  const texts = document.createTreeWalker(document.querySelector("main"), NodeFilter.SHOW_TEXT);
+  const broken = [], range = document.createRange();
+  while (texts.nextNode()) {
+    for (const word of texts.currentNode.data.matchAll(/[\\w.,]+/g)) {
+      range.setStart(texts.currentNode, word.index);
+      range.setEnd(texts.currentNode, word.index + word[0].length);
+      if (new Set([...range.getClientRects()].map(box => box.y)).size > 1) broken.push(word[0]);
+    }
+  }
+  return broken;
+}"""
+LEFT_OF = """([element, text]) => {
+  const range = document.createRange(), node = element.firstChild;
+  range.setStart(node, node.data.indexOf(text));
+  range.setEnd(node, node.data.indexOf(text) + text.length);
+  return range.getBoundingClientRect().x;
+}"""
+
+
+def test_a_phone_breaks_no_word_and_turns_no_row_round_and_copy_answers(tmp_path, cli, browser):
+    (tmp_path / "s.toml").write_text(
+        '[choices]\n"مستوى" = { from = 10, to = 12, arg = "{}" }\n'
+        'matching_strategy = ["fastest_search", "btultra2"]',
+        "utf-8",
+    )
+    script = "case $2 in b*) echo $((123456789012 - $1 * $1 * 99999));; *) echo 123456789012; esac"
+    options = ["--minimize", "--study", tmp_path / "s.db", "--", "sh", "-c", script, "_", "{}"]
+    cli("tune", tmp_path / "s.toml", *options)
+    tab = browser.new_page(viewport={"width": 360, "height": 800})
+    tab.goto(write_report(tmp_path / "s.db").as_uri())
+    tab.evaluate("document.querySelectorAll('details').forEach(own => own.open = true)")
+    assert (tab.evaluate(BROKEN_WORDS), tab.evaluate(CLIPPED)) == ([], [])
+    chip = tab.locator(".chip.changed").first.element_handle()
+    places = [tab.evaluate(LEFT_OF, [chip, text]) for text in ("مستوى", "=", "12")]
+    assert places == sorted(places)
+    tab.get_by_role("button", name="Copy").first.click()
+    tab.get_by_role("button", name=re.compile("Copied|Selected")).wait_for(timeout=1000)
+
+
+def ticks(svg):
+    return re.findall(r">(-?[0-9][-+0-9,.e]*)</text>", svg)
+
+
+@pytest.mark.parametrize(
+    ("values", "form"),
+    [
+        ([0, 2 * 10**7], r"[\d,]+"),
+        ([0, 3e12], r"0|[\d.]+e\+\d+"),
+        ([0, 3], r"\d"),
+        ([0, 2e-5], r"[\d.]+"),
+    ],
+)
+def test_an_axis_has_one_notation_and_whole_numbers_get_whole_ticks(values, form):
+    with plots.style():
+        axes = plots.chart("", "")
+        plots.whole_ticks(axes, values, values)
+        axes.plot(values, values)
+        labels = ticks(plots.svg(axes, "A line"))
+    assert len(labels) > 4
+    assert all(re.fullmatch(form, label) for label in labels), labels
