@@ -88,11 +88,10 @@ def command(
         )  # fmt: skip
         loop = Loop(settings, study)
     with failed_job(StudyError), contextlib.closing(loop):
-        for note in (
-            *(f"Warning: {w}." for w in choices.warnings),
-            *loop.history.opening_remarks(),
-        ):
-            say(note)
+        for warning in choices.warnings:
+            say(f"Warning: {warning}.")
+        if warning := loop.history.opening_warning():
+            say(f"Warning: {warning}")
         for asked in range(count):
             if not (row := loop.ask(math.inf if again is None else again)):
                 raise SystemExit(0 if asked else NOTHING_LEFT)

@@ -239,8 +239,8 @@ def _warn(tuning: "Tuning") -> None:
     history, template = tuning.loop.history, tuning.template
     for warning in (*template.space.warnings, *template.warnings):
         say(f"Warning: {warning}.")
-    for note in history.opening_remarks():
-        say(note)
+    if warning := history.opening_warning():
+        say(f"Warning: {warning}")
     if history.changes(tuning.baseline):
         start = template.to_paste(history.setting(tuning.baseline))
         say(f"The rules refuse the defaults, so gains are measured against:\n  {start}")

@@ -57,7 +57,7 @@ class Study:
         is_common = settings.shared and path is not None
         self._name = os.path.realpath(path or "") if is_common else uuid.uuid4().hex
         self._lock, self._is_closed = threading.RLock(), False
-        if note := " ".join(self._loop.history.opening_remarks()):
+        if note := self._loop.history.opening_warning():
             warner(UserWarning)(note)
         if not (settings.shared and self._loop.run.budget.left):
             _ = self.done

@@ -79,9 +79,10 @@ class History(Trials):
         """The last trial that the search was told of before its first query."""
         return self.about.inherited
 
-    def opening_remarks(self) -> list[str]:
-        """What this run makes of the stored study."""
-        return [sentence(note, self.about) for note in (*self._on_revision(), *self._on_limits())]
+    def opening_warning(self) -> str:
+        """What this run makes of the stored study. It is empty if that is nothing new."""
+        notes = *self._on_revision(), *self._on_limits()
+        return " ".join(sentence(note, self.about) for note in notes)
 
     def begin_run(self) -> None:
         """The last run's end no longer holds, and this one has its own rules and instances."""

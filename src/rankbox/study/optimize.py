@@ -175,7 +175,7 @@ def _optimize(
         reporting_interrupt(lambda: loop.result, study),
         progress_line(loop.__str__, progress),
     ):
-        if note := " ".join(loop.history.opening_remarks()):
+        if note := loop.history.opening_warning():
             warner(UserWarning)(note)
         call = functools.partial(_on_instance, f) if settings.instances else f
         count = workers or (executor and loop.settings.batch) or 1

@@ -49,7 +49,7 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
         summary = replace(summary, verdict=_verdict(summary))
     if with_account or (summary.verdict and not trials.is_exact):
         summary = replace(summary, account=account_of(trials.towards(origin), best.key))
-    if found and not trials.instances:
+    if found and not trials.instances and (stop or trials.about.command):
         summary = replace(summary, worths=_worths(trials, summary, best))
     if trials.goal.is_front:
         front, unconfirmed = ([_scored(trials, key) for key in keys] for keys in front_of(trials))
@@ -77,13 +77,12 @@ def _stop(trials: Trials) -> Stop | None:
 
 
 def _counts(trials: Trials) -> Counts:
-    states = Counter(row.state for row in trials.answers if row.stage != ADDED)
     waiting = (*trials.pending.values(), *trials.stranded.values())
     return Counts(
         spent=trials.spent + len(trials.comparisons),
-        failed=states["failed"],
-        cut=states["cut"],
-        added=len(trials.answers) - states.total(),
+        failed=trials.states["failed"],
+        cut=trials.states["cut"],
+        added=max(0, len(trials.answers) - trials.spent),
         pending=sorted(row.number for row in waiting if row.started is not None),
     )
 
@@ -94,11 +93,8 @@ def _baseline(trials: Trials) -> bytes:
         return trials.about.baseline
     if trials.comparisons:
         return trials.comparisons[0][0]
-    if trials.of(defaults := trials.key(trials.space.defaults)):
-        return defaults
-    own = (row for row in trials.rows if row.stage != ADDED and trials.allows(row.key))
-    first = min(own, key=lambda row: row.number, default=None)
-    return first.key if first else defaults
+    defaults = trials.key(trials.space.defaults)
+    return trials.first_own.key if trials.first_own and not trials.of(defaults) else defaults
 
 
 def _most_preferred(trials: Trials) -> bytes | None:
@@ -253,4 +249,4 @@ def _on_added(trials: Trials, evidence: Trials, summary: Summary) -> Iterator[No
         scores = [amounts.as_decimal(row.score) for row in (first, second)]
         is_shown = None not in scores and scores[0] != scores[1]
         shown = [score for score in scores if score is not None and is_shown]
-        yield Note(Kind.CONFLICT, len(clashes), names=names or ["no change"], amounts=shown)
+        yield Note(Kind.CONFLICT, len(clashes), names=names or ["the baseline"], amounts=shown)

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
@@ -52,6 +53,10 @@ class Trials:
         self.stranded: dict[int, Record] = {}
         """Pending trials that the space or its rules no longer have. They can still be told."""
         self.last_done: Record | None = None
+        self.first_own: Record | None = None
+        """The study's own first trial that the rules allow."""
+        self.states = Counter[str]()
+        """Of its own answers."""
         self._paid: list[Record] = []
         self._top: bytes | None = None
         self.spent = self.last_number = self._last_answered = self._ranked = 0
@@ -220,12 +225,17 @@ class Trials:
             self.void.add(row.number)
         elif (row := judged).state == "done":
             self.last_done = row
-        self.spent += row.stage != ADDED
+        if is_own := row.stage != ADDED:
+            self.spent += 1
+            self.states[row.state] += 1
         if not self._keeps:
             return
         self.answers.append(row)
-        if row.stage != ADDED:
+        if is_own:
             self._paid.append(row)
+            is_earlier = not self.first_own or row.number < self.first_own.number
+            if judged and is_earlier and self.allows(row.key):
+                self.first_own = row
         if judged:
             self.rows.append(row)
             self.by_key.setdefault(row.key, []).append(row)
