@@ -21,6 +21,7 @@ from rankbox.model import (
     xor,
 )
 from rankbox.model.oracle import Oracle
+from rankbox.model.shape import Shape
 from rankbox.problems import OneMax
 
 N = 12
@@ -187,7 +188,8 @@ def test_scores_are_compared_only_on_demand():
 
 
 def test_points_that_no_handle_holds_are_freed():
-    oracle = Oracle(rankbox.algorithms.get("rls").search, N, Model("ranks", 1), seed=1, budget=500)
+    rls = rankbox.algorithms.get("rls")
+    oracle = Oracle(rls.search, Shape(N), Model("ranks", 1), seed=1, budget=500)
     alive = []
     while oracle.pending:
         alive.append(weakref.ref(oracle.pending[0]))
@@ -203,7 +205,7 @@ def test_a_batch_is_pending_as_a_whole_and_cut_at_the_budget():
         while True:
             assert len((yield [uniform()] * 4)) == 4
 
-    oracle = Oracle(batches, N, Model(), seed=1, budget=6)
+    oracle = Oracle(batches, Shape(N), Model(), seed=1, budget=6)
     waiting = []
     while oracle.pending:
         waiting.append(len(oracle.pending))

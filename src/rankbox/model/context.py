@@ -36,32 +36,22 @@ class Leads(NamedTuple):
 
 @dataclass
 class Feed:
-    """How a shared run reaches its algorithm, which then waits for no answer.
+    """How a run that is shared or has instances reaches its algorithm, which awaits no answer.
 
-    The algorithm sets `listen`, and yields an empty list. From then on it yields new points
-    whenever it is resumed, and `listen` gets every answer, whoever asked for it.
+    The algorithm sets `listen`, and yields an empty list. From then on it yields the proposals
+    that it has whenever it is resumed. Their codes are canonical.
     """
 
-    running: Sequence[Codes] = ()
-    """The settings that await their answers."""
-    listen: Callable[[list[Handle]], None] = lambda handles: None
-
-
-@dataclass
-class InstanceFeed:
-    """The same for a run over instances, where handles compare only within one instance.
-
-    The algorithm sets `listen` and `leads`, and yields. From then on it yields a `Proposal`
-    whenever it is resumed, or None if it has none for now.
-    """
-
-    count: int
-    first: Sequence[Codes]
-    """The settings to begin with. The first of them is the baseline."""
     running: Sequence[Proposal] = ()
-    listen: Callable[[list[tuple[Handle, int]]], None] = field(init=False)
-    """Gets answers, each with its instance."""
+    """The trials that await their answers."""
+    instances: int = 0
+    """How many there are, if any. Handles then compare only within one."""
+    first: Sequence[Codes] = ()
+    """Over instances, the settings to begin with. The first of them is the baseline."""
+    listen: Callable[[list[Handle], list[int]], None] = field(init=False)
+    """Gets every answer and its instance, whoever asked for it."""
     leads: Callable[[Codes, Codes], Leads] = field(init=False)
+    """Over instances, the algorithm sets this too."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,11 +74,9 @@ class Context:
     known: tuple[Handle, ...] = ()
     """Answers from before the search: `first`, and those that a study holds. `x0` is their best."""
     feed: Feed | None = None
-    """Only in a shared run, which only `auto` takes."""
+    """Only in a run that is shared or has instances, which only `auto` takes."""
     aspects: Aspects = ONE_SCORE
     """The aims and the limits."""
-    instances: InstanceFeed | None = None
-    """Only in a run over instances, which only `auto` takes."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or Shape(self.n))

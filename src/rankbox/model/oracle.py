@@ -1,14 +1,14 @@
 """The oracle: the one gateway between an algorithm and its objective (Algorithms 1 to 4)."""
 
-import dataclasses
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
+from rankbox.model.allowed import find_allowed
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.bits import Point
 from rankbox.model.context import Answers, Context, Feed, Proposal
@@ -52,47 +52,45 @@ class Outcome:
     """The seed that repeats this run."""
 
 
+@dataclass(eq=False, repr=False)
 class Oracle:
     """Holds the count, the budget and the best point, and enforces the model and the rules.
 
     `pending` lists the points that await a score, and `tell` answers them. A study has the
     oracle `propose` them one by one, and `hear` their answers in any order. The run opens with
-    `first`, and the algorithm then starts from the best of those and of the `known` answers, or
-    from `x0` if there are neither.
+    `first`, and the algorithm then starts from the best of those and of the `known` answers.
     """
 
-    def __init__(
-        self,
-        search: Searcher,
-        shape: Shape | int,
-        model: Model,
-        *,
-        seed: int,
-        budget: int | None = None,
-        target: Score = None,
-        minimize: bool = False,
-        x0: Codes | None = None,
-        noisy: bool = False,
-        batch: int = 1,
-        patience: int | None = None,
-        first: Sequence[Codes] = (),
-        known: Answers = (),
-        feed: Feed | None = None,
-        aspects: Aspects = ONE_SCORE,
-    ) -> None:
-        self.shape = shape = Shape(shape) if isinstance(shape, int) else shape
-        self.budget = budget
+    search: InitVar[Searcher]
+    shape: Shape
+    model: Model
+    _: KW_ONLY
+    seed: int
+    budget: int | None = None
+    target: Score = None
+    minimize: bool = False
+    noisy: bool = False
+    batch: int | None = 1
+    """None in a shared run."""
+    patience: int | None = None
+    first: Sequence[Codes] = ()
+    defaults: Codes | None = None
+    """Where to look for a start, if rules refuse the random ones."""
+    known: InitVar[Answers] = ()
+    feed: Feed | None = None
+    aspects: Aspects = ONE_SCORE
+
+    def __post_init__(self, search: Searcher, known: Answers) -> None:
         self.queries = 0
         """The answers that were heard in order. `pending[0]` has the next number."""
         self.stop: Stop | None = None
         self.pending: deque[Point] = deque()
-        self._seed = seed
-        self._noisy = noisy
-        self._patience = patience
+        self._is_advised = self.noisy
+        """Whether the algorithm names the best point, since no single score can."""
         self._deadline: int | None = None
-        self._rules = RunModel(shape.n, model, shape)
-        self._handle = ReversedHandle if minimize else Handle
-        self._target = None if target is None else self._handle(None, target, self._rules)
+        self._rules = RunModel(self.shape.n, self.model, self.shape)
+        self._handle = ReversedHandle if self.minimize else Handle
+        self._target = self._handle(None, self.target, self._rules)
         self._best = self._handle(None, None, self._rules)
         self._recommended: Handle | None = None
         self._early: dict[int, Handle] = {}
@@ -101,13 +99,11 @@ class Oracle:
         self._last_proposed = 0
         self._first_on_target = math.inf
         self._wait_from(0)
-        self._sampler = Sampler(self._rules, stream(seed, "oracle"))
-        rng = stream(seed, "algorithm")
-        context = Context(
-            shape.n, rng, model.arity, x0, noisy, self._recommend, shape, batch, (), feed, aspects
-        )
-        self._loop = self._drive(self._prepare(search, context, first, self._inherit(known)))
-        next(self._loop)
+        self._sampler = Sampler(self._rules, stream(self.seed, "oracle"))
+        n, rng = self.shape.n, stream(self.seed, "algorithm")
+        context = Context(n, rng, self.model.arity, None, self.noisy, self._recommend, self.shape)
+        context = replace(context, batch=self.batch or 1, feed=self.feed, aspects=self.aspects)
+        self._begin(search, context, known)
 
     @property
     def answered(self) -> int:
@@ -116,7 +112,7 @@ class Oracle:
 
     @property
     def max_arity(self) -> int | None:
-        return None if self._rules.model.arity is None else self._sampler.max_arity
+        return None if self.model.arity is None else self._sampler.max_arity
 
     @property
     def has_planned(self) -> bool:
@@ -151,7 +147,7 @@ class Oracle:
     def tell(self, number: int, point: Point, score: Score) -> None:
         """Answer a query that was pending. The algorithm hears answers in the order of numbers."""
         handle = self._early[number] = self._handle(point, score, self._rules)
-        if not self._noisy and self._is_on_target(handle):
+        if not self.noisy and self._is_on_target(handle):
             self._first_on_target = min(self._first_on_target, number)
         while self.pending and self.queries + 1 in self._early:
             self._loop.send(score_of(self._early.pop(self.queries + 1)))
@@ -173,7 +169,7 @@ class Oracle:
         if score_of(best) is None:
             raise AllEvaluationsFailed.after(self.answered)
         x = codes_of(best)
-        return Outcome(x, score_of(best), self.answered, self.max_arity, self.stop, self._seed)
+        return Outcome(x, score_of(best), self.answered, self.max_arity, self.stop, self.seed)
 
     def _next_query(self) -> int | None:
         first = max(self._last_proposed, self.queries) + 1
@@ -193,8 +189,7 @@ class Oracle:
             try:
                 asked = search.send(reply)
             except StopIteration as end:
-                exhausted = isinstance(end.value, str) and end.value == "exhausted"
-                self.stop = self.stop or ("exhausted" if exhausted else "finished")
+                self._finish(end.value)
                 break
             if self.stop or self.queries == self.budget:
                 self.stop = self.stop or "budget"
@@ -222,6 +217,10 @@ class Oracle:
         search.close()
         yield
 
+    def _finish(self, outcome: object) -> None:
+        is_exhausted = isinstance(outcome, str) and outcome == "exhausted"
+        self.stop = self.stop or ("exhausted" if is_exhausted else "finished")
+
     def _inherit(self, known: Answers) -> list[Handle]:
         """Count answers from before this search. Those that today's rules refuse only count."""
         handles = []
@@ -234,56 +233,62 @@ class Oracle:
                     self._improve(handles[-1])
         return handles
 
-    def _prepare(
-        self, search: Searcher, context: Context, first: Sequence[Codes], known: list[Handle]
-    ) -> Search:
-        """The search as the loop runs it. For a plain run that is the algorithm itself."""
-        if first or known:
-            return self._after_opening(search, context, first, known)
-        return self._started(search, context, {})
+    def _begin(self, search: Searcher, context: Context, known: Answers) -> None:
+        handles = self._inherit(known)
+        if len(self.first) == 1 and not known:  # It can go out with the search's first batch.
+            steps = self._started(search, replace(context, x0=self.first[0]), {})
+        elif self.first or handles:
+            steps = self._after_opening(search, context, handles)
+        else:
+            x0 = self._any_start() if self.shape.has_rule else None
+            steps = self._started(search, replace(context, x0=x0), {})
+        self._loop = self._drive(steps)
+        next(self._loop)
 
-    def _after_opening(
-        self, search: Searcher, context: Context, first: Sequence[Codes], known: list[Handle]
-    ) -> Search:
-        if first:
-            first = list(map(self.shape.canonical, first))
+    def _any_start(self) -> Codes:
+        assert self.defaults is not None
+        return find_allowed(self.shape, self.defaults, stream(self.seed, "start"))
+
+    def _after_opening(self, search: Searcher, context: Context, known: list[Handle]) -> Search:
+        if first := list(map(self.shape.canonical, self.first)):
             self._wait_from(self.queries + len(first))
             known = known + (yield [Realized(self.shape.pack(codes)) for codes in first])
         start, context = self._informed(context, known)
         # Under noise a repeat is a new measurement, so only the start comes free.
-        free = {self._key(handle): handle for handle in ([start] if self._noisy else known)}
+        free = {self._key(handle): handle for handle in ([start] if self.noisy else known)}
         return (yield from self._started(search, context, free))
 
     def _informed(self, context: Context, known: list[Handle]) -> tuple[Handle, Context]:
         """The best known answer, and a context that starts there."""
-        start = best_median(known, list(map(self._key, known))) if self._noisy else max(known)
+        start = best_median(known, list(map(self._key, known))) if self.noisy else max(known)
         self._recommend(start)
         self._check_patience()
-        return start, dataclasses.replace(context, x0=codes_of(start), known=tuple(known))
+        return start, replace(context, x0=codes_of(start), known=tuple(known))
 
     def _key(self, handle: Handle) -> bytes:
         return point_of(handle, self._rules).tobytes()
 
     def _started(self, search: Searcher, context: Context, free: dict[bytes, Handle]) -> Search:
+        """The search as the loop runs it. For a plain run that is the algorithm itself."""
+
         def free_answer(point: Point) -> Handle | None:
             if self.shape.has_rule and not self.shape.allows(self.shape.unpack(point)):
                 return self._handle(point, None, self._rules)
             return free.pop(point.tobytes(), None) if free and answered is None else None
 
-        answered = free if self.shape.has_conditions and not self._noisy else None
+        answered = free if self.shape.has_conditions and not self.noisy else None
 
         if context.x0 is None:
             steps = search(context)
         else:
             self._sampler.start = self.shape.pack(context.x0)
-            steps = start_first(search(dataclasses.replace(context, x0=context.x0.copy())))
+            steps = start_first(search(replace(context, x0=context.x0.copy())))
         if free or self.shape.has_rule or self.shape.has_conditions:
             return screened(steps, self._canonical, free_answer, answered)
         return steps
 
     def _canonical(self, query: object) -> Point:
-        point, shape = self._realize(query), self.shape
-        return shape.pack(shape.canonical(shape.unpack(point))) if shape.has_conditions else point
+        return self.shape.canonical_point(self._realize(query))
 
     def _queue(self, asked: Any) -> list[Handle] | None:
         """Queue what the budget allows. For a batch, return the list that gathers its handles."""
@@ -306,35 +311,35 @@ class Oracle:
         self._best = handle
         if self._recommended is None:
             self._wait_from(self.queries)
-        if not self._noisy and self._is_on_target(handle):
+        if not self.noisy and self._is_on_target(handle):
             self.stop = "target"
 
     def _recommend(self, handle: Handle) -> None:
         point = point_of(handle, self._rules)  # Refuses a handle that could not be reported.
-        if self._noisy and score_of(handle) is not None:
+        if self._is_advised and score_of(handle) is not None:
             # Under noise a lucky score is no gain, but another favourite is.
             before = self._best if self._recommended is None else self._recommended
-            if self._patience and not np.array_equal(point, point_of(before, self._rules)):
+            if self.patience and (before.failed or point.tobytes() != self._key(before)):
                 self._wait_from(self.queries)
             self._recommended = handle
             if self._is_on_target(handle):
                 self.stop = "target"
 
     def _wait_from(self, number: int) -> None:
-        if self._patience:
-            self._deadline = max(self._deadline or 0, number + self._patience)
+        if self.patience:
+            self._deadline = max(self._deadline or 0, number + self.patience)
 
     def _check_patience(self) -> None:
         if self._deadline is not None and self.queries >= self._deadline:
             self.stop = self.stop or "patience"
 
     def _is_on_target(self, handle: Handle) -> bool:
-        return self._target is not None and handle >= self._target
+        return self.target is not None and handle >= self._target
 
     def reported(self) -> Handle:
         """The answer that the result would name now."""
         heard = self._best if self._recommended is None else self._recommended
         # A lucky answer, or one from past the target, must not displace what was heard in order.
-        if score_of(heard) is not None and (self._noisy or self.stop == "target"):
+        if score_of(heard) is not None and (self.noisy or self.stop == "target"):
             return heard
         return max([heard, *(self._early[number] for number in sorted(self._early))])

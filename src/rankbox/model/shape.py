@@ -87,6 +87,13 @@ class Shape:
             codes = self.conditions.snap(codes.reshape(-1, self.n)).reshape(codes.shape)
         return np.where(self.active(codes), codes, self.conditions.resting).astype(codes.dtype)
 
+    def canonical_point(self, point: Point) -> Point:
+        return self.pack(self.canonical(self.unpack(point))) if self.has_conditions else point
+
+    def key(self, codes: Codes) -> bytes:
+        """The same for all codes of one setting."""
+        return self.pack(self.canonical(codes)).tobytes()
+
     def is_setting(self, codes: Codes) -> bool:
         """Whether the point is allowed, and the one that stands for its setting."""
         is_canonical = not self.has_conditions or np.array_equal(codes, self.canonical(codes))

@@ -12,10 +12,10 @@ import numpy as np
 from optuna.distributions import BaseDistribution
 from optuna.trial import FrozenTrial, TrialState
 
-from rankbox.model.context import Answers, Proposal
+from rankbox.model.context import Answers, Feed, Proposal
+from rankbox.model.oracle import Oracle
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes, Conditions, Shape
-from rankbox.model.shared_oracle import SharedOracle
 from rankbox.optuna import conditions
 from rankbox.optuna.choices import Parameter, Params
 from rankbox.optuna.conditions import ABSENT
@@ -49,7 +49,7 @@ class StudySearch:
         """The points of the trials that were not cut short."""
         self._earlier: dict[int, set[int]] = {}
         self._tests: conditions.Tests = {}
-        self._oracle: SharedOracle | None = None
+        self._oracle: Oracle | None = None
         self._heard: set[bytes] = set()
 
     def suits(
@@ -93,12 +93,12 @@ class StudySearch:
                 busy.append(proposal)
         return min(reversed(repeats), key=operator.itemgetter(0))[1]
 
-    def _start(self, busy: list[Proposal], rng: "np.random.Generator") -> SharedOracle:
+    def _start(self, busy: list[Proposal], rng: "np.random.Generator") -> Oracle:
         self._heard = set()
         settings = Settings.checked(self._shape, seed=int(rng.integers(2**53)))
         goal = self._goal if self._goal.is_front else settings.goal
         settings = dataclasses.replace(settings, budget=None, goal=goal)
-        return settings.shared_oracle(self._news(self._answers), busy)
+        return settings.oracle(self._news(self._answers), Feed(busy))
 
     def _news(self, answers: Sequence[tuple[Codes, Score]]) -> Answers:
         """One answer a setting: the first, unless that is a failure and another is at hand."""

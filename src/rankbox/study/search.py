@@ -15,9 +15,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rankbox.model.aspects import Composite
-from rankbox.model.context import Answers, Leads, Proposal
+from rankbox.model.context import Answers, Feed, Leads, Proposal
+from rankbox.model.fed_oracle import InstanceOracle
 from rankbox.model.handle import Handle, codes_of, score_of
-from rankbox.model.instance_oracle import InstanceOracle
 from rankbox.model.oracle import Oracle, Stop
 from rankbox.storage.keys import table_of
 from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
@@ -34,7 +34,7 @@ class SearchStage:
         self._settings, self._history, self._is_shared = settings, history, settings.shared
         self._instances = history.searched_instances if settings.instances else []
         self._places: dict[str | None, int] = {name: i for i, name in enumerate(self._instances)}
-        self._oracle: Oracle | InstanceOracle | None = None
+        self._oracle: Oracle | None = None
         """None until the trials that it is to inherit have their answers."""
         self._out: dict[int, Proposal] = {}
         """Its own trials that await their answers."""
@@ -49,6 +49,11 @@ class SearchStage:
         if self._oracle:
             return self._oracle.max_arity
         return None if self._settings.model.arity is None else 0
+
+    @property
+    def _tries_once(self) -> bool:
+        """Whether a setting has one score, so that a second trial of it tells nothing."""
+        return not (self._history.is_noisy or self._instances)
 
     def favourite(self) -> Named | None:
         history = self._history
@@ -65,7 +70,7 @@ class SearchStage:
         """Of a setting over each of the others, as the search over instances sees them."""
         assert isinstance(self._oracle, InstanceOracle)
         codes = self._history.codes
-        return self._oracle.leads(codes(key), np.array(list(map(codes, others))))
+        return self._oracle.feed.leads(codes(key), np.array(list(map(codes, others))))
 
     def needs(self, row: Record) -> bool:
         """False if an answer has come since that ends the search before this trial."""
@@ -156,16 +161,14 @@ class SearchStage:
                 self.hear([stored[number] for number in self._out if number not in history.pending])
         return True
 
-    def _new_oracle(self, inherited: int, replayed: int = 0) -> Oracle | InstanceOracle:
+    def _new_oracle(self, inherited: int, replayed: int = 0) -> Oracle:
         history, settings = self._history, self._settings
         rows = self._heritage([row for row in history.rows if row.number <= inherited])
         known = self._answers(rows)
-        # Each process that joins starts a search, and two must not draw the same numbers.
-        fresh = dataclasses.replace(settings, seed=settings.seed + (inherited << 64))
-        if self._instances:
-            return fresh.instance_oracle(known, len(self._instances))
-        if self._is_shared:
-            return fresh.shared_oracle(known, self._running())
+        if self._is_shared or self._instances:
+            # Each process that joins starts a search, and two must not draw the same numbers.
+            fresh = dataclasses.replace(settings, seed=settings.seed + (inherited << 64))
+            return fresh.oracle(known, Feed(self._running(), len(self._instances)))
         # All that is stored is replayed, even past a budget that has shrunk since.
         budget = None if settings.verdict else settings.budget
         most = budget and len(known) + replayed + max(0, budget - history.count)
@@ -177,7 +180,7 @@ class SearchStage:
         """Those that the search learns from. Without noise, that is each setting's first score."""
         if self._instances:
             return sorted(filter(self._sees, rows), key=lambda row: row.number)
-        if self._history.is_noisy:
+        if not self._tries_once:
             return rows
         distinct: dict[bytes, Record] = {}
         for row in rows:
@@ -192,21 +195,19 @@ class SearchStage:
 
     def _is_news(self, row: Record) -> bool:
         """Whether a search that began now would inherit it."""
-        if row.number in self._history.void:
+        if row.number in self._history.void or not self._sees(row):
             return False
-        if self._instances:
-            return self._sees(row)
-        return self._history.is_noisy or row in self._heritage(self._history.of(row.key))
+        return not self._tries_once or row in self._heritage(self._history.of(row.key))
 
     def _sees(self, row: Record) -> bool:
         """Over instances, the verdict's trials and its instances stay hidden from the search."""
         is_searched = row.stage in _HEARD and row.instance in self._places
         return not self._instances or (is_searched and self._history.allows(row.key))
 
-    def _spare(self, oracle: Oracle | InstanceOracle, proposal: Proposal, key: bytes) -> bool:
+    def _spare(self, oracle: Oracle, proposal: Proposal, key: bytes) -> bool:
         """Whether the setting's exact score comes without a trial of the search's own."""
         history = self._history
-        if history.is_noisy or self._instances:
+        if not self._tries_once:
             return False
         rows = history.of(key)
         if self._is_shared:  # Another process may have taken a point that was planned long ago.

@@ -1,28 +1,25 @@
 """A run's arguments, checked before the first query, and the oracle that they describe."""
 
 import dataclasses
-import itertools
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 from numpy.typing import DTypeLike
 
 from rankbox import algorithms
 from rankbox.algorithms._noise import with_repeats
 from rankbox.model import Algorithm, Model, Search, checks
-from rankbox.model.allowed import find_allowed
 from rankbox.model.aspects import ONE_SCORE
-from rankbox.model.context import Answers, Feed, InstanceFeed, Proposal
-from rankbox.model.instance_oracle import InstanceOracle
+from rankbox.model.context import Answers, Feed
+from rankbox.model.fed_oracle import FedOracle, InstanceOracle
 from rankbox.model.oracle import Oracle
-from rankbox.model.randomness import settled_seed, stream
+from rankbox.model.randomness import settled_seed
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Codes
-from rankbox.model.shared_oracle import SharedOracle
 from rankbox.spaces.given import as_space
 from rankbox.spaces.space import Allowed, AnySpace, Space
 from rankbox.study.baseline import baseline_first
@@ -69,6 +66,13 @@ class StudyKeywords(Keywords, total=False):
     arity: Arity
 
 
+class _AnyKeywords(StudyKeywords, total=False):
+    direction: str
+    seed: int | None
+    plain_name: str
+    has_cuts: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Settings:
     space: Space
@@ -105,67 +109,34 @@ class Settings:
 
     @classmethod
     def checked(
-        cls,
-        n: AnySpace,
-        algorithm: AnyAlgorithm = "auto",
-        *,
-        direction: str = "maximize",
-        budget: int | None = None,
-        target: Score = None,
-        seed: int | None = None,
-        arity: Arity = None,
-        x0: Any = None,
-        noisy: bool = False,
-        allowed: Allowed | None = None,
-        first: Iterable[Any] | None = None,
-        batch: int | None = None,
-        seconds: float | None = None,
-        patience: int | None = None,
-        retry_failed: bool = False,
-        dtype: DTypeLike | None = None,
-        verdict: bool = False,
-        revise: bool = False,
-        shared: bool = False,
-        metric: str | None = None,
-        limits: Iterable[str] | None = None,
-        minimize: Iterable[str] | None = None,
-        maximize: Iterable[str] | None = None,
-        instances: Iterable[Any] | None = None,
-        test_instances: Iterable[Any] | None = None,
-        plain_name: str = "score",
-        has_cuts: bool = False,
-        **unknown: Any,
+        cls, n: AnySpace, algorithm: AnyAlgorithm = "auto", **given: Unpack[_AnyKeywords]
     ) -> "Settings":
-        for name in unknown:
-            known = StudyKeywords.__annotations__
-            raise TypeError(str(checks.unknown_name("keyword argument", name, known)))
-        space = as_space(n, allowed, dtype)
+        for name in given:
+            if name not in _AnyKeywords.__annotations__:
+                known = StudyKeywords.__annotations__
+                raise TypeError(str(checks.unknown_name("keyword argument", name, known)))
+        space = as_space(n, given.get("allowed"), given.get("dtype"))
         chosen = algorithms.get(algorithm)
-        model = chosen.model_for(space.shape.n, arity)
+        model = chosen.model_for(space.shape.n, given.get("arity"))
         _check_shape(space, chosen, model)
-        if direction not in DIRECTIONS:
-            raise checks.unknown_name("direction", direction, DIRECTIONS)
-        goal = Goal.checked(direction, metric, limits, minimize, maximize, plain_name)
-        goal = dataclasses.replace(goal, has_cuts=has_cuts)
+        goal, target, verdict = _goal(given), given.get("target"), given.get("verdict", False)
         if goal.is_front:
             _require_auto(chosen, model, "search for a front")
-            _check_front(verdict=verdict, target=target, patience=patience)
-        if inputs := Instances.checked(instances, test_instances):
+            _check_front(verdict=verdict, target=target, patience=given.get("patience"))
+        if inputs := Instances.checked(given.get("instances"), given.get("test_instances")):
             _require_auto(chosen, model, "search over instances")
             _check_instances(goal, target, verdict or not inputs.for_test)
         if target is not None and (target := as_score(target)) is None:
             raise ValueError("target must be a score, not NaN")
-        if budget is not None:
-            budget = checks.whole_number(budget, "budget", 1)
-        elif target is None and seconds is None and patience is None:
+        budget, patience = _count(given, "budget"), _count(given, "patience")
+        batch, seconds, x0 = given.get("batch"), given.get("seconds"), given.get("x0")
+        if all(stop is None for stop in (budget, target, seconds, patience)):
             budget = default_budget(space.shape.n)
-        if patience is not None:
-            patience = checks.whole_number(patience, "patience", 1)
-        if shared:
+        if shared := bool(given.get("shared")):
             _require_auto(chosen, model, "go on without waiting for its answers")
         if shared and batch is not None:
             raise ValueError("a shared run proposes for each free worker, so it takes no batch")
-        opening, origin = _opening(space, x0, first), space.defaults
+        opening, origin = _opening(space, x0, given.get("first")), space.defaults
         if verdict and x0 is not None:
             origin = opening[0]
         elif verdict or (inputs and not opening):
@@ -178,78 +149,55 @@ class Settings:
             instances=inputs,
             budget=budget,
             target=target,
-            seed=settled_seed(seed),
+            seed=settled_seed(given.get("seed")),
             opening=opening,
-            noisy=bool(noisy),
+            noisy=bool(given.get("noisy")),
             batch=None if batch is None else _batch(batch, chosen, model),
             seconds=None if seconds is None else _seconds(seconds),
             patience=patience,
-            retry_failed=bool(retry_failed),
-            is_seed_given=seed is not None,
+            retry_failed=bool(given.get("retry_failed")),
+            is_seed_given=given.get("seed") is not None,
             verdict=bool(verdict),
-            revise=bool(revise),
-            shared=bool(shared),
+            revise=bool(given.get("revise")),
+            shared=shared,
             origin=origin,
         )
 
-    def oracle(self, known: Answers = ()) -> Oracle:
+    def oracle(self, known: Answers = (), feed: Feed | None = None) -> Oracle:
         """A new oracle at the start of this run, which learns from the `known` answers."""
-        search, shape = self.algorithm.search, self.space.shape
+        search, goal = self.algorithm.search, self.goal
         if self.noisy and not self.algorithm.handles_noise:
             search = with_repeats(search)
-        first, x0 = list(self.opening), None
-        if len(first) == 1 and not known:
-            x0 = first.pop()  # A lone start can go out with the search's first batch.
-        elif shape.has_rule and not first and not any(shape.allows(x.codes) for x, _ in known):
-            x0 = find_allowed(shape, self.space.defaults, stream(self.seed, "start"))
-        return Oracle(
+        kind = Oracle if feed is None else InstanceOracle if feed.instances else FedOracle
+        return kind(
             search,
-            shape,
-            self.model,
-            budget=self.budget,
-            target=self.goal.target(self.target),
-            x0=x0,
-            batch=self.batch or 1,
-            first=first,
-            **self._for_any_oracle(known),
-        )
-
-    def shared_oracle(self, known: Answers, running: Sequence[Proposal]) -> SharedOracle:
-        shape, feed = self.space.shape, Feed([x.codes for x in running])
-        allowed = (x.codes for x, _ in known if shape.allows(x.codes))
-        if (x0 := next(itertools.chain(self.opening, feed.running, allowed), None)) is None:
-            x0 = find_allowed(shape, self.origin, stream(self.seed, "start"))
-        return SharedOracle(
-            self.algorithm.search,
-            shape,
-            self.model,
-            target=self.goal.target(self.target),
-            x0=x0,
-            first=self.opening,
-            feed=feed,
-            **self._for_any_oracle(known),
-        )
-
-    def instance_oracle(self, known: Answers, count: int) -> InstanceOracle:
-        """For a search on so many instances."""
-        return InstanceOracle(
-            self.algorithm.search,
             self.space.shape,
-            InstanceFeed(count, self.opening),
+            self.model,
+            seed=self.seed,
+            budget=self.budget,
+            target=goal.target(self.target),
+            minimize=goal.aims[0].minimizes and not goal.aspects,
+            noisy=self.noisy,
             batch=None if self.shared else self.batch or 1,
-            **self._for_any_oracle(known),
+            patience=self.patience,
+            first=self.opening,
+            defaults=self.space.defaults,
+            known=known,
+            feed=feed,
+            aspects=goal.aspects or ONE_SCORE,
         )
 
-    def _for_any_oracle(self, known: Answers) -> dict[str, Any]:
-        goal = self.goal
-        return {
-            "seed": self.seed,
-            "minimize": goal.aims[0].minimizes and not goal.aspects,
-            "aspects": goal.aspects or ONE_SCORE,
-            "noisy": self.noisy,
-            "patience": self.patience,
-            "known": known,
-        }
+
+def _goal(given: _AnyKeywords) -> Goal:
+    if (direction := given.get("direction", "maximize")) not in DIRECTIONS:
+        raise checks.unknown_name("direction", direction, DIRECTIONS)
+    named = given.get("metric"), given.get("limits"), given.get("minimize"), given.get("maximize")
+    goal = Goal.checked(direction, *named, given.get("plain_name", "score"))
+    return dataclasses.replace(goal, has_cuts=given.get("has_cuts", False))
+
+
+def _count(given: _AnyKeywords, name: str) -> int | None:
+    return None if given.get(name) is None else checks.whole_number(given.get(name), name, 1)
 
 
 def _require_auto(algorithm: Algorithm, model: Model, feat: str) -> None:

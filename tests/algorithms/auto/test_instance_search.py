@@ -10,7 +10,7 @@ import pytest
 import rankbox
 from rankbox.algorithms.auto.instances.search import InstanceSearch
 from rankbox.model import Context, Handle, Model, Shape
-from rankbox.model.context import InstanceFeed, Proposal
+from rankbox.model.context import Feed, Proposal
 from rankbox.model.rules import RunModel
 from rankbox.model.shape import Conditions
 from rankbox.study.loop import Loop
@@ -23,7 +23,7 @@ BEST = np.array([1, 0, 2, 1, 6, 3])
 def start(shape=SHAPE, instances=30, seed=0, opening=None, is_noisy=False):
     opening = [np.zeros(shape.n, np.int64)] if opening is None else opening
     context = Context(shape.n, np.random.default_rng(seed), None, None, is_noisy, print, shape)
-    return InstanceSearch(context, InstanceFeed(instances, opening))
+    return InstanceSearch(context, Feed(instances=instances, first=opening))
 
 
 def loss(codes):
@@ -197,10 +197,10 @@ def test_a_study_over_instances_runs_the_algorithm_of_its_settings():
     heard = []
 
     def in_turn(context):
-        context.instances.listen = heard.extend
-        yield
-        for instance in range(context.instances.count):
-            yield Proposal(BEST, instance)
+        context.feed.listen = lambda *news: heard.extend(zip(*news, strict=True))
+        yield []
+        for instance in range(context.feed.instances):
+            yield [Proposal(BEST, instance)]
 
     settings = Settings.checked(SHAPE, instances=["p", "q"], budget=2)
     loop = Loop(dataclasses.replace(settings, algorithm=rankbox.algorithm()(in_turn)), None)

@@ -31,8 +31,8 @@ _POOLED_QUERIES = 256
 )
 def auto(context: Context) -> Search:
     """A model of the ranks, group tests, weighing and more, each where the answers favour it."""
-    if context.instances:
-        return (yield from InstanceSearch(context, context.instances).search())
+    if context.feed and context.feed.instances:
+        return (yield from InstanceSearch(context, context.feed).search())
     if context.arity is not None:
         search = with_repeats(unbiased_auto) if context.noisy else unbiased_auto
     else:

@@ -186,8 +186,8 @@ class Focus:
         if not self._model or self._refined >= _MOST_REFINED_AT_ONCE:
             return None
         if self._feed and not self._refined:
-            for codes in self._feed.running[-_MOST_REFINED_AT_ONCE:]:
-                self._model.expect(codes[self._choices])
+            for each in self._feed.running[-_MOST_REFINED_AT_ONCE:]:
+                self._model.expect(each.codes[self._choices])
         self._refined += 1
         part = self._model.propose()
         return None if part is None else self._whole(part)

@@ -102,7 +102,7 @@ class Forecast:
             self._fit()
             if self._feed:
                 expected = {self._shape.pack(codes).tobytes() for codes in self._pending}
-                running = self._feed.running[-WINDOW:]
+                running = (each.codes for each in self._feed.running[-WINDOW:])
                 self._pending += [
                     x for x in running if self._shape.pack(x).tobytes() not in expected
                 ]

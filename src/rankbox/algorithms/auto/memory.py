@@ -8,6 +8,7 @@ from rankbox.algorithms.auto.breakers import Breakers
 from rankbox.algorithms.auto.variation import Positions, Variation
 from rankbox.model import Context, Handle, Model, Steps, uniform
 from rankbox.model.bits import Point
+from rankbox.model.context import Proposal
 from rankbox.model.queries import Packed
 from rankbox.model.rules import RunModel
 
@@ -81,12 +82,9 @@ class Memory(Variation):
     def await_call(self) -> Steps[None]:
         """In a shared run: hand out the round, and go on when a worker is free."""
         assert self.feed
-        yield self._queries()
+        yield [Proposal(self.shape.unpack(self.canonical(x))) for x in self.round.values()]
         self.round = {}
-        self._running = {self._key(self.shape.pack(codes)) for codes in self.feed.running}
-
-    def _queries(self) -> list[Packed]:
-        return [Packed(self.canonical(point)) for point in self.round.values()]
+        self._running = {self._key(self.shape.pack(each.codes)) for each in self.feed.running}
 
     def _allows(self, point: Point, insists: bool = True) -> bool:
         if not insists and self._breakers and self._breakers.rule_out(self.canonical(point)):
@@ -120,7 +118,7 @@ class Memory(Variation):
         self.gains = set()
         if self.feed:
             return (yield from self.await_call())
-        queries: list[object] = [*self._queries()]
+        queries: list[object] = [Packed(self.canonical(x)) for x in self.round.values()]
         if self._start_is_given:
             # The oracle takes uniform() as the sign that the search starts at x0 by itself.
             queries[0], self._start_is_given = uniform(), False

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rankbox.algorithms.auto.focus import Focus, needs_focus
 from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Context, Handle, Search, Steps, uniform
-from rankbox.model.context import Feed
+from rankbox.model.context import Feed, Proposal
 from rankbox.model.favourite import MOST_REPEATS_KEPT, favourite, median
 from rankbox.model.queries import Packed
 from rankbox.model.shape import Codes
@@ -28,7 +28,7 @@ class Pool:
         self.repeats: list[Handle] = []
         """Of the recommended setting."""
         self._context = context
-        self._shape = context.shape
+        self._shape, self._key = context.shape, context.shape.key
         # A focus ranks by the scores alone, and would leave no margin to a limit.
         has_focus = needs_focus(context.shape) and context.aspects.is_one_order
         self._forecast = (Focus if has_focus else forecast_for)(
@@ -54,16 +54,18 @@ class Pool:
             opening, queries = [], queries - len(ranks)
 
     def search_shared(self, feed: Feed) -> Search:
-        feed.listen, start = self._hear, self._context.x0
+        feed.listen = lambda ranks, instances: self._hear(ranks)
+        start = self._context.x0
         assert start is not None
         # A process that has just joined goes on where the others are between two repeats.
         keys = [self._key(rank.bits) for rank in self._context.known[-MOST_REPEATS_KEPT:]]
-        keys += map(self._key, feed.running)
+        keys += [self._key(each.codes) for each in feed.running]
         if (leader := self._favourite(least_repeats=1)) is not None:
             self._since_repeat = [*keys[::-1], self._key(leader)].index(self._key(leader))
         yield []
         while True:
-            yield [Packed(self._shape.pack(x)) for x in self._next_round(1, start, feed.running)]
+            [codes] = self._next_round(1, start, [each.codes for each in feed.running])
+            yield [Proposal(self._shape.canonical(codes))]
 
     def _next_round(self, size: int, start: Codes, running: Sequence[Codes] = ()) -> list[Codes]:
         self._out, wanted = Counter(map(self._key, running)), []
@@ -122,6 +124,3 @@ class Pool:
     def _is_open(self, codes: Codes) -> bool:
         key = self._key(codes)
         return key not in self._out and key not in self._failed and self._shape.allows(codes)
-
-    def _key(self, codes: Codes) -> bytes:
-        return self._shape.pack(self._shape.canonical(codes)).tobytes()

@@ -56,7 +56,7 @@ def take_turns(memory: Memory, parts: Sequence[Part], nearest: NearestFirst) -> 
     """Runs until `nearest` finds no point left to ask for."""
     running: list[_Running] = []
     if memory.feed:
-        memory.feed.listen = memory.learn
+        memory.feed.listen = lambda handles, instances: memory.learn(handles)
         yield from memory.await_call()
     while True:
         running = [turn for turn in running if _advance(turn, memory, parts)]

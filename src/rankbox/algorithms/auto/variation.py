@@ -18,6 +18,7 @@ class Variation:
         self.shape = shape
         self.n = shape.n
         self.rng = rng
+        self.canonical = shape.canonical_point
         self._last_value: dict[int, int] = {}
 
     def changed(self, point: Point, positions: Positions) -> Point:
@@ -37,11 +38,6 @@ class Variation:
         child, places = point.copy(), np.asarray(positions, np.intp)
         child[places] = donor[places]
         return child
-
-    def canonical(self, point: Point) -> Point:
-        """With every inactive choice at rest."""
-        shape = self.shape
-        return shape.pack(shape.canonical(shape.unpack(point))) if shape.has_conditions else point
 
     def active(self, point: Point, positions: Positions) -> Positions:
         """Those of the positions whose choices are active at this point."""

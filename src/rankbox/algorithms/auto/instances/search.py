@@ -17,7 +17,7 @@ from rankbox.algorithms.auto.instances.order import Key, Ranked
 from rankbox.algorithms.auto.instances.schedule import Schedule
 from rankbox.model import Context, Handle, Search
 from rankbox.model.allowed import near_corners
-from rankbox.model.context import InstanceFeed, Leads, Proposal
+from rankbox.model.context import Feed, Leads, Proposal
 from rankbox.model.favourite import finalists
 from rankbox.model.shape import Codes
 from rankbox.surrogates import blas
@@ -45,7 +45,7 @@ _ALWAYS_LISTED, _LAST_GUESSES = 2**20, 20_000
 class InstanceSearch:
     """Its proposals depend on the random numbers, the answers and the proposals before, alone."""
 
-    def __init__(self, context: Context, feed: InstanceFeed) -> None:
+    def __init__(self, context: Context, feed: Feed) -> None:
         self._shape = shape = context.shape
         self._context, self._feed, self._rng = context, feed, context.rng
         self._opening = [self._key(codes) for codes in feed.first]
@@ -56,7 +56,7 @@ class InstanceSearch:
         """The instances on which some setting has kept them."""
         active = shape.active if shape.has_conditions else None
         self._encoding = Encoding(shape.sizes, shape.ordered, active)
-        self._schedule = Schedule(feed.count, context.noisy)
+        self._schedule = Schedule(feed.instances, context.noisy)
         self._failures = FailureModel(shape.sizes, self._encoding)
         self._ascent = Ascent(shape, context.rng)
         self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
@@ -66,9 +66,10 @@ class InstanceSearch:
 
     def search(self) -> Search:
         self._feed.listen, self._feed.leads = self._listen, self._leads
-        yield None
-        while True:
-            yield self.propose(self._feed.running)
+        yield []
+        while (proposal := self.propose(self._feed.running)) or self._feed.running:
+            yield [proposal] if proposal else []
+        return "exhausted"
 
     def hear(self, codes: Codes, instance: int, rank: Handle) -> None:
         key = self._key(codes)
@@ -103,8 +104,8 @@ class InstanceSearch:
             key = self._leader(self._current())
         return None if key is None else self._scored[key]
 
-    def _listen(self, answers: list[tuple[Handle, int]]) -> None:
-        for rank, instance in answers:
+    def _listen(self, ranks: list[Handle], instances: list[int]) -> None:
+        for rank, instance in zip(ranks, instances, strict=True):
             self.hear(rank.bits, instance, rank)
         if (favourite := self.favourite()) is not None:
             self._context.recommend(favourite)
