@@ -1,5 +1,6 @@
 """Reads the figures off every front end, as a user would, and holds them against each other."""
 
+import contextlib
 import csv
 import html
 import json
@@ -13,12 +14,14 @@ from mixes import STUDY, Life, exported, invoke, is_allowed, status
 
 CHOICES = "level", "codec", "lto", "window", "rate"
 METRICS = "size", "ms"
+PLOTS = "goal_plots.figures", "instances.figure", "study_plots.curve", "study_plots.progress"
 NUMBER = r"[-−]?\d[\d,]*(?:\.\d+)?(?:[eE][-+]?\d+)?"
 
 
-def check_life(mix, draws_plots=False):
+def check_life(mix):
     """Raises AssertionError. Gives the number of figures that two front ends or more have shown."""
     life, compared, before = Life(mix), 0, None
+    draws_plots = mix.seed % 8 == 0
     for step in mix.steps:
         outcome = life.take(step)
         views = {
@@ -217,11 +220,10 @@ def part(page, name, end="</div>"):
 
 def of_report(draws_plots):
     """Plots take most of a page's time, and have no figure of their own."""
-    if draws_plots:
+    with contextlib.ExitStack() as patches:
+        for plot in () if draws_plots else PLOTS:
+            patches.enter_context(mock.patch(f"rankbox.report.{plot}", return_value=[]))
         file = write_report(STUDY, csv="table.csv")
-    else:
-        with mock.patch("matplotlib.figure.Figure.savefig"):
-            file = write_report(STUDY, csv="table.csv")
     table = list(csv.DictReader(Path("table.csv").read_text("utf-8-sig").splitlines()))
     return {"page": of_page(file.read_text("utf-8")), "table": of_table(table)}
 

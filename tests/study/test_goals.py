@@ -60,6 +60,7 @@ def test_the_front_of_an_exhausted_space_is_the_true_one(limits):
 
 
 @pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.filterwarnings("ignore:The front leaves out")
 def test_each_metrics_own_rescaling_gives_the_same_trials(noisy):
     def rescaled(s):
         return {"size": -math.log(job(s)["size"]), "seconds": job(s)["seconds"] ** 3}

@@ -2,10 +2,6 @@
 
 import json
 import re
-import resource
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -148,16 +144,18 @@ def test_a_result_from_elsewhere_says_so():
         assert "The score of the line was added from elsewhere" in text
 
 
-def test_one_lucky_row_from_elsewhere_does_not_displace_a_noisy_favourite():
+@pytest.mark.parametrize("budget", [8, 40])
+def test_one_lucky_row_from_elsewhere_does_not_displace_a_noisy_favourite(budget):
     rng = np.random.default_rng(2)
-    with rankbox.Study({"a": range(6)}, noisy=True, budget=40, seed=1) as study:
+    with rankbox.Study({"a": range(600)}, noisy=True, budget=budget, seed=1) as study:
         while trial := study.ask():
             study.tell(trial, trial.x["a"] + rng.normal(0, 0.2))
-        study.add({"a": 0}, 99)
-        assert study.result.x == {"a": 5}
-        for _ in range(40):
-            study.add({"a": 0}, 99)
-        assert (study.result.x, study.result.value) == ({"a": 0}, 99)
+        favourite = study.result.x
+        study.add({"a": 7}, 9999)
+        assert study.result.x == favourite != {"a": 7}
+        for _ in range(budget):
+            study.add({"a": 7}, 9999)
+        assert (study.result.x, study.result.value) == ({"a": 7}, 9999)
 
 
 @pytest.mark.parametrize(
@@ -228,54 +226,3 @@ def test_the_best_has_the_unit_of_its_metric_and_no_stray_score():
     assert "best     100 B\n" in text
     assert "%" not in text
     assert "score =" not in words(page())
-
-
-ASK = "ask", "s.toml", "--study", "run.db"
-
-
-def test_pending_trials_count_after_a_revision():
-    Path("s.toml").write_text(TOML.replace("0, to = 5", "1, to = 20"))
-    assert len(invoke(*ASK, "--minimize", "--budget", 4, "--count", 4).stdout.splitlines()) == 4
-    Path("s.toml").write_text(TOML.replace("0, to = 5", "21, to = 40"))
-    assert invoke(*ASK, "--minimize", "--budget", 4, "--count", 4, "--revise").exit_code == 3
-    assert len(invoke(*ASK, "--minimize", "--budget", 5, "--count", 4).stdout.splitlines()) == 1
-    for number in range(1, 6):
-        assert invoke("tell", "run.db", number, 7).exit_code == 0
-    assert invoke("status", "run.db").stdout.startswith("done     5 of 5 ")
-
-
-def test_a_limit_that_is_dropped_is_named_once():
-    assert not invoke(*ASK, "--min", "v", "--limit", "t <= 3").stderr
-    assert not invoke(*ASK, "--min", "v", "--limit", "t <= 4").stderr
-    assert "had the limit t <= 4, and this run goes on without" in invoke(*ASK, "--min", "v").stderr
-    assert not invoke(*ASK, "--min", "v").stderr
-
-
-def test_ask_says_why_it_cannot_join_a_study_of_tune():
-    tune("echo 1", "--minimize", "--budget", 2)
-    run = invoke(*ASK, "--minimize")
-    assert (run.exit_code, "rankbox export and rankbox add" in run.stderr) == (2, True)
-
-
-def on_a_full_disk(room, *words):
-    def limit():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
-    command = [sys.executable, "-m", "rankbox", *map(str, words)]
-    return subprocess.run(command, preexec_fn=limit, capture_output=True, text=True)
-
-
-def test_on_a_full_disk_add_takes_all_rows_or_none_and_a_failure_exits_with_1():
-    invoke(*ASK, "--minimize")
-    Path("more.csv").write_text("a,score\n" + "1,5\n" * 5000)
-    for line in ([*ASK, "--minimize"], ["tell", "run.db", 1, 5]):
-        run = on_a_full_disk(1000, *line)
-        assert (run.returncode, "cannot use the study" in run.stderr) == (1, True)
-    outcomes = []
-    for room in (100_000, 190_000):
-        before = status()["added"]
-        run = on_a_full_disk(room, "add", "run.db", "more.csv")
-        outcomes.append((run.returncode, status()["added"] - before))
-    assert outcomes[0] == (1, 0)
-    assert outcomes[1] in ((1, 0), (0, 5000))

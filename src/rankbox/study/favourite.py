@@ -12,6 +12,9 @@ from rankbox.study.trials import Trials
 Named: TypeAlias = tuple[bytes, Score]
 """A setting's key, and its score."""
 
+_LEAST_SCORES = 2
+"""Under noise, one good score from elsewhere may be luck."""
+
 
 def favourite(trials: Trials, of_search: Callable[[], Named | None] | None = None) -> Named | None:
     """The search knows best. Its choice is in the file, and stays until the next trial is in."""
@@ -50,7 +53,7 @@ def leader(trials: Trials) -> Named | None:
 def _defended(trials: Trials, key: bytes, added: set[bytes]) -> bytes:
     """Against results from elsewhere. Under noise they need as many repeats as a leader does."""
     if trials.is_noisy:
-        enough = max(map(len, trials.by_key.values()), default=0) // 2
+        enough = max([_LEAST_SCORES, *(len(rows) // 2 for rows in trials.by_key.values())])
         added = {k for k in added if len(trials.of(k)) >= enough and not trials.has_failed(k)}
     rival = trials.best(added)
     return rival if rival and trials.standing(rival) > trials.standing(key) else key
