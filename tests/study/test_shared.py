@@ -53,7 +53,7 @@ def test_studies_that_share_a_file_try_each_setting_once(space):
             studies[0].tell(trial.number, 1000)
     assert len(set(asked)) == len(asked) == (16 if space == 4 else 18)
     assert {(s.result.value, s.result.stop) for s in studies} == {(len(asked), "exhausted")}
-    assert sorted(file.name for file in Path().iterdir()) == ["s.db", "s.toml"]
+    assert sorted(file.name for file in Path().iterdir()) == ["s.db"]
 
 
 def test_shared_and_lone_writers_keep_each_other_out(monkeypatch):
