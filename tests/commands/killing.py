@@ -60,7 +60,7 @@ class Case:
         )  # fmt: skip
 
         def answer(task: Task) -> CommandResult:
-            line, number = task.line, task.trial
+            line, number = task.line, int(task.environment["RANKBOX_TRIAL"])
             os.write(calls, b".")
             draws = {word: random.Random(f"{self.seed} {word}").random() for word in line[1:]}
             # Noise that a resumed run meets again: it goes by the trial's number.

@@ -63,6 +63,15 @@ def test_a_study_that_ends_early_is_finished(options, stop):
     assert "Unfinished" not in page()
 
 
+def test_a_judged_study_is_finished_once_no_question_is_left():
+    def choose(budget):
+        return rankbox.choose(lambda a, b: a["a"] - b["a"], {"a": range(9)}, budget, 1, "run.db")
+
+    assert choose(1).stop == summarize(read_trials("run.db")).stop == "budget"
+    assert choose(99).stop == summarize(read_trials("run.db")).stop != "budget"
+    assert "Unfinished" not in page()
+
+
 def test_a_larger_budget_makes_a_finished_study_unfinished():
     rankbox.minimize(sum, 8, budget=5, study="run.db")
     with rankbox.Study(8, "run.db", direction="minimize", budget=9) as study:

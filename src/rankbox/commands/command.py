@@ -30,7 +30,6 @@ class Task:
     """All that differs from trial to trial."""
 
     line: list[str]
-    trial: int
     key: bytes = b""
     """The setting, whose trials share a folder."""
     prepare: str | None = None

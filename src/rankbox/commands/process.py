@@ -64,7 +64,6 @@ def run(
     arguments: Sequence[str],
     timeout: float | None,
     cancel: threading.Event,
-    max_output: int = MAX_OUTPUT,
     folder: str | None = None,
     *,
     environment: Mapping[str, str] | None = None,
@@ -80,8 +79,8 @@ def run(
         process = child.process
 
         def overflow() -> str | None:
-            if len(output.data) + len(errors.data) > max_output:
-                return f"printed more than the limit of {max_output:,} bytes"
+            if len(output.data) + len(errors.data) > MAX_OUTPUT:
+                return f"printed more than the limit of {MAX_OUTPUT:,} bytes"
             return None
 
         try:
@@ -90,7 +89,7 @@ def run(
             clock = _Clock()
             # Another thread blocks on the exit, so that this one stays awake for signals.
             ended = waiter.submit(child.wait)
-            output, errors = _Drain(process.stdout, max_output), _Drain(process.stderr, max_output)
+            output, errors = _Drain(process.stdout, MAX_OUTPUT), _Drain(process.stderr, MAX_OUTPUT)
             failure = None
             while not failure and not wait([ended], _WATCH_SECONDS).done:
                 failure = (

@@ -150,7 +150,7 @@ class Tuning(Objective):
         }
         setting = history.setting(row.key)
         return Task(
-            self.template.line(setting, row.instance), row.number, row.key,
+            self.template.line(setting, row.instance), row.key,
             self.template.preparation(setting), self._needed_folders(row), environment, cutoff,
         )  # fmt: skip
 

@@ -15,8 +15,6 @@ from pathlib import Path
 from rankbox.commands import process
 from rankbox.judging.content import FORMATS, ending_of
 
-MAX_BYTES = 16_000_000
-
 _FORMAT = "v1"
 """A file is named `v1-DIGEST.ENDING`, for the SHA-256 of its command line as a JSON list."""
 
@@ -159,7 +157,7 @@ class Previews:
 
     def _make(self, line: Line, cancel: threading.Event) -> Preview:
         try:
-            outcome = process.run(line, self._timeout, cancel, max_output=MAX_BYTES)
+            outcome = process.run(line, self._timeout, cancel)
         except OSError as error:
             return Preview(None, f"The command could not start {line[0]}: {error.strerror}.")
         if outcome.failure:

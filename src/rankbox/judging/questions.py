@@ -1,5 +1,6 @@
 """The questions of one session, its replies, and the study that keeps them."""
 
+import contextlib
 import dataclasses
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from rankbox.model.randomness import stream
 from rankbox.model.shape import Codes, Shape
 from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.keys import codes_of, key_of
-from rankbox.storage.store import as_study_error
+from rankbox.storage.store import StudyError, as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.history import about_of
 from rankbox.study.settings import Settings
@@ -56,6 +57,7 @@ class Questions:
         self._asked: list[Pair | None] = []
         """The next question, once it has been worked out."""
         self._file: StudyFile | None = None
+        self._has_news = False
         try:
             if study is not None:
                 about = about_of(settings)
@@ -91,6 +93,7 @@ class Questions:
         if sign is not None:
             self._forget_mended(pair)
         self.replies.append(reply := Reply(*pair, sign))
+        self._has_news = True
         try:
             self._hear(reply)
             if sign is None:
@@ -159,8 +162,13 @@ class Questions:
         return following(*pair) if pair else iter(())
 
     def close(self) -> None:
-        if self._file:
-            self._file.close()
+        if not (file := self._file):
+            return
+        has_news, self._has_news = self._has_news, False
+        # All answers are on disk, so it costs none if the end cannot be stored.
+        with contextlib.closing(file), contextlib.suppress(StudyError):
+            if has_news and (stop := self.stop):
+                file.save(dataclasses.replace(self._about(file), stop=stop))
 
     def _forget_mended(self, pair: Pair) -> None:
         """A failure stays on record while a stored answer may be due to it."""
@@ -220,6 +228,7 @@ class Questions:
         return dataclasses.replace(
             file.about,
             budget=self.budget,
+            stop=None,
             recommended=self._key(self.search.favourite()) if self.answered else None,
             skipped=[(i, self._key(a), self._key(b)) for i, (a, b, sign) in turns if sign is None],
             failed_previews=dict(self._failures),
