@@ -7,11 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rankbox.model import Shape
 from rankbox.surrogates.encoding import Encoding
 
 
 def encoding_of(sizes, ordered):
-    return Encoding(np.array(sizes), np.broadcast_to(ordered, len(sizes)))
+    return Encoding(Shape(len(sizes), sizes, ordered))
 
 
 def distances(encoding, codes):

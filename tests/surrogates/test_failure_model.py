@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
+from rankbox.model import Shape
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.failures import FailureModel
 
 
 class Taught:
     def __init__(self, sizes, ordered=False):
-        self._encoding = Encoding(np.array(sizes), np.full(len(sizes), ordered))
-        self._model = FailureModel(np.array(sizes), self._encoding)
+        self._encoding = Encoding(Shape(len(sizes), sizes, ordered))
+        self._model = FailureModel(self._encoding)
 
     def hear(self, settings, works):
         for count, codes in enumerate(settings, 1):

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
+from rankbox.model import Shape
 from rankbox.surrogates import signs
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.kernel import Kernel
 
 SIZES = np.array([2, 2, 4, 5, 1, 1000])
-MIXED = Encoding(SIZES, np.array([0, 0, 0, 1, 0, 1], bool))
+MIXED = Encoding(Shape(len(SIZES), SIZES, [0, 0, 0, 1, 0, 1]))
 CODES = np.random.default_rng(1).integers(SIZES, size=(30, len(SIZES)))
 ROWS = MIXED(CODES)
 

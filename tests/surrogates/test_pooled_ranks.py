@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+from rankbox.model import Shape
 from rankbox.surrogates import pooled_ranks
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.kernel import Kernel
 from rankbox.surrogates.pooled_ranks import Entry, PooledRanks
 
-ENCODING = Encoding(np.full(5, 2), np.zeros(5, bool))
+ENCODING = Encoding(Shape(5))
 ROWS = ENCODING(np.array(list(np.ndindex(*[2] * 5))))
 
 

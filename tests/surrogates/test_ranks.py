@@ -7,6 +7,7 @@ import pytest
 from scipy.linalg import null_space
 from scipy.stats import spearmanr
 
+from rankbox.model import Shape
 from rankbox.surrogates import signs
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.kernel import Kernel
@@ -14,7 +15,7 @@ from rankbox.surrogates.ranks import Belief, RankModel
 
 
 def bits(n):
-    return Encoding(np.full(n, 2), np.zeros(n, bool))
+    return Encoding(Shape(n))
 
 
 CUBE = np.random.default_rng(1).permutation(list(itertools.product((0.0, 1.0), repeat=4)))

@@ -10,7 +10,7 @@ def posterior(covariance, is_zero=False):
     """Each quantity's mean and variance, once the sites have settled."""
     sites = np.tile(signs.FIRST_SITE, (len(covariance), 1))
     for _ in range(40):
-        sites = signs.refined(covariance, sites, is_zero)
+        sites = signs.refined(signs.solve(covariance, sites), sites, is_zero)
     weights, inverse = signs.solve(covariance, sites)
     return covariance @ weights, np.diag(covariance - covariance @ inverse @ covariance)
 
@@ -45,7 +45,7 @@ def test_the_evidence_is_near_the_share_of_samples_that_have_these_signs(seed):
     rng, sites = np.random.default_rng(seed), np.tile(signs.FIRST_SITE, (4, 1))
     mixing, is_zero = rng.normal(size=(4, 8)), np.zeros(4, bool)
     for _ in range(40):
-        sites = signs.refined(mixing @ mixing.T, sites)
+        sites = signs.refined(signs.solve(mixing @ mixing.T, sites), sites)
     share = (rng.normal(size=(200_000, 8)) @ mixing.T > 0).all(axis=1).mean()
     evidence = signs.log_evidence(signs.solve(mixing @ mixing.T, sites), sites, is_zero)
     assert evidence == pytest.approx(np.log(share), abs=0.05)

@@ -1,10 +1,11 @@
 """Settings as rows of numbers, so that a squared distance says how unlike two settings are."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rankbox.model.shape import Codes, Shape
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -22,17 +23,12 @@ class Encoding:
     can matter by a trend, by steps between neighbours, and by single odd values. The settings at
     a choice's two ends are at squared distance 1 in each of its groups.
 
-    `active` says which choices of each setting are active. The columns of any other hold their
-    mean over its values, so that no value gets the credit for such a setting's score.
+    The columns of an inactive choice hold their mean over its values, so that no value gets the
+    credit for such a setting's score.
     """
 
-    def __init__(
-        self,
-        sizes: NDArray[np.int64],
-        ordered: NDArray[np.bool_],
-        active: Callable[[NDArray[Any]], NDArray[np.bool_]] | None = None,
-    ) -> None:
-        self.active = active
+    def __init__(self, shape: Shape) -> None:
+        self.shape, sizes, ordered = shape, shape.sizes, shape.ordered
         ramps: list[tuple[int, int, float, float, float]] = []
         marks: list[tuple[int, int, int]] = []
         groups: list[tuple[int, float]] = []
@@ -75,21 +71,20 @@ class Encoding:
         """Whether each group is the trend of a long range, one with more than 17 values."""
         self._ramped, self._foot, self._width, self._height = ramp[1].astype(np.intp), *ramp[2:]
         self._marked, self._code = mark[1], mark[2].astype(np.uint8)
-        self._is_bits = bool(np.all(sizes == 2))
         self._owner = self.choice[self.group]
         past_middle = 1 - (self._foot + self._width / 2) / (sizes[self._ramped] - 1)
         marked_share = 1 / np.minimum(sizes[self._marked], MOST_MARKS)
         self._neutral = np.concatenate([past_middle * self._height, marked_share * 0.5**0.5])
 
-    def __call__(self, codes: NDArray[Any]) -> Floats:
+    def __call__(self, codes: Codes) -> Floats:
         """A row for each row of codes."""
         rows = self._rows(codes)
-        if self.active is None:
+        if not self.shape.has_conditions:
             return rows
-        return np.where(self.active(codes)[:, self._owner], rows, self._neutral)
+        return np.where(self.shape.active(codes)[:, self._owner], rows, self._neutral)
 
-    def _rows(self, codes: NDArray[Any]) -> Floats:
-        if self._is_bits:
+    def _rows(self, codes: Codes) -> Floats:
+        if self.shape.is_bits:
             return codes.astype(float)
         rows = np.empty((len(codes), len(self.group)))
         ramps, marks = np.split(rows, [len(self._ramped)], axis=1)

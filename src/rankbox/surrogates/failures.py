@@ -4,11 +4,10 @@ Failures have two kinds of cause. One value can break every trial, as a compiler
 many choices add up past a limit, as when memory runs out.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbox.model.shape import Codes
 from rankbox.surrogates import normal, signs
 from rankbox.surrogates.encoding import Encoding, Floats
 
@@ -22,14 +21,15 @@ _BLUR = 0.01
 class FailureModel:
     """Keeps the latest outcomes, and for good which values have ever worked."""
 
-    def __init__(self, sizes: NDArray[np.int64], encoding: Encoding) -> None:
+    def __init__(self, encoding: Encoding) -> None:
+        sizes = encoding.shape.sizes
         stretches = np.minimum(sizes, _MOST_STRETCHES)
         self._per_stretch = -(-sizes // stretches)
         self._first_stretch = np.cumsum(stretches) - stretches
         # One more value stands for all inactive choices, and is never to blame.
         self._has_worked = np.append(np.zeros(stretches.sum(), np.bool_), True)
         self._encoding = encoding
-        self._codes: list[NDArray[Any]] = []
+        self._codes: list[Codes] = []
         self._worked: list[bool] = []
         self._sites: list[Floats] = []
         self._harmless = np.zeros(len(self._has_worked))
@@ -37,7 +37,7 @@ class FailureModel:
         self._limit: _Limit | None = None
         self._unfitted = 0
 
-    def add(self, codes: NDArray[Any], has_worked: bool) -> None:
+    def add(self, codes: Codes, has_worked: bool) -> None:
         self._has_worked[self._values(codes)] |= has_worked
         self._codes.append(codes)
         self._worked.append(has_worked)
@@ -45,10 +45,8 @@ class FailureModel:
         self._unfitted += 1
         if len(self._codes) > _MOST_KEPT:
             # A failure with a suspect stays, or the same value would be paid for again.
-            oldest = next(
-                i for i, x in enumerate(self._codes)
-                if self._has_worked[self._values(x)].all() or i == _MOST_KEPT // 2
-            )  # fmt: skip
+            cleared = (i for i in range(_MOST_KEPT // 2) if not self._has_suspect(self._codes[i]))
+            oldest = next(cleared, _MOST_KEPT // 2)
             del self._codes[oldest], self._worked[oldest], self._sites[oldest]
 
     def fit(self) -> None:
@@ -70,17 +68,20 @@ class FailureModel:
             for i, site in zip(used, self._limit.sites, strict=True):
                 self._sites[i] = site
 
-    def log_chance(self, codes: NDArray[Any], rows: Floats) -> Floats:
+    def log_chance(self, codes: Codes, rows: Floats) -> Floats:
         """That each setting works. It comes as codes, and as their encoding."""
         chance = np.zeros(len(codes)) if self._limit is None else self._limit.log_chance(rows)
         if self._harmless.any():
             chance += self._harmless[self._values(codes)].sum(axis=1)
         return chance
 
-    def _values(self, codes: NDArray[Any]) -> NDArray[np.int64]:
+    def _has_suspect(self, codes: Codes) -> bool:
+        return not self._has_worked[self._values(codes)].all()
+
+    def _values(self, codes: Codes) -> NDArray[np.int64]:
         values: NDArray[np.int64] = self._first_stretch + codes // self._per_stretch
-        if active := self._encoding.active:
-            values[~active(codes)] = len(self._has_worked) - 1
+        if (shape := self._encoding.shape).has_conditions:
+            values[~shape.active(codes)] = len(self._has_worked) - 1
         return values
 
 
@@ -111,7 +112,7 @@ class _Limit:
         signed = self._features(rows) * np.where(worked, 1, -1)[:, None]
         covariance = signs.plus_diagonal(signed @ signed.T, _BLUR)
         for _ in range(passes):
-            sites = signs.refined(covariance, sites)
+            sites = signs.refined(signs.solve(covariance, sites), sites)
         weights, inverse = signs.solve(covariance, sites)
         self.sites = sites
         self._mean = weights @ signed

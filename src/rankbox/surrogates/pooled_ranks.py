@@ -244,7 +244,7 @@ class _Instance:
             self._alone.weights - self._lever @ means,
             self._alone.inverse - self._lever @ covariance @ self._lever.T,
         )
-        self.sites = signs.refined_from(self._solution, self.sites)
+        self.sites = signs.refined(self._solution, self.sites)
 
     def improve(self) -> list[tuple[float, float]]:
         """Moves its own factor. Returns what it says of the residual, and of the interaction."""

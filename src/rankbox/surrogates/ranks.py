@@ -189,7 +189,8 @@ class _Hypothesis:
         kernel = self.kernel
         covariance = kernel(rows, rows)
         of_gaps = gaps.of(gaps.of(signs.plus_diagonal(covariance, kernel.noise)).T).T
-        self.sites[1:] = signs.refined(of_gaps, self.sites[1:], is_level[1:], self._exact)
+        before = signs.solve(of_gaps, self.sites[1:])
+        self.sites[1:] = signs.refined(before, self.sites[1:], is_level[1:], self._exact)
         weights, inverse = self._by_gap = signs.solve(of_gaps, self.sites[1:])
         solution = signs.Solution(gaps.by_point(weights), gaps.by_point(gaps.by_point(inverse).T))
         self.kernel = kernel.improved(rows, covariance, solution)

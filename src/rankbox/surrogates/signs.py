@@ -42,22 +42,12 @@ def solve(covariance: Floats, sites: Floats) -> Solution:
 
 
 def refined(
-    covariance: Floats,
-    sites: Floats,
-    is_zero: NDArray[np.bool_] | bool = False,
-    exact: float = EXACT,
-) -> Floats:
-    """The sites after one more pass. Quantities are positive, but for those that are zero."""
-    return refined_from(solve(covariance, sites), sites, is_zero, exact)
-
-
-def refined_from(
     solution: Solution,
     sites: Floats,
     is_zero: NDArray[np.bool_] | bool = False,
     exact: float = EXACT,
 ) -> Floats:
-    """The same, where the solution for these sites is at hand."""
+    """The sites after one more pass. Quantities are positive, but for those that are zero."""
     mean, variance = _cavities(solution, sites, exact)
     # Each cavity, cut off below zero.
     z = np.clip(mean / np.sqrt(variance), -30, 8)

@@ -70,7 +70,7 @@ def test_the_answers_tell_smooth_ranges_from_rough_ones(is_smooth, seed):
 
 def test_an_inactive_choice_is_encoded_as_the_mean_of_its_values():
     shape = branches()
-    encoding = Encoding(shape.sizes, shape.ordered, shape.active)
+    encoding = Encoding(shape)
     codes = np.random.default_rng(1).integers(shape.sizes, size=(20_000, 5))
     columns = np.isin(encoding.choice[encoding.group], [3, 4])
     asleep, awake = (encoding(codes[codes[:, 0] == branch])[:, columns] for branch in (0, 1))
@@ -80,8 +80,8 @@ def test_an_inactive_choice_is_encoded_as_the_mean_of_its_values():
 
 def test_a_value_is_not_cleared_by_trials_in_which_it_was_inactive():
     shape, rng = branches(), np.random.default_rng(1)
-    encoding = Encoding(shape.sizes, shape.ordered, shape.active)
-    model = FailureModel(shape.sizes, encoding)
+    encoding = Encoding(shape)
+    model = FailureModel(encoding)
     for codes in shape.canonical(rng.integers(shape.sizes, size=(100, 5))):
         model.add(codes, not (codes[0] == 1 and codes[4] == 0))
     model.fit()
@@ -131,4 +131,4 @@ def test_a_huge_batch_stays_distinct_and_good_without_growing_the_belief(monkeyp
 
 def test_the_columns_of_many_ranges_grow_no_faster_than_the_ranges():
     for n in (20, 128, 2000):
-        assert len(Encoding(np.full(n, LONG), np.ones(n, bool)).group) <= n + 160
+        assert len(Encoding(Shape(n, LONG, True)).group) <= n + 160

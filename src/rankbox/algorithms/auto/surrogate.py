@@ -24,9 +24,8 @@ _UNSAFE = -1e3
 class Surrogate:
     def __init__(self, shape: Shape, is_noisy: bool, aspects: Aspects) -> None:
         self.is_noisy, self.aspects, self._n = is_noisy, aspects, shape.n
-        active = shape.active if shape.has_conditions else None
-        self.encoding = encoding = Encoding(shape.sizes, shape.ordered, active)
-        self.failures = FailureModel(shape.sizes, encoding)
+        self.encoding = encoding = Encoding(shape)
+        self.failures = FailureModel(encoding)
         self.aims = [AspectModel(encoding, is_noisy, aspect) for aspect in range(aspects.aims)]
         self._limits = [
             LimitModel(AspectModel(encoding, is_noisy, aspect), is_noisy, bound)

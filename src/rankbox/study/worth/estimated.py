@@ -74,8 +74,7 @@ class Estimates:
 
     @functools.cached_property
     def _encoding(self) -> Encoding:
-        shape = self._shape
-        return Encoding(shape.sizes, shape.ordered, shape.active if shape.has_conditions else None)
+        return Encoding(self._shape)
 
     @functools.cached_property
     def _model(self) -> RankScale | None:

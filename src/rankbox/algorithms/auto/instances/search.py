@@ -54,10 +54,9 @@ class InstanceSearch:
         self._over_limits: defaultdict[Key, set[int]] = defaultdict(set)
         self._within_limits: set[int] = set()
         """The instances on which some setting has kept them."""
-        active = shape.active if shape.has_conditions else None
-        self._encoding = Encoding(shape.sizes, shape.ordered, active)
+        self._encoding = Encoding(shape)
         self._schedule = Schedule(feed.instances, context.noisy)
-        self._failures = FailureModel(shape.sizes, self._encoding)
+        self._failures = FailureModel(self._encoding)
         self._ascent = Ascent(shape, context.rng)
         self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
         """As of the last proposal, and as of the last look at them."""
