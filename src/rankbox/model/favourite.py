@@ -4,7 +4,7 @@ Settings that are sound come first, then those with enough repeats, and of these
 wins. Each search brings its own estimate, and names its favourite to `context.recommend`.
 """
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import TypeVar
 
 from rankbox.model.handle import Handle
@@ -27,16 +27,6 @@ def finalists(
     sound = [key for key in repeats if key not in unsound] or list(repeats)
     enough = min(enough, max((repeats[key] for key in sound), default=0))
     return [key for key in sound if repeats[key] >= enough]
-
-
-def favourite(
-    repeats: Mapping[_Key, int],
-    enough: int,
-    estimate: Callable[[_Key], Handle | float | tuple[float, ...]],
-    unsound: Container[_Key] = (),
-) -> _Key | None:
-    """The finalist with the best estimate, and of equals the first."""
-    return max(finalists(repeats, enough, unsound), key=estimate, default=None)
 
 
 def best_median(handles: Sequence[Handle], keys: Sequence[bytes]) -> Handle:

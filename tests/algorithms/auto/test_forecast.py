@@ -5,7 +5,7 @@ import pytest
 
 from rankbox.algorithms.auto.ascent import Ascent
 from rankbox.algorithms.auto.forecast import forecast_for
-from rankbox.model import Handle, Model, Shape
+from rankbox.model import Context, Handle, Model, Shape
 from rankbox.model.rules import RunModel
 from rankbox.model.shape import Conditions
 from rankbox.surrogates.encoding import Encoding
@@ -28,7 +28,8 @@ def branches():
 class Run:
     def __init__(self, shape, loss, seed=1):
         self.asked, self.rng, self._loss = set(), np.random.default_rng(seed), loss
-        self.forecast = forecast_for(shape, self.rng, lambda x: tuple(x) not in self.asked)
+        context = Context(shape.n, self.rng, None, None, False, print, shape)
+        self.forecast = forecast_for(context, lambda x: tuple(x) not in self.asked)
         self._rules = RunModel(shape.n, Model(), shape)
 
     def hear(self, codes):

@@ -28,7 +28,7 @@ class Stage:
                 self._owner_of |= {point.tobytes(): name for point in taken}
                 yield from self._memory.ask(taken)
 
-        return Part(name, turn, claim if callable(claim) else lambda: claim, fills=fills)
+        return Part(turn, claim if callable(claim) else lambda: claim, fills=fills)
 
     def dry_part(self, claim):
         """It asks only for the first point, again and again."""
@@ -37,7 +37,7 @@ class Stage:
             self.idle_turns += 1
             return self._memory.ask([np.zeros(8, np.uint8)])
 
-        return Part("dry", turn, lambda: claim)
+        return Part(turn, lambda: claim)
 
     def run(self, *parts, budget=200, batch=1):
         @algorithm(handles_batches=True)

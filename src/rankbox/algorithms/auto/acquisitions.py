@@ -7,8 +7,8 @@ import numpy as np
 from rankbox.algorithms.auto.ascent import Worth
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
-from rankbox.model import ranks
-from rankbox.model.aspects import Aspects, aspects_of
+from rankbox.model import Context, ranks
+from rankbox.model.aspects import aspects_of
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.hypervolume import OpenRegion, is_undominated
@@ -118,8 +118,8 @@ class ExpectedHypervolume:
 Acquisition: TypeAlias = ExpectedImprovement | ExpectedHypervolume
 
 
-def acquisition_for(aspects: Aspects, rng: "np.random.Generator") -> Acquisition:
-    return ExpectedHypervolume(rng) if aspects.is_front else ExpectedImprovement()
+def acquisition_for(context: Context) -> Acquisition:
+    return ExpectedHypervolume(context.rng) if context.aspects.is_front else ExpectedImprovement()
 
 
 def _heights(model: Surrogate) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model import Shape
-from rankbox.model.shape import Codes
+from rankbox.model.shape import Codes, Rule
 from rankbox.surrogates.encoding import MOST_MARKS, Floats
 
 Worth: TypeAlias = Callable[[Codes], Floats]
@@ -44,9 +44,7 @@ class Ascent:
         self._positions = np.repeat(np.arange(shape.n), counts)
         self._offsets = np.concatenate([np.arange(1, 1 + count) for count in counts.tolist()])
 
-    def climb(
-        self, worth: Worth, is_open: Callable[[Codes], bool], start: Codes, others: Codes
-    ) -> Codes | None:
+    def climb(self, worth: Worth, is_open: Rule, start: Codes, others: Codes) -> Codes | None:
         """Go up from `start`, or from one of the `others` if that is worth more.
 
         A change that wakes choices is tried with the values that they have in `start`, and with

@@ -4,22 +4,21 @@ Other proposals probe for more such choices, or move all the rest a little. All 
 the answers alone, so a process that inherits them goes on where the last one stopped.
 """
 
+import dataclasses
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.forecast import Forecast, forecast_for
 from rankbox.algorithms.auto.screening import screen
-from rankbox.model import Handle, Shape
+from rankbox.model import Context, Handle, Shape
 from rankbox.model.allowed import near_corners
-from rankbox.model.aspects import ONE_SCORE, Aspects
-from rankbox.model.context import Feed
 from rankbox.model.ranking import midranks
-from rankbox.model.shape import Codes
+from rankbox.model.shape import Codes, Rule
 from rankbox.surrogates.encoding import Floats
 
 # So many answers are held: the best quarter of them, and the latest.
@@ -52,17 +51,9 @@ def needs_focus(shape: Shape) -> bool:
 class Focus:
     """Stands in for a `Forecast`."""
 
-    def __init__(
-        self,
-        shape: Shape,
-        rng: "np.random.Generator",
-        is_open: Callable[[Codes], bool],
-        is_noisy: bool = False,
-        feed: Feed | None = None,
-        aspects: Aspects = ONE_SCORE,
-    ) -> None:
-        self._shape, self._rng, self._is_open = shape, rng, is_open
-        self._is_noisy, self._feed, self._aspects = is_noisy, feed, aspects
+    def __init__(self, context: Context, is_open: Rule) -> None:
+        self._context, self._is_open = context, is_open
+        self._shape, self._rng = context.shape, context.rng
         self.is_sharp = False
         """Whether a few choices explain most of the ranks."""
         self._found: list[int] = []
@@ -128,7 +119,7 @@ class Focus:
         if not self._held or self._held[-1].rank.failed:
             return next(filter(self._is_open, self._anywhere()), None)
         self._best = self._held[-1].codes
-        if self._is_noisy:
+        if self._context.noisy:
             self._best = self.observations[int(self.means().argmax())].codes
         if self.is_blind or self._heard < _RANDOM_STARTS:
             return self._scatter()
@@ -161,18 +152,10 @@ class Focus:
 
     def _new_model(self) -> Forecast:
         shape, choices = self._shape, self._choices
-        part = (
-            shape
-            if self.is_broad
-            else Shape(len(choices), shape.sizes[choices], shape.ordered[choices])
-        )
-        model = forecast_for(
-            part,
-            self._rng,
-            lambda x: self._is_open(self._whole(x)),
-            self._is_noisy,
-            aspects=self._aspects,
-        )
+        if not self.is_broad:
+            shape = Shape(len(choices), shape.sizes[choices], shape.ordered[choices])
+        part = dataclasses.replace(self._context, n=shape.n, shape=shape, feed=None)
+        model = forecast_for(part, lambda x: self._is_open(self._whole(x)))
         in_order = sorted(self._held, key=lambda each: each.number)
         model.hear([(each.codes[choices], each.rank) for each in in_order])
         return model
@@ -185,8 +168,8 @@ class Focus:
     def _refine(self) -> Codes | None:
         if not self._model or self._refined >= _MOST_REFINED_AT_ONCE:
             return None
-        if self._feed and not self._refined:
-            for each in self._feed.running[-_MOST_REFINED_AT_ONCE:]:
+        if (feed := self._context.feed) and not self._refined:
+            for each in feed.running[-_MOST_REFINED_AT_ONCE:]:
                 self._model.expect(each.codes[self._choices])
         self._refined += 1
         part = self._model.propose()

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,11 +10,9 @@ from rankbox.algorithms.auto.acquisitions import Acquisition, acquisition_for
 from rankbox.algorithms.auto.ascent import Ascent, Worth, ready_to_wake
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
-from rankbox.model import Handle, Shape
+from rankbox.model import Context, Handle
 from rankbox.model.allowed import near_corners
-from rankbox.model.aspects import ONE_SCORE, Aspects
-from rankbox.model.context import Feed
-from rankbox.model.shape import Codes
+from rankbox.model.shape import Codes, Rule
 from rankbox.surrogates import blas
 from rankbox.surrogates.encoding import Floats
 
@@ -44,33 +42,18 @@ _BEST_FEW, _JOINT_STEPS, _LOG_STEP_LENGTHS = 12, 128, (-2.5, 0.5)
 _FEW_CHOICES, _RANDOM_CANDIDATES = 20, 256
 
 
-def forecast_for(
-    shape: Shape,
-    rng: "np.random.Generator",
-    is_open: Callable[[Codes], bool],
-    is_noisy: bool = False,
-    feed: Feed | None = None,
-    aspects: Aspects = ONE_SCORE,
-) -> "Forecast":
-    acquisition = acquisition_for(aspects, rng)
-    return Forecast(shape, rng, is_open, Surrogate(shape, is_noisy, aspects), acquisition, feed)
+def forecast_for(context: Context, is_open: Rule) -> "Forecast":
+    return Forecast(context, is_open, acquisition_for(context))
 
 
 class Forecast:
     """Hears every answer. `is_open` says which settings it may propose."""
 
-    def __init__(
-        self,
-        shape: Shape,
-        rng: "np.random.Generator",
-        is_open: Callable[[Codes], bool],
-        model: Surrogate,
-        acquisition: Acquisition,
-        feed: Feed | None,
-    ) -> None:
-        self._shape, self._rng, self._is_open, self._feed = shape, rng, is_open, feed
-        self.model, self._acquisition = model, acquisition
-        self._ascent = Ascent(shape, rng)
+    def __init__(self, context: Context, is_open: Rule, acquisition: Acquisition) -> None:
+        self._shape, self._rng, self._feed = context.shape, context.rng, context.feed
+        self._is_open, self._acquisition = is_open, acquisition
+        self.model = Surrogate(context.shape, context.noisy, context.aspects)
+        self._ascent = Ascent(context.shape, context.rng)
         self._heard = self._scattered = 0
         self._misses = 0
         """Answers since the last gain."""
@@ -102,10 +85,9 @@ class Forecast:
             self._fit()
             if self._feed:
                 expected = {self._shape.pack(codes).tobytes() for codes in self._pending}
-                running = (each.codes for each in self._feed.running[-WINDOW:])
-                self._pending += [
-                    x for x in running if self._shape.pack(x).tobytes() not in expected
-                ]
+                for each in self._feed.running[-WINDOW:]:
+                    if self._shape.pack(each.codes).tobytes() not in expected:
+                        self.expect(each.codes)
                 self._scattered = self._heard + len(self._pending) - 1
             is_early = self._scattered < _RANDOM_STARTS - 1 and self._heard < 2 * _RANDOM_STARTS
             if not self.model.beliefs or is_early:

@@ -9,7 +9,7 @@ from rankbox.algorithms.auto.focus import WINDOW, Focus, needs_focus
 from rankbox.algorithms.auto.forecast import Forecast, forecast_for
 from rankbox.algorithms.auto.gaps import into_widest_gap
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
-from rankbox.model import Shape
+from rankbox.model import Context, Shape
 from rankbox.model.shape import Codes
 
 # Beyond this, the answers that the model holds would fill hundreds of megabytes.
@@ -37,10 +37,10 @@ def can_model(shape: Shape) -> bool:
 
 
 class Guide:
-    def __init__(self, memory: Memory) -> None:
-        self._memory = memory
+    def __init__(self, context: Context, memory: Memory) -> None:
+        self._context, self._memory = context, memory
         self._model: Forecast | Focus | None = None
-        self._is_front = memory.aspects.is_front
+        self._is_front = context.aspects.is_front
         self._has_focus = needs_focus(memory.shape) and not self._is_front
         most_unheard = WINDOW if self._has_focus else _MOST_UNHEARD
         # Any answer may be on a front, however old.
@@ -101,13 +101,8 @@ class Guide:
     def _caught_up(self) -> Forecast | Focus:
         memory, shape, unheard = self._memory, self._memory.shape, self._unheard
         if self._model is None:
-            self._model = (Focus if self._has_focus else forecast_for)(
-                shape,
-                memory.rng,
-                lambda x: memory.is_new(shape.pack(x)),
-                feed=memory.feed,
-                aspects=memory.aspects,
-            )
+            kind = Focus if self._has_focus else forecast_for
+            self._model = kind(self._context, lambda x: memory.is_new(shape.pack(x)))
         best, news = memory.best, list(unheard)
         if best is not self._heard_best and not any(seen.rank is best.rank for seen in unheard):
             news.insert(0, best)

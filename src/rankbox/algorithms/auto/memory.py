@@ -45,7 +45,7 @@ class Memory(Variation):
         self.batch = context.batch
         self.gains: set[bytes] = set()
         """The digests of the points that have gained since the last round went out."""
-        self.feed, self.aspects = context.feed, context.aspects
+        self.feed = context.feed
         self._running: set[bytes] = set()
         self._start_is_given = context.x0 is not None and not (context.known or context.feed)
         self._ranks: dict[bytes, Handle] = {}

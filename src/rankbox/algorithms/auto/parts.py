@@ -41,9 +41,10 @@ class Team:
     def __init__(self, context: Context) -> None:
         self.memory = memory = Memory(context)
         self.nearest = NearestFirst(memory)
-        self._guide = Guide(memory)
+        self._guide = Guide(context, memory)
         memory.learn(context.known)
         self._leader = Climber(memory, memory.best)
+        self._is_front = context.aspects.is_front
         self._start_is_random = context.x0 is None
         # A process that joins a shared study must not pay for the look again.
         self._has_looked = bool(context.feed and (context.known or context.feed.running[1:]))
@@ -52,54 +53,39 @@ class Team:
 
     def parts(self) -> list[Part]:
         """Of two infinite claims, the earlier one wins."""
-        memory, leader, guide = self.memory, self._leader, self._guide
+        memory, leader, guide, nearest = self.memory, self._leader, self._guide, self.nearest
         links, distribution = Links(memory), Distribution(memory.n, memory.rng)
         pyramid = Pyramid(leader, links)
 
         def now_if(condition: bool) -> float:
             return math.inf if condition else 0
 
-        def later(share: float) -> Callable[[], float]:
-            return lambda: share * self._has_climbed
+        def later(claim: float) -> Callable[[], float]:
+            return lambda: claim if self._has_climbed else 0
 
-        if memory.aspects.is_front:
+        def pyramid_claim() -> float:
+            return _BLOCKS_CLAIM if pyramid.has_blocks else _PYRAMID_CLAIM
+
+        if self._is_front:
             return [
-                Part("start", self._start, lambda: now_if(not self._has_looked)),
-                Part("model", guide.propose, lambda: now_if(guide.leads) or guide.share(), True),
-                Part("nearest first", self.nearest.visit, self.nearest.share),
+                Part(self._start, lambda: now_if(not self._has_looked)),
+                Part(guide.propose, lambda: now_if(guide.leads) or guide.share(), fills=True),
+                Part(nearest.visit, nearest.share),
             ]
+        distribution_claim = _DISTRIBUTION_CLAIM if memory.shape.is_bits else 0
         return [
-            Part("look", self._look, lambda: now_if(not self._has_looked)),
-            Part("sweep", self._sweep, lambda: now_if(self._is_time_to_sweep())),
-            Part(
-                "model",
-                guide.propose,
-                lambda: now_if(self._model_leads()) or guide.share(),
-                fills=True,
-            ),
-            Part("retest idle", self._retest_idle, lambda: now_if(self._is_time_to_retest())),
-            Part("levels", lambda: flip_levels(leader), later(_LEVELS_CLAIM)),
-            Part("shake", lambda: shake(leader), later(_SHAKE_CLAIM)),
-            Part("mutate", lambda: mutate(leader), lambda: _MUTATE_CLAIM, fills=True),
-            Part("drift", leader.drift, later(_DRIFT_CLAIM)),
-            Part("chains", lambda: follow_chains(leader, links), later(_CHAINS_CLAIM)),
-            Part(
-                "distribution",
-                lambda: try_distribution(leader, distribution),
-                later(_DISTRIBUTION_CLAIM if memory.shape.is_bits else 0),
-            ),
-            Part(
-                "pyramid",
-                pyramid.grow,
-                lambda: (
-                    self._has_climbed * (_BLOCKS_CLAIM if pyramid.has_blocks else _PYRAMID_CLAIM)
-                ),
-            ),
-            Part(
-                "nearest first",
-                self.nearest.visit,
-                lambda: self._has_climbed * self.nearest.share(),
-            ),
+            Part(self._look, lambda: now_if(not self._has_looked)),
+            Part(self._sweep, lambda: now_if(self._is_time_to_sweep())),
+            Part(guide.propose, lambda: now_if(self._model_leads()) or guide.share(), fills=True),
+            Part(self._retest_idle, lambda: now_if(self._is_time_to_retest())),
+            Part(lambda: flip_levels(leader), later(_LEVELS_CLAIM)),
+            Part(lambda: shake(leader), later(_SHAKE_CLAIM)),
+            Part(lambda: mutate(leader), lambda: _MUTATE_CLAIM, fills=True),
+            Part(leader.drift, later(_DRIFT_CLAIM)),
+            Part(lambda: follow_chains(leader, links), later(_CHAINS_CLAIM)),
+            Part(lambda: try_distribution(leader, distribution), later(distribution_claim)),
+            Part(pyramid.grow, lambda: pyramid_claim() if self._has_climbed else 0),
+            Part(nearest.visit, lambda: nearest.share() if self._has_climbed else 0),
         ]
 
     def _start(self) -> Turn[None]:

@@ -8,7 +8,7 @@ from rankbox.algorithms.auto.focus import Focus, needs_focus
 from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Context, Handle, Search, Steps, uniform
 from rankbox.model.context import Feed, Proposal
-from rankbox.model.favourite import MOST_REPEATS_KEPT, favourite, median
+from rankbox.model.favourite import MOST_REPEATS_KEPT, finalists, median
 from rankbox.model.queries import Packed
 from rankbox.model.shape import Codes
 
@@ -31,9 +31,7 @@ class Pool:
         self._shape, self._key = context.shape, context.shape.key
         # A focus ranks by the scores alone, and would leave no margin to a limit.
         has_focus = needs_focus(context.shape) and context.aspects.is_one_order
-        self._forecast = (Focus if has_focus else forecast_for)(
-            context.shape, context.rng, self._is_open, True, context.feed, context.aspects
-        )
+        self._forecast = (Focus if has_focus else forecast_for)(context, self._is_open)
         self._scores: defaultdict[bytes, list[Handle]] = defaultdict(list)
         self._failed: set[bytes] = set()
         self._out: Counter[bytes] = Counter()
@@ -118,7 +116,7 @@ class Pool:
         keys = dict(enumerate(self._key(each.codes) for each in observations))
         repeats = {place: len(self._scores[key]) for place, key in keys.items()}
         failed = {place for place, key in keys.items() if key in self._failed}
-        place = favourite(repeats, least_repeats, means.__getitem__, failed)
+        place = max(finalists(repeats, least_repeats, failed), key=means.__getitem__, default=None)
         return None if place is None else observations[place].codes
 
     def _is_open(self, codes: Codes) -> bool:

@@ -26,7 +26,6 @@ _DRY_TURNS = 24
 class Part:
     """One way to improve on the best point. A turn of it is finite."""
 
-    name: str
     turn: Callable[[], Turn[object]]
     claim: Callable[[], float]
     """Its share of the queries as things stand: 0 for none, and infinite to go next."""
