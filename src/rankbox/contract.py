@@ -6,13 +6,19 @@ Each check takes a name or an algorithm, and raises AssertionError with what wen
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from rankbox import algorithms, problems
 from rankbox.model import Algorithm
-from rankbox.model.bits import Bits
+from rankbox.model.bits import Bits, Point
+from rankbox.model.context import Context
+from rankbox.model.handle import Handle, point_of
 from rankbox.model.oracle import Outcome
-from rankbox.model.population import population_of
-from rankbox.model.replay import first_unrepeatable
+from rankbox.model.population import Population, population_of
+from rankbox.model.queries import realized
 from rankbox.model.rules import Arity, RunModel
+from rankbox.model.sampler import Sampler
+from rankbox.model.scores import Score
 from rankbox.problems.base import on_points, shape_of
 from rankbox.problems.names import least_n, shape_named
 from rankbox.study.optimize import maximize
@@ -35,7 +41,7 @@ def keeps_no_state(algorithm: AnyAlgorithm) -> None:
     for f, budget in [*runs, (problems.Needle(_N, seed=1), _STUCK_BUDGET)]:
         rules = RunModel(_N, chosen.model, shape_of(f))
         generations = max(budget // population.lam, _BUDGET // 10) + population.mu
-        number = first_unrepeatable(population, rules, on_points(f, _N), generations)
+        number = _first_unrepeatable(population, rules, on_points(f, _N), generations)
         failure = (
             f"keeps state of its own: generation {number} went another way when it was given the "
             "same population and random numbers again. A memory-restricted algorithm may "
@@ -166,3 +172,33 @@ def _require(holds: bool, algorithm: Algorithm, arity: Arity, failure: str) -> N
     if not holds:
         where = "" if arity is None else f" at arity {arity}"
         raise AssertionError(f"{algorithm.name}{where} {failure}")
+
+
+def _first_unrepeatable(
+    population: Population, rules: RunModel, evaluate: Callable[[Point], Score], generations: int
+) -> int | None:
+    """The number of a generation that does not go the same way every time, if there is one.
+
+    The repeats come after the run and in random order, so a counter no longer fits them.
+    """
+    rng = np.random.default_rng()
+    context = Context(rules.n, rng, rules.model.arity, None, False, lambda _: None, rules.shape)
+
+    def generation(number: int, members: list[Handle]) -> tuple[list[Handle], list[bytes]]:
+        rng.bit_generator.state = np.random.PCG64(number).state
+        sampler, steps = Sampler(rules, rng), population.generation(context, members)
+        points = [realized(query, sampler) for query in next(steps)]
+        try:
+            steps.send([Handle(point, evaluate(point), rules) for point in points])
+        except StopIteration as end:
+            members = end.value
+        kept = sorted(point_of(member, rules).tobytes() for member in members)
+        return members, [point.tobytes() for point in points] + kept
+
+    history: list[tuple[list[Handle], list[bytes]]] = [([], [])]
+    for number in range(1, generations + 1):
+        history.append(generation(number, history[-1][0]))
+    for number in (1 + np.random.default_rng(0).permutation(generations)).tolist():
+        if generation(number, history[number - 1][0])[1] != history[number][1]:
+            return int(number)
+    return None

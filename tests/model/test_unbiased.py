@@ -15,9 +15,8 @@ from rankbox.algorithms.complement_pair import dist_1, flip_one_where_different
 from rankbox.algorithms.halving import flip_half
 from rankbox.model import Handle, Model, complement, flip, flip_at, flip_where_different, xor
 from rankbox.model.bits import DENSE_LIMIT, pack, unpack
-from rankbox.model.partition import Partition
 from rankbox.model.rules import RunModel
-from rankbox.model.sampler import Sampler
+from rankbox.model.sampler import Partition, Sampler
 
 
 class EveryOutcome:
@@ -55,7 +54,7 @@ class EveryOutcome:
 
 def realize(query_of, parents, rng, any_position=None):
     n = len(parents[0])
-    sampler = Sampler(RunModel(n, Model()), rng, None)
+    sampler = Sampler(RunModel(n, Model()), rng)
     sampler.any_position = any_position or sampler.any_position
     handles = [Handle(pack(np.array(parent, np.uint8)), 0, sampler.rules) for parent in parents]
     return unpack(query_of(*handles).realize(sampler), n)
@@ -112,7 +111,7 @@ def test_flip_is_uniform_on_its_sphere(count):
     from scipy.stats import chisquare
 
     n, rng = 10, np.random.default_rng(1)
-    sampler = Sampler(RunModel(n, Model()), rng, None)
+    sampler = Sampler(RunModel(n, Model()), rng)
     parent = Handle(np.zeros(n, np.uint8), 0, sampler.rules)
     seen = Counter(tuple(flip(parent, count).realize(sampler).nonzero()[0]) for _ in range(4000))
     assert set(seen) == set(itertools.combinations(range(n), count))

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from rankbox.model.shape import Shape
-from rankbox.surrogates.taste import Judge, Taste
-from rankbox.surrogates.taste_waves import Waves
+from rankbox.surrogates.taste import Judge, Taste, Waves
 from rankbox.surrogates.taste_worth import build_challenger, build_pair, expected_gain
 
 PERSON = Judge(blur=0.5, slips=0.05)

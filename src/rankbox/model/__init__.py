@@ -13,11 +13,11 @@ from rankbox.model.operators import (
     uniform,
     xor,
 )
-from rankbox.model.partition import Classes
 from rankbox.model.population import population_algorithm
 from rankbox.model.protocol import Algorithm, Search, Steps, algorithm
 from rankbox.model.ranking import Perturbation, levels, ranks
 from rankbox.model.rules import Model, ModelViolation
+from rankbox.model.sampler import Classes
 from rankbox.model.shape import Shape
 
 __all__ = [

@@ -7,25 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.model.partition import Classes
-from rankbox.model.queries import (
-    Crossover,
-    Flip,
-    FlipAt,
-    FlipWhereDifferent,
-    Mutate,
-    Parent,
-    Query,
-    Uniform,
-    Variation,
-)
+from rankbox.model import queries
+from rankbox.model.queries import Parent, Query, Variation
+from rankbox.model.sampler import Classes
 
-uniform = Uniform
-flip = Flip
-mutate = Mutate
-crossover = Crossover
-flip_where_different = FlipWhereDifferent
-flip_at = FlipAt
+uniform = queries.Uniform
+flip = queries.Flip
+mutate = queries.Mutate
+crossover = queries.Crossover
+flip_where_different = queries.FlipWhereDifferent
+flip_at = queries.FlipAt
 
 
 def operator(rule: Callable[..., ArrayLike]) -> Callable[..., Query]:

@@ -4,16 +4,16 @@ The algorithm is no generator here, as that could remember. It is a few steps, w
 side calls with the population, and whose handles it takes back after each generation.
 """
 
+import contextlib
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
 from rankbox.model.context import Context
 from rankbox.model.handle import Handle
-from rankbox.model.loan import Loan, lent
 from rankbox.model.options import Range
 from rankbox.model.protocol import Algorithm, Search, Steps, algorithm
 from rankbox.model.queries import Uniform
@@ -23,6 +23,52 @@ from rankbox.model.rules import Arity, ModelViolation
 Step: TypeAlias = Callable[..., Any]
 
 _SIZE = Range(1, 1_000_000, whole=True)
+
+
+class Loan(Handle):
+    """Acts as `handle` for one step, so that it cannot be kept. Later use is a violation."""
+
+    __slots__ = ("_lent",)
+
+    def __init__(self, handle: Handle) -> None:
+        self._lent: Handle | None = handle
+
+    @property
+    def handle(self) -> Handle:
+        """For the oracle's side only."""
+        if self._lent is None:
+            raise ModelViolation(
+                "this handle was kept from an earlier step, but a memory-restricted algorithm "
+                "has only the population that it is given: a point that was dropped is gone"
+            )
+        return self._lent
+
+    _point = property(lambda self: self.handle._point)
+    _score = property(lambda self: self.handle._score)
+    _rules = property(lambda self: self.handle._rules)
+
+    def __lt__(self, other: Handle) -> bool:
+        return self.handle.__lt__(other)
+
+    def __repr__(self) -> str:
+        return "<handle that was taken back>" if self._lent is None else repr(self._lent)
+
+    @property
+    def value(self) -> Any:
+        return self.handle.value
+
+    def without_point(self) -> Handle:
+        return self
+
+
+@contextlib.contextmanager
+def _lent(handles: Sequence[Handle]) -> Iterator[tuple[Loan, ...]]:
+    loans = tuple(map(Loan, handles))
+    try:
+        yield loans
+    finally:
+        for loan in loans:
+            loan._lent = None
 
 
 class Offspring(list[Any]):
@@ -55,7 +101,7 @@ class Population:
     def generation(self, context: Context, members: list[Handle]) -> Steps[list[Handle]]:
         """The next population. Until it is full, points join one by one and none is dropped."""
         members = _best_first(members, context)
-        with lent(members) as parents:
+        with _lent(members) as parents:
             queries = Offspring(self._queries(context, parents))
             queries.members = members
             offspring: list[Handle] = yield queries
@@ -63,7 +109,7 @@ class Population:
             return members + offspring
         if self.select is None:
             return sorted(offspring + members, reverse=True)[: self.mu]
-        with lent(members) as parents, lent(offspring) as children:
+        with _lent(members) as parents, _lent(offspring) as children:
             chosen = self.select(context, list(parents), list(children))
             return self._survivors(chosen, parents + children)
 

@@ -9,8 +9,7 @@ from typing import Any
 from rankbox.model.bits import Point
 from rankbox.model.context import Context
 from rankbox.model.handle import Handle
-from rankbox.model.loan import Loan
-from rankbox.model.population import Offspring
+from rankbox.model.population import Loan, Offspring
 from rankbox.model.protocol import Search, Searcher
 from rankbox.model.queries import Query
 from rankbox.model.relay import is_batch

@@ -8,9 +8,9 @@ differ in how far choices act together, and the one that foresaw the answers bes
 import copy
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,17 @@ from scipy.special import ndtr
 
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.encoding import Floats
-from rankbox.surrogates.taste_waves import Joint, Waves
 
 _INTERPLAYS = (0.0, 1.5, 4.0)
 """How often the effect of one choice fades by a factor of e while all the others change."""
 _DOUBT = 0.5
 """The log odds against a belief, for each unit of its interplay."""
+Joint: TypeAlias = tuple[NDArray[np.intp], Codes]
+"""The positions of some choices, and the values that have an effect together."""
+
+_JOINT_HEIGHT = 4.0
+_MOST_ORDERED = 8
+_MOST_UNORDERED = 32
 
 
 @dataclass(frozen=True)
@@ -172,3 +177,49 @@ def _lengths(rows: Floats) -> Floats:
 def _distances(these: Floats, those: Floats) -> Floats:
     """Squared, between every two rows."""
     return _lengths(these)[:, None] + _lengths(those) - 2 * (these @ those.T)
+
+
+class Waves:
+    """Places settings so that those which a person should find alike are close.
+
+    Each choice becomes cosines of its code. At equal heights they put all values at distance 1.
+    An ordered choice has that on average, and mostly long waves: one rises across its range, and
+    the next peaks within it.
+    """
+
+    def __init__(self, shape: Shape, joint: Sequence[Joint] = ()) -> None:
+        kinds = list(zip(shape.sizes.tolist(), shape.ordered.tolist(), strict=True))
+        waves = {kind: _waves(*kind) for kind in set(kinds)}
+        self._speeds, self._heights = np.concatenate([waves[kind] for kind in kinds], axis=1)
+        self._positions = np.repeat(np.arange(shape.n), [waves[kind].shape[1] for kind in kinds])
+        self._is_bits, self._joint = shape.is_bits, joint
+        self.width = len(self._positions) + len(joint)
+
+    def __call__(self, settings: Codes) -> Floats:
+        places = self._of_choices(settings)
+        together = [_JOINT_HEIGHT * (settings[:, at] == own).all(axis=1) for at, own in self._joint]
+        return np.column_stack([places, *together]) if together else places
+
+    def _of_choices(self, settings: Codes) -> Floats:
+        if self._is_bits:
+            return 0.5 - settings  # The same, without the cost of the cosines.
+        # Rows mostly differ from the first in a few choices, and only those need new cosines.
+        places = np.tile(self._at(settings[0, self._positions], slice(None)), (len(settings), 1))
+        rows, waves = np.nonzero((settings != settings[0])[:, self._positions])
+        places[rows, waves] = self._at(settings[rows, self._positions[waves]], waves)
+        return places
+
+    def _at(self, codes: Codes, waves: slice | NDArray[np.intp]) -> Floats:
+        angles = self._speeds[waves] * (codes + 0.5)
+        places: Floats = self._heights[waves] * np.cos(angles)
+        return places
+
+
+def _waves(size: int, ordered: bool) -> Floats:
+    """A row of speeds and a row of heights."""
+    turns = np.arange(1, min(size, 1 + (_MOST_ORDERED if ordered else _MOST_UNORDERED)))
+    power = 1 / (1 + (turns / 2) ** 4) if ordered else np.ones(len(turns))
+    if not ordered and size - 1 > _MOST_UNORDERED:
+        # Too many values for a wave each. Scattered waves keep them about equally far apart.
+        turns = 1 + np.random.default_rng(size).choice(size - 1, len(turns), replace=False)
+    return np.array([np.pi * turns / size, np.sqrt(power / power.sum() * (1 - 1 / size))])

@@ -7,14 +7,13 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 import rankbox
-from rankbox.algorithms.auto.chains import chain
 from rankbox.algorithms.auto.climber import Climber
 from rankbox.algorithms.auto.distribution import Distribution, try_distribution
 from rankbox.algorithms.auto.groups import sift
 from rankbox.algorithms.auto.linkage import linkage_tree
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory
-from rankbox.algorithms.auto.moves import flip_levels
+from rankbox.algorithms.auto.moves import chain, flip_levels
 
 
 def run(part, f, x0, seed=1):

@@ -7,7 +7,6 @@ import numpy as np
 
 from rankbox.algorithms.auto.focus import WINDOW, Focus, needs_focus
 from rankbox.algorithms.auto.forecast import Forecast, forecast_for
-from rankbox.algorithms.auto.gaps import into_widest_gap
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Context, Shape
 from rankbox.model.shape import Codes
@@ -30,6 +29,9 @@ _MOST_UNHEARD = 128
 # A search that finds no open setting is charged like so many free answers.
 _DRY_CHARGE = 20
 _MISSES_PER_GAP = 3
+_LONG_RANGE = 18
+_LEAST_GAP = 1 / 50
+"""As a share of a range. A search that closes in on a peak leaves none so wide."""
 
 
 def can_model(shape: Shape) -> bool:
@@ -96,7 +98,7 @@ class Guide:
         if self._is_front or not (is_due and isinstance(model, Forecast) and model.observations):
             return None
         tried = np.array([each.codes for each in model.observations])
-        return into_widest_gap(self._memory.shape, tried[-1], tried)
+        return _into_widest_gap(self._memory.shape, tried[-1], tried)
 
     def _caught_up(self) -> Forecast | Focus:
         memory, shape, unheard = self._memory, self._memory.shape, self._unheard
@@ -110,3 +112,25 @@ class Guide:
         self._heard_best = best
         unheard.clear()
         return self._model
+
+
+def _into_widest_gap(shape: Shape, best: Codes, tried: Codes) -> Codes | None:
+    """The best setting, moved to halve an untried stretch. `tried` has a row for each answer.
+
+    A smooth model takes a jump, as at a limit, for noise. It then looks for the peak on the gentle
+    side and never beside the best setting itself.
+    """
+    is_long = shape.ordered & (shape.sizes >= _LONG_RANGE) & shape.active(best)
+    if not is_long.any():
+        return None
+    offsets = tried.astype(np.int64) - best
+    above = np.where(offsets > 0, offsets, shape.sizes - 1 - best).min(axis=0)
+    below = np.where(offsets < 0, -offsets, best).min(axis=0)
+    gaps = np.array([above, below])
+    shares = gaps * (is_long & (gaps > 1)) / shape.sizes
+    side, position = np.unravel_index(shares.argmax(), shares.shape)
+    if shares[side, position] < _LEAST_GAP:
+        return None
+    moved = best.copy()
+    moved[position] += (-1) ** side * (gaps[side, position] // 2)
+    return shape.canonical(moved)

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 
-from rankbox.algorithms.auto.chains import follow_chains
 from rankbox.algorithms.auto.climber import BATCH, Climber
 from rankbox.algorithms.auto.distribution import Distribution, try_distribution
 from rankbox.algorithms.auto.focus import needs_focus
 from rankbox.algorithms.auto.guide import Guide
 from rankbox.algorithms.auto.links import Links
 from rankbox.algorithms.auto.memory import Memory, Turn
-from rankbox.algorithms.auto.moves import flip_levels, mutate, shake
+from rankbox.algorithms.auto.moves import flip_levels, follow_chains, mutate, shake
 from rankbox.algorithms.auto.nearest_first import NearestFirst
 from rankbox.algorithms.auto.opening import look
 from rankbox.algorithms.auto.pyramid import Pyramid

@@ -8,8 +8,7 @@ import bisect
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.algorithms.auto.aspect_model import AspectModel, Observation
-from rankbox.algorithms.auto.limits import LimitModel
+from rankbox.algorithms.auto.aspect_model import AspectModel, LimitModel, Observation
 from rankbox.model import Handle, Shape
 from rankbox.model.aspects import Aspects, is_cut
 from rankbox.model.shape import Codes
@@ -27,11 +26,8 @@ class Surrogate:
         self.encoding = encoding = Encoding(shape)
         self.failures = FailureModel(encoding)
         self.aims = [AspectModel(encoding, is_noisy, aspect) for aspect in range(aspects.aims)]
-        self._limits = [
-            LimitModel(AspectModel(encoding, is_noisy, aspect), is_noisy, bound)
-            for aspect, bound in aspects.limits
-        ]
-        self._models = self.aims + [limit.model for limit in self._limits]
+        self._limits = [LimitModel(encoding, is_noisy, *limit) for limit in aspects.limits]
+        self._models = [*self.aims, *self._limits]
         self.observations: list[Observation] = []
         """Those with a score, from the worst to the best."""
 
@@ -77,7 +73,7 @@ class Surrogate:
     def log_chance(self, codes: Codes, rows: Floats | None = None) -> Floats:
         """That each setting will work and keep the limits. `rows` spares encoding them again."""
         rows = self.encoding(codes) if rows is None else rows
-        within = (limit.log_chance(rows) for limit in self._limits if limit.model.belief)
+        within = (limit.log_chance(rows) for limit in self._limits if limit.belief)
         return sum(within, self.failures.log_chance(codes, rows))
 
     def means(self) -> Floats:
