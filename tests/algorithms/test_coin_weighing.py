@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import rankbox
 from rankbox import problems
-from rankbox.algorithms._weighing import weigh_from
+from rankbox.algorithms._weighing.blocks import weigh_from
 from rankbox.algorithms._weighing.level_table import LevelTable, NotOneMax
 from rankbox.model import Handle, Model, flip_at, uniform
 from rankbox.model.rules import RunModel

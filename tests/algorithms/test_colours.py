@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rankbox
-from rankbox.algorithms._weighing import weigh_colours
+from rankbox.algorithms._weighing.colours import weigh_colours
 from rankbox.model import Shape, algorithm, uniform
 from rankbox.model.queries import Packed
 from rankbox.problems import Mastermind, Rescaled

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rankbox import algorithms
-from rankbox.algorithms._registry import named
+from rankbox.algorithms import named
 from rankbox.model import uniform
 from rankbox.model.options import Range, parse, spell
 

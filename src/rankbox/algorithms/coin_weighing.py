@@ -5,7 +5,9 @@ the set, as a scale counts false coins. Few such weighings find them all, in pol
 With any fixed number of colours in place of bits, that is Mastermind, it takes O(n / log n) too.
 """
 
-from rankbox.algorithms import _weighing
+from rankbox.algorithms._weighing.blocks import weigh_from, weigh_unbiased
+from rankbox.algorithms._weighing.colours import weigh_colours
+from rankbox.algorithms._weighing.walks import meet_in_the_middle, walk_to_complement
 from rankbox.model import Context, Handle, Search, Shape, Steps, algorithm, uniform
 from rankbox.problems.mastermind import MAX_COLOURS
 
@@ -25,7 +27,7 @@ def coin_weighing(context: Context, plain: bool = False) -> Search:
     _check_is_game(context.shape)
     base = yield uniform()
     if not context.shape.is_bits or (plain and context.arity is None):
-        yield from _weighing.weigh_colours(base, context.shape, context.rng)
+        yield from weigh_colours(base, context.shape, context.rng)
         return None
     if context.x0 is not None:
         # Weighings stay near the base's level only if about half of its bits are wrong.
@@ -37,12 +39,12 @@ def coin_weighing(context: Context, plain: bool = False) -> Search:
 def weigh_around(base: Handle, context: Context) -> Steps[Handle | None]:
     """OneMax's optimum, by the best scheme that the arity allows."""
     if context.arity is None:
-        return _weighing.weigh_from(base, {}, context.rng)
+        return weigh_from(base, {}, context.rng)
     if context.arity == 2:
-        return _weighing.meet_in_the_middle(base, context.n)
+        return meet_in_the_middle(base, context.n)
     if context.arity == 3:
-        return _weighing.walk_to_complement(base, context.n, stride=2)
-    return _weighing.weigh_unbiased(base, context.n, context.arity, context.rng)
+        return walk_to_complement(base, context.n, stride=2)
+    return weigh_unbiased(base, context.n, context.arity, context.rng)
 
 
 def _check_is_game(shape: Shape) -> None:

@@ -6,7 +6,9 @@ weighed. If they tie, most choices may do nothing. Otherwise the look ends after
 
 import numpy as np
 
-from rankbox.algorithms._weighing import looks_like_onemax, weigh_colours, weigh_from
+from rankbox.algorithms._weighing.blocks import weigh_from
+from rankbox.algorithms._weighing.colours import weigh_colours
+from rankbox.algorithms._weighing.level_table import looks_like_onemax
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Handle, Steps
 from rankbox.model.handle import with_point

@@ -2,7 +2,8 @@
 
 import math
 
-from rankbox.algorithms._weighing import looks_like_onemax, meet_in_the_middle, walk_to_complement
+from rankbox.algorithms._weighing.level_table import looks_like_onemax
+from rankbox.algorithms._weighing.walks import meet_in_the_middle, walk_to_complement
 from rankbox.algorithms.coin_weighing import weigh_around
 from rankbox.model import Context, Handle, Search, flip, uniform
 

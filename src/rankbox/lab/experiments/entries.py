@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from rankbox import algorithms, problems
-from rankbox.algorithms._registry import named
+from rankbox.algorithms import named
 from rankbox.lab.experiments.variants import split_module
 from rankbox.model import Algorithm
 from rankbox.model.bits import Bits
