@@ -100,9 +100,18 @@ class Oracle:
         self._first_on_target = math.inf
         self._wait_from(0)
         self._sampler = Sampler(self._rules, stream(self.seed, "oracle"))
-        n, rng = self.shape.n, stream(self.seed, "algorithm")
-        context = Context(n, rng, self.model.arity, None, self.noisy, self._recommend, self.shape)
-        context = replace(context, batch=self.batch or 1, feed=self.feed, aspects=self.aspects)
+        context = Context(
+            self.shape.n,
+            stream(self.seed, "algorithm"),
+            self.model.arity,
+            x0=None,
+            noisy=self.noisy,
+            recommend=self._recommend,
+            shape=self.shape,
+            batch=self.batch or 1,
+            feed=self.feed,
+            aspects=self.aspects,
+        )
         self._begin(search, context, known)
 
     @property
@@ -239,9 +248,10 @@ class Oracle:
             steps = self._started(search, replace(context, x0=self.first[0]), {})
         elif self.first or handles:
             steps = self._after_opening(search, context, handles)
+        elif self.shape.has_rule:
+            steps = self._started(search, replace(context, x0=self._any_start()), {})
         else:
-            x0 = self._any_start() if self.shape.has_rule else None
-            steps = self._started(search, replace(context, x0=x0), {})
+            steps = self._started(search, context, {})
         self._loop = self._drive(steps)
         next(self._loop)
 
