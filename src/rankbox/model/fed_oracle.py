@@ -74,8 +74,9 @@ class InstanceOracle(FedOracle):
         self._round: list[Proposal] = []
         self._scores: dict[Proposal, Score] = {}
         self._held: dict[int, tuple[Proposal, Score]] = {}
+        self._is_advised = True
         # The algorithm picks the instances for the first settings too.
-        self.feed.first, self.first, self._is_advised = self.first, (), True
+        self.feed.first, self.first = self.first, ()
         super()._begin(search, context, ())
         self._learn(known)
 
