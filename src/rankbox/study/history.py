@@ -61,7 +61,7 @@ class History(Trials):
         self._has_saved = False
         if file:
             with as_study_error(file.path):
-                self._take_in(file.contents, file.revisions)
+                self._load(file.contents, file.revisions)
 
     @property
     def count(self) -> int:
@@ -248,9 +248,8 @@ class History(Trials):
         *_, old, new = self.file.revisions.layouts
         yield Note(Kind.REVISED, len(self.rows))
         names = {choice.name for choice in old.choices}
-        if added := [
-            f"{c.name} = {c.values[c.default]!r}" for c in new.choices if c.name not in names
-        ]:
+        added = [f"{c.name} = {c.values[c.default]!r}" for c in new.choices if c.name not in names]
+        if added:
             yield Note(Kind.NEW_CHOICES, names=added)
         if self.void:
             is_paid = any(row.stage != ADDED and row.number in self.void for row in self.answers)

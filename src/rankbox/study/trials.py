@@ -35,8 +35,9 @@ class Trials:
         self.revision = 0
         self.comparisons: Sequence[tuple[bytes, bytes, int]] = ()
         self._allowed: dict[bytes, bool] = {}
-        # Earlier releases did not store the origin, which is the baseline if the rules allow it.
-        origin = about.origin or (about.baseline if space.shape.allows(space.defaults) else None)
+        origin = about.origin
+        if about.baseline and not origin and space.shape.allows(space.defaults):
+            origin = about.baseline  # Earlier releases did not store it.
         self.origin = self.codes(origin) if origin else space.defaults
         """What a choice is put back to."""
         self._reset([])
@@ -66,7 +67,7 @@ class Trials:
     @classmethod
     def stored(cls, contents: Contents) -> "Trials":
         trials = Trials(written_space(contents.about), contents.about, Goal.stored(contents.about))
-        trials._take_in(contents, contents.revisions())
+        trials._load(contents, contents.revisions())
         return trials
 
     @property
@@ -243,18 +244,20 @@ class Trials:
     def _can_run(self, row: Record) -> bool:
         return row.revision == self.revision and self.allows(row.key)
 
-    def _take_in(self, contents: Contents, revisions: Revisions) -> None:
-        """More answers, and all the pending trials."""
+    def _load(self, contents: Contents, revisions: Revisions) -> None:
         if any(row.state == "cut" for row in contents.answers):
             self.goal = dataclasses.replace(self.goal, has_cuts=True)
         self.revision, self.comparisons = revisions.latest, contents.comparisons
+        self._take_in(contents, revisions)
+
+    def _take_in(self, contents: Contents, revisions: Revisions) -> None:
+        """More answers, and all the pending trials."""
         self.pending.clear()
         self.stranded.clear()
         self.last_number = self._last_answered
         for row in (*contents.answers, *contents.pending):
-            if row.revision < self.revision and (
-                key := revisions.latest_key(row.revision, row.key)
-            ):
+            is_old = row.revision < self.revision
+            if is_old and (key := revisions.latest_key(row.revision, row.key)):
                 row = dataclasses.replace(row, key=key, revision=self.revision)
             self.remember(row)
 
