@@ -129,7 +129,7 @@ class Tuning(Objective):
                 raise Outage(f"{error}:\n{self._failed_check}") from None
             except AllEvaluationsFailed:
                 cause = f" The first:\n{self.first_failure}" if self._failures else " Try again."
-                count = f"{self._failures} " * bool(self._failures)
+                count = f"{self._failures} " if self._failures else ""
                 raise AllEvaluationsFailed(f"all {count}trials failed.{cause}") from None
         return self.loop.summary
 

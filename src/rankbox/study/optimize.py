@@ -83,7 +83,8 @@ def maximize(
         ValueError, TypeError: for a wrong argument or study file, before the first query.
         AllEvaluationsFailed: if `f` never gave a score.
     """
-    return _optimize(direction="maximize", **locals())
+    search = {"algorithm": algorithm, "target": target, "arity": arity, "direction": "maximize"}
+    return _optimize(f, n, budget, seed, workers, study, progress, executor, **search, **keywords)
 
 
 def minimize(
@@ -102,7 +103,8 @@ def minimize(
     **keywords: Unpack[Keywords],
 ) -> Result:
     """Find the setting with the lowest score. The arguments are those of `maximize`."""
-    return _optimize(direction="minimize", **locals())
+    search = {"algorithm": algorithm, "target": target, "arity": arity, "direction": "minimize"}
+    return _optimize(f, n, budget, seed, workers, study, progress, executor, **search, **keywords)
 
 
 def tradeoffs(
@@ -127,20 +129,22 @@ def tradeoffs(
     minimize, maximize = listed(minimize), listed(maximize)
     if len(minimize) + len(maximize) < 2:
         raise ValueError("a trade-off needs two metrics or more; for one, use minimize or maximize")
-    return _optimize(**locals())
+    aims = {"minimize": minimize, "maximize": maximize}
+    return _optimize(f, n, budget, seed, workers, study, progress, executor, **aims, **keywords)
 
 
 def _optimize(
     f: Callable[..., Any],
     n: int | Mapping[str, Any] | FilePath | Shape,
+    budget: int | None,
+    seed: int | None,
     workers: int | None,
     study: FilePath | None,
     progress: bool,
     executor: "Executor | None",
-    keywords: dict[str, Any],
     **search: Any,
 ) -> Result:
-    settings = Settings.checked(space_of(f, n), **search, **keywords)
+    settings = Settings.checked(space_of(f, n), budget=budget, seed=seed, **search)
     if not callable(f):
         raise TypeError(f"f must be a function of a setting, not {f!r}")
     evaluate = _on_points(f, settings.space)

@@ -54,7 +54,9 @@ def trimmed(run: Run, plan: Plan, winner: bytes) -> Stage[bytes]:
         yield from run.measure(Record(0, without(half), TRIM) for half in halves[:room])
     strength = so_far()
     # Ever longer lines. The shortest is tried only if a duel can catch what it loses.
-    bars = [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed)), 1.0] * bool(duel_pairs(plan)) + [0.0]
+    bars = (
+        [-NormalDist().inv_cdf(_IDLE_KEPT / len(changed)), 1.0, 0.0] if duel_pairs(plan) else [0.0]
+    )
     lines = [without(changed[strength < bar]) for bar in bars if strength.max() >= bar]
     short, *longer = dict.fromkeys([*lines, winner])
     if longer and (room := plan.trim_end - history.spent) > 0:
