@@ -151,3 +151,9 @@ def test_a_front_over_real_and_conditional_choices_in_format_3(tmp_path):
         ("lz4", 0.75, 92.5, 0.75, 0),
         ("zstd", 100, 0.25, 96.5, 0.25, 100),
     ]
+
+
+def test_a_study_that_says_how_it_ended_in_format_3(tmp_path, cli):
+    text = cli("status", restored("study-3-ended", tmp_path / "run.db")).stdout
+    assert "ended    the budget is spent\nbest     81\n  level = 2\n  lto = false\n" in text
+    assert "Against the first setting, this setting scores " in text

@@ -123,6 +123,26 @@ def test_a_poor_added_row_leaves_the_verdict_as_it_was(options):
     assert after | {"remarks": None} == before | {"remarks": None}
 
 
+@pytest.mark.parametrize("path", [None, "run.db"])
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize("options", [{}, {"noisy": True}, {"instances": range(1, 16)}])
+def test_a_poor_row_leaves_the_result_of_ask_and_tell_as_it_was(path, shared, options):
+    def figures():
+        result = study.result
+        return result.x, result.value, result.stop, result.gain.size, result.gain.interval
+
+    options = {"verdict": True, "budget": 24, "seed": 1, "shared": shared, **options}
+    with rankbox.Study({"a": range(30)}, path, **options) as study:
+        while trial := study.ask():
+            study.tell(trial, trial.x["a"] * (trial.instance or 1) + trial.number % 3 / 8)
+        before = figures()
+        study.add({"a": 0}, -5, 1 if "instances" in options else None)
+        assert figures() == before
+        assert not path or "came from elsewhere after the verdict" in page()
+        assert study.done
+        assert figures() == before
+
+
 @pytest.mark.parametrize("is_tune", [False, True])
 def test_a_second_score_from_elsewhere_does_not_count_and_is_named(is_tune):
     def best():

@@ -90,7 +90,9 @@ class Study:
                 raise ValueError("this study has no instances")
             name = instances.name_of(instance) if instances else None
             if self._loop.is_closed and self._loop.has_ended and not self._is_closed:
-                self._loop = Loop(self._loop.settings, self._path)
+                # The run's end still holds, unless nothing has worked and it must start afresh.
+                is_run = self._loop.history.about.ended_without_a_score
+                self._loop = Loop(self._loop.settings, self._path, is_run=is_run)
             self._loop.add([(codes, name, score, None)])
 
     @property
