@@ -29,7 +29,7 @@ def check_life(mix):
             "status": of_status(),
             **of_report(draws_plots),
         }
-        if step == "add":
+        if step == "add" and not mix.is_study:
             assert outcome.exit_code == 0, outcome.stderr
         elif mix.is_command:
             views["terminal"] = of_terminal(outcome.stdout)
@@ -48,6 +48,8 @@ def check_life(mix):
         if step == "run" and before:  # With the budget spent, it finds what the readers found.
             agreed({"before": before, "after": found}, f"{mix}, on running again")
         before = found if step == "add" and found["spent"] == life.budget else None
+    if life.study:
+        life.study.close()
     return compared
 
 

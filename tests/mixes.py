@@ -7,11 +7,12 @@ hold of any. A new feature joins both by getting a field here.
 import contextlib
 import csv
 import io
+import itertools
 import json
 import os
 import random
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -47,6 +48,8 @@ class Mix:
     budget: int
     steps: tuple[str, ...]
     """What happens to the study, in order: "run", "interrupt", "add", "revise" or "extend"."""
+    is_study: bool = field(default=False, repr=False)
+    """In Python, whether it asks and tells through a `Study`."""
 
     @classmethod
     def drawn(cls, seed):
@@ -72,6 +75,7 @@ class Mix:
             shared=chance(0.25),
             budget=rng.randrange(12, 40),
             steps=(*first, *later, *(["run"] if later[-1:] == ["add"] else [])),
+            is_study=chance(0.4) and not is_command,
         )
 
     def metrics(self, setting, instance, luck):
@@ -98,7 +102,7 @@ class Life:
     def __init__(self, mix):
         self.mix, self.budget = mix, mix.budget
         self.levels = [0, 1, 2, 3, 4]
-        self.calls = 0
+        self.calls, self.study = 0, None
         self._rng = random.Random(mix.seed)
 
     def take(self, step):
@@ -131,28 +135,35 @@ class Life:
         options = {
             "budget": self.budget,
             "seed": mix.seed,
-            "study": STUDY,
             "revise": True,
             "allowed": is_allowed,
             "noisy": mix.noisy,
             "shared": mix.shared,
             "limits": None if mix.limit is None else [f"ms <= {mix.limit}"],
         }
+        if mix.front:
+            options["minimize"] = ["size", "ms"]
+        else:
+            options["verdict"], options["metric"] = mix.verdict, "size" if mix.is_named else None
+            options["instances"] = INSTANCES if mix.instances else None
         with (
             warnings.catch_warnings(action="ignore", category=UserWarning),
             contextlib.suppress(KeyboardInterrupt),
             contextlib.redirect_stderr(io.StringIO()),
         ):
-            if mix.front:
-                return rankbox.tradeoffs(f, space, ["size", "ms"], **options)
-            return rankbox.minimize(
-                f,
-                space,
-                verdict=mix.verdict,
-                metric="size" if mix.is_named else None,
-                instances=INSTANCES if mix.instances else None,
-                **options,
-            )
+            if mix.is_study:
+                return self._ask_and_tell(f, space, options)
+            run = rankbox.tradeoffs if mix.front else rankbox.minimize
+            return run(f, space, study=STUDY, **options)
+
+    def _ask_and_tell(self, f, space, options):
+        """A finished `Study` stays open, so that results can be added to it."""
+        if self.study:
+            self.study.close()
+        self.study = study = rankbox.Study(space, STUDY, direction="minimize", **options)
+        for trial in itertools.chain(study.pending, iter(study.ask, None)):
+            study.tell(trial.number, f(trial.x, trial.instance or 1))
+        return study.result
 
     def tune(self, *more, last=None):
         mix = self.mix
@@ -201,11 +212,16 @@ class Life:
             instance = rng.choice(INSTANCES) if mix.instances else 1
             metrics = mix.metrics(active, instance, 0)
             metrics["size"] += rng.choice([-60, 0, 60])
+            if mix.is_study:
+                score = metrics if mix.is_named else metrics["size"]
+                self.study.add(active | {"lto": False}, score, instance if mix.instances else None)
             rows.append(
                 setting
                 | (metrics if mix.is_named else {"score": metrics["size"]})
                 | ({"instance": instance} if mix.instances else {})
             )
+        if mix.is_study:
+            return self.study.result
         with open("more.csv", "w", newline="") as file:
             table = csv.DictWriter(file, rows[0])
             table.writeheader()

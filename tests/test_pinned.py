@@ -58,7 +58,7 @@ def test_a_mix_tries_and_prints_what_is_pinned(seed, tmp_path, monkeypatch):
     file, digest = PINNED / f"mix-{seed:03}.txt", PINNED / "arithmetic.txt"
     if not REPINS and digest.read_text("utf-8") != arithmetic():
         pytest.skip("NumPy rounds otherwise here; pin with RANKBOX_REPIN=1 before you refactor")
-    text = transcript(Mix.drawn(seed))
+    text = transcript(dataclasses.replace(Mix.drawn(seed), is_study=False))
     if REPINS:
         file.write_text(text, "utf-8")
         digest.write_text(arithmetic(), "utf-8")
