@@ -360,3 +360,11 @@ def test_an_axis_has_one_notation_and_whole_numbers_get_whole_ticks(values, form
         labels = ticks(plots.svg(axes, "A line"))
     assert len(labels) > 4
     assert all(re.fullmatch(form, label) for label in labels), labels
+
+
+@pytest.mark.parametrize(("values", "is_tilted"), [([1e6, 4.5e6], True), ([0, 60], False)])
+def test_long_labels_that_would_overlap_are_tilted(values, is_tilted):
+    with plots.style():
+        axes = plots.chart("", "")
+        axes.plot(values, values)
+        assert ("rotate(-30)" in plots.svg(axes, "A line")) == is_tilted

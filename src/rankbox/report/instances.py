@@ -67,7 +67,6 @@ def figure(found: Contest) -> Figure | None:
     log = "xy" if 0 < _WIDEST_LINEAR * ends[0] < ends[1] else ""
     axes = plots.chart(f"{name} of the {found.baseline}", f"{name} of the {found.challenger}", log)
     plots.whole_ticks(axes, *points.T)
-    axes.tick_params("x", labelrotation=30)
     axes.plot(ends, ends, color=plots.MUTED, linewidth=1)
     entries: list[tuple[Artist, str]] = []
     for outcome, look in _LOOKS.items():

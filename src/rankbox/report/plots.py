@@ -34,6 +34,8 @@ COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#3b
 MARKERS = ("o", "s", "D", "P", "p", "h", "*", "d")
 
 _LONGEST_LABEL, _LONGEST_NAME = 56, 24
+_LETTERS_AN_INCH = 9.5
+"""Of a figure's width: so many fit side by side below its axes."""
 _STEPS = 1, 2, 5, 10
 _LEAST_PLAIN, _MOST_PLAIN = 1e-6, 1e10
 """An axis with a tick beyond these has all its labels in scientific notation."""
@@ -129,6 +131,7 @@ def label(text: str, longest: int = _LONGEST_LABEL) -> str:
 def svg(axes: Axes, description: str) -> Markup:
     """The whole figure as an SVG element, fit both for a page and for a file of its own."""
     figure, buffer = _figure(axes), io.StringIO()
+    _tilt_if_crowded(axes)
     # Ids are hashes, which the salt keeps apart between the figures of one page.
     with matplotlib.rc_context({"svg.hashsalt": ascii(description)}):
         unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
@@ -136,6 +139,15 @@ def svg(axes: Axes, description: str) -> Markup:
     element = buffer.getvalue().partition("<svg ")[2]
     element = re.sub(r'<g id="[^"]*"', "<g", re.sub(r">\s+<", "><", element))
     return Markup(f'<svg role="img" aria-label="{escape(label(description, 500))}" {element}')
+
+
+def _tilt_if_crowded(axes: Axes) -> None:
+    """Matplotlib spaces the ticks for labels of a few digits."""
+    (low, high), ticks = sorted(axes.get_xlim()), axes.xaxis.get_majorticklocs().tolist()
+    labels = axes.xaxis.get_major_formatter().format_ticks(ticks)
+    widths = [len(text) for tick, text in zip(ticks, labels, strict=True) if low <= tick <= high]
+    if len(widths) * max(widths, default=0) > _LETTERS_AN_INCH * _figure(axes).get_figwidth():
+        axes.tick_params("x", labelrotation=30)
 
 
 class _RoundLogLocator(ticker.LogLocator):

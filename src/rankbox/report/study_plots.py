@@ -51,8 +51,7 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
     if is_listed:
         x, step = np.arange(len(codes)), -(-len(codes) // _MOST_TICKS)
         labels = [plots.label(study.shown(position, code), 14) for code in codes[::step]]
-        is_crowded = len(labels) * max(map(len, labels)) > 40
-        axes.set_xticks(x[::step], labels, rotation=30 if is_crowded else 0)
+        axes.set_xticks(x[::step], labels)
     blue = plots.COLORS[0]
     (line,) = axes.plot(x, amount, color=blue, linestyle="--", linewidth=1)
     entries: list[tuple[Artist, str]] = []
