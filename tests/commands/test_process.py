@@ -1,5 +1,6 @@
 """Timeouts and signals: no process is left behind, and no cut trial is taken for an answer."""
 
+import contextlib
 import functools
 import json
 import os
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from rankbox.commands import process_tree
+from rankbox.commands import process, process_tree
 from rankbox.storage.store import read_study
 
 from commands.running import ADD, calls, eventually, has_ended, if_on, lines, report, started, tune
@@ -113,6 +114,13 @@ def test_a_pause_as_by_ctrl_z_is_not_the_trials_time(options):
         found = json.loads(run.communicate(timeout=30)[0])
     assert found["failed"] == 0
     assert 0.2 <= found["value"] < 1.5
+
+
+def test_a_pause_just_as_the_command_starts_is_noticed(monkeypatch):
+    paused = contextlib.nullcontext(lambda group: time.sleep(0.3))
+    monkeypatch.setattr(process_tree, "guard", lambda: paused)
+    outcome = process.run(["true"], 0.2, threading.Event())
+    assert (outcome.failure, outcome.was_paused) == (None, True)
 
 
 def test_writing_to_dev_stdout_overwrites_nothing():

@@ -85,8 +85,7 @@ def run(
 
         try:
             watch(process.pid)
-            child.wait_for_start()
-            clock = _Clock()
+            clock = _Clock(child.wait_for_start())
             # Another thread blocks on the exit, so that this one stays awake for signals.
             ended = waiter.submit(child.wait)
             output, errors = _Drain(process.stdout, MAX_OUTPUT), _Drain(process.stderr, MAX_OUTPUT)
@@ -159,9 +158,11 @@ class _Child:
         has_launcher = self._report is not None
         return process_tree.cpu_seconds(self.process.pid, has_launcher) > cutoff.seconds
 
-    def wait_for_start(self) -> None:
+    def wait_for_start(self) -> float:
+        """Since when its wall time counts."""
         if self._report:
             self._report.readline()
+        return time.perf_counter() if self._report else self._started
 
     def wait(self) -> tuple[int, Usage]:
         """Its exit status, or minus the signal that ended it. Raises OSError if it never began."""
@@ -188,8 +189,8 @@ class _Child:
 class _Clock:
     """Counts only the time in which this process ran."""
 
-    def __init__(self) -> None:
-        self._last_look = time.perf_counter()
+    def __init__(self, started: float) -> None:
+        self._last_look = started
         self.was_paused = False
         self.awake = 0.0
 
