@@ -91,6 +91,22 @@ class Mix:
         """Whether the goal names its metrics. If not, the objective gives one plain score."""
         return self.is_command or self.front or self.limit is not None or self.seed % 2 == 1
 
+    @property
+    def features(self):
+        on = {name for name, value in vars(self).items() if value is True}
+        off = {f"not {name}" for name in ("noisy", "is_command") if name not in on}
+        return on | off | {*self.steps} - {"run"} | ({"limit"} if self.limit else set())
+
+
+def covering(seeds):
+    """A few of the seeds. Any two features that meet in one of their mixes meet in one of these."""
+    pairs = {s: set(itertools.combinations(sorted(Mix.drawn(s).features), 2)) for s in seeds}
+    chosen, left = [], set().union(*pairs.values())
+    while left:
+        chosen.append(max(pairs, key=lambda seed: len(pairs[seed] & left)))
+        left -= pairs[chosen[-1]]
+    return sorted(chosen)
+
 
 def is_allowed(setting):
     return not (setting["lto"] and setting["level"] == 3)

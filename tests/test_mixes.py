@@ -3,9 +3,9 @@
 import pytest
 
 from agreement import check_life
-from mixes import Mix
+from mixes import Mix, covering
 
-SEEDS = range(200, 224)
+SEEDS = covering(range(200, 300))
 """bench/tables/summary.py checks 500 others."""
 
 
