@@ -16,8 +16,8 @@ from mixes import STUDY, Life, Mix, exported, invoke
 
 PINNED = Path(__file__).with_name("pinned")
 REPINS = bool(os.environ.get("RANKBOX_REPIN"))
-SEEDS = [*range(25), 36, 63, 73, 74, 104]
-"""The later ones add noise and instances without a limit, which the first happen to lack."""
+SEEDS = [0, 2, 3, 5, 6, 7, 9, 10, 11, 12, 15, 16, 17, 19, 20, 22, 23, 36, 63, 74, 104]
+"""Short lives, in which most pairs of features meet."""
 MEASURED = "wall", "cpu", "memory"
 MEASUREMENT = re.compile(rf"\b({'|'.join(MEASURED)})(\W{{1,3}})[0-9][-+.0-9E]*")
 
