@@ -1,7 +1,9 @@
 import gc
 import os
+import random
 import shutil
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -12,10 +14,27 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(optionalhook=True, wrapper=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since tests often wait for the disk, a timeout or a browser."""
+    return (yield) + 1
+
+
 def pytest_collection_finish():
     """The collector would walk the imported libraries and all the tests again and again."""
     gc.collect()
     gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def _fresh_seeds_repeat(request, monkeypatch):
+    """A run that is given no seed draws one. So let each test draw the same ones every time."""
+    fresh, real = random.Random(request.node.name), np.random.default_rng
+
+    def default_rng(seed=None):
+        return real(fresh.getrandbits(64) if seed is None else seed)
+
+    monkeypatch.setattr(np.random, "default_rng", default_rng)
 
 
 @pytest.fixture(scope="session")
