@@ -58,7 +58,8 @@ def test_a_second_metric_has_one_figure_under_noise():
 )
 def test_a_study_that_ends_early_is_finished(options, stop):
     space = {"on": [False, True], "a": rankbox.When("on", range(4))}
-    result = rankbox.minimize(lambda s: s.get("a", 9), space, budget=50, study="run.db", **options)
+    options = options | {"budget": 50, "seed": 1, "study": "run.db"}
+    result = rankbox.minimize(lambda s: s.get("a", 9), space, **options)
     assert result.stop == summarize(read_trials("run.db")).stop == stop
     assert "Unfinished" not in page()
 
@@ -199,6 +200,30 @@ def test_a_worse_score_is_never_a_green_gain(limit, heading, look):
     script = """echo '{"size": '$((100 + 20 * $1))', "secs": '$((10 - $1))'}'"""
     tune(script, "--min", "size", "--limit", f"secs <= {limit}")
     assert f'class="card {look}" id="verdict">\n<h3>Verdict: {heading}<' in page()
+
+
+@pytest.mark.parametrize(("count", "said"), [(2, "no lower"), (12, "20.0% higher in total")])
+def test_a_worse_score_over_instances_is_not_called_lower(count, said):
+    rankbox.minimize(
+        lambda s, scale: {"size": (100 + 20 * s["a"]) * scale, "secs": 10 - s["a"]},
+        {"a": [0, 1]}, metric="size", limits=["secs <= 9"], verdict=True, budget=60, seed=1,
+        instances=range(20, 26), test_instances=range(1, count + 1), study="run.db",
+    )  # fmt: skip
+    assert f"scores {said}, for the sake of the limits" in invoke("status", "run.db").stdout
+    assert summarize(read_trials("run.db")).verdict == "for limits"
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.parametrize(
+    ("grades", "said", "verdict"), [("ab", "no lower", "for limits"), ("ba", "lower", "gain")]
+)
+def test_a_score_that_is_no_number_gains_only_if_it_is_better(grades, said, verdict, noisy):
+    rankbox.minimize(
+        lambda s: {"grade": grades[s["a"]], "secs": 10 - s["a"]}, {"a": [0, 1]}, metric="grade",
+        limits=["secs <= 9"], verdict=True, noisy=noisy, budget=60, seed=1, study="run.db",
+    )  # fmt: skip
+    assert f"this setting scores {said}" in invoke("status", "run.db").stdout
+    assert summarize(read_trials("run.db")).verdict == verdict
 
 
 def test_a_default_that_was_never_tried_gives_no_green_gain():

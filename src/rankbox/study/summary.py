@@ -12,7 +12,7 @@ from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.record import Record
 from rankbox.study.account import Account, Worth
 from rankbox.study.baseline import changes
-from rankbox.study.goal import Goal, Limit, Metrics
+from rankbox.study.goal import Goal, Limit, Metrics, ranked
 from rankbox.study.notes import Note, sentence
 from rankbox.study.result import Gain
 from rankbox.study.units import shown_unit
@@ -100,6 +100,12 @@ class Summary:
     @property
     def is_exact(self) -> bool:
         return not (self.about.noisy or self.about.has_instances)
+
+    @property
+    def scores_better(self) -> bool:
+        """Than the baseline, in the first aim. A result may win by its limits alone."""
+        own, minimizes = self.best.value if self.best else None, self.goal.aims[0].minimizes
+        return ranked(own, minimizes) > ranked(self.baseline.value, minimizes)
 
     @property
     def limits(self) -> list[tuple[Limit, LimitState]]:

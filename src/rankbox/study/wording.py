@@ -84,8 +84,11 @@ def gain_text(summary: Summary) -> str:
     size = f"{amount}{unit} {side}{share(gain.size, gain.baseline)}" if amount else side
     if not (summary.is_exact or summary.stop):
         return "not known before the verdict, since the best yet may have been lucky"
+    is_compared = summary.is_exact or gain.pairs > 0
+    if gain.clear and summary.goal.limits and is_compared and not (amount or summary.scores_better):
+        return f"no {side}, for the sake of the limits"
     if summary.about.instances:
-        return _over_instances(summary, side)
+        return _over_instances(summary, side, other)
     if gain.clear and amount.startswith("-"):
         loss = f"{amount[1:]}{unit} {other}{share(abs(gain.size), gain.baseline)}"
         return f"{loss}, for the sake of the limits"
@@ -115,7 +118,7 @@ def _refusal(gain: Gain) -> str:
     return "no gain that can be recommended" if low is not None and low > 0 else "no clear gain"
 
 
-def _over_instances(summary: Summary, side: str) -> str:
+def _over_instances(summary: Summary, side: str, other: str) -> str:
     gain, names = summary.gain, summary.about.instances
     if not (gain.pairs or gain.better or gain.worse):
         return "no clear gain" + (_TOO_FEW if summary.rival else "")
@@ -126,6 +129,8 @@ def _over_instances(summary: Summary, side: str) -> str:
     if gain.share is not None and gain.share_interval:
         size, *ends = (f"{share:.1%}" for share in (gain.share, *gain.share_interval))
         scope = "in total"
+    if gain.clear and size.startswith("-"):
+        return f"{size[1:]} {other} {scope}, for the sake of the limits"
     if not ends:
         return f"{side}: {counts}" if gain.clear else f"no clear gain; the best rival is {counts}"
     basis = f"95% interval {' to '.join(ends)}, from {gain.pairs} instances; {counts}"
