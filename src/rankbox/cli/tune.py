@@ -235,7 +235,6 @@ def command(
 
 
 def _warn(tuning: "Tuning") -> None:
-
     history, template = tuning.loop.history, tuning.template
     for warning in (*template.space.warnings, *template.warnings):
         say(f"Warning: {warning}.")

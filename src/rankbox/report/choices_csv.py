@@ -14,26 +14,14 @@ from rankbox.study.amounts import WIDE, plain
 
 Counts = NDArray[np.int64]
 
-_BASIS = "basis", "caveat"
+_OF_CHOICES = "choice", "best", "finding", "effect", "differed", "tied"
+_OF_SWITCHES = "switch", "best", "finding", "effect", "margin", "on_won", "tied", "off_won"
 
 
 def table(worths: Worths) -> Iterator[list[object]]:
     """The weightiest choice comes first, and those that the result does not use come last."""
     study = worths.study
-    if study.named:
-        yield ["choice", "best", "finding", "effect", "differed", "tied", *_BASIS]
-    else:
-        yield [
-            "switch",
-            "best",
-            "finding",
-            "effect",
-            "margin",
-            "on_won",
-            "tied",
-            "off_won",
-            *_BASIS,
-        ]
+    yield [*(_OF_CHOICES if study.named else _OF_SWITCHES), "basis", "caveat"]
     pairs = (_compared_pairs if study.is_judged else _tried_pairs)(study).tolist()
     found = {worth.position: worth for worth in worths.account.worths}
     inactive = study.inactive(worths.best)
@@ -43,16 +31,9 @@ def table(worths: Worths) -> Iterator[list[object]]:
         won, tied, lost = pairs[position]
         best = study.value(position, code) if study.summary.best and name not in inactive else None
         effect, low, high = worth.loss.figures()
-        basis = (
-            ""
-            if worth.loss.amount is None
-            else "measured"
-            if worth.loss.is_measured
-            else "estimate"
-        )
-        caveat = worths.caveat(worth.loss)
+        basis = _basis(worth.loss), worths.caveat(worth.loss)
         if study.named:
-            yield [name, best, worth.finding, _cell(effect), won + lost, tied, basis, caveat]
+            yield [name, best, worth.finding, _cell(effect), won + lost, tied, *basis]
             continue
         # A switch's effect is the change from off to on.
         is_rise = bool(code) == (study.is_judged or not study.trials.minimizes)
@@ -60,18 +41,13 @@ def table(worths: Worths) -> Iterator[list[object]]:
         if effect is not None and low is not None and high is not None:
             margin = max(WIDE.subtract(high, effect), WIDE.subtract(effect, low))
         effect = effect.copy_negate() if effect and not is_rise else effect
-        yield [
-            name,
-            best,
-            worth.finding,
-            _cell(effect),
-            _cell(margin),
-            won,
-            tied,
-            lost,
-            basis,
-            caveat,
-        ]
+        yield [name, best, worth.finding, _cell(effect), _cell(margin), won, tied, lost, *basis]
+
+
+def _basis(loss: Loss) -> str:
+    if loss.amount is None:
+        return ""
+    return "measured" if loss.is_measured else "estimate"
 
 
 def _cell(number: Decimal | None) -> Decimal | None:
