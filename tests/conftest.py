@@ -2,6 +2,7 @@ import gc
 import os
 import random
 import shutil
+import signal
 
 import numpy as np
 import pytest
@@ -12,6 +13,11 @@ from rankbox.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the programs that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(optionalhook=True, wrapper=True)

@@ -102,7 +102,6 @@ def test_calls_that_an_executor_cancels_end_the_run():
 def test_ctrl_c_does_not_wait_for_slow_calls():
     program = (
         "import os, signal, time, rankbox\n"
-        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def f(x): os.kill(os.getpid(), signal.SIGINT); time.sleep(600)\n"
         "rankbox.minimize(f, 8, workers=2, batch=2)"
     )
