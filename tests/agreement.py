@@ -220,14 +220,18 @@ def part(page, name, end="</div>"):
     return found[1] if found else ""
 
 
-def of_report(draws_plots):
-    """Plots take most of a page's time, and have no figure of their own."""
+def reported(draws_plots=False, **outputs):
+    """The page. Plots take most of its time, and have no figure of their own."""
     with contextlib.ExitStack() as patches:
         for plot in () if draws_plots else PLOTS:
             patches.enter_context(mock.patch(f"rankbox.report.{plot}", return_value=[]))
-        file = write_report(STUDY, csv="table.csv")
+        return write_report(STUDY, **outputs).read_text("utf-8")
+
+
+def of_report(draws_plots):
+    page = reported(draws_plots, csv="table.csv")
     table = list(csv.DictReader(Path("table.csv").read_text("utf-8-sig").splitlines()))
-    return {"page": of_page(file.read_text("utf-8")), "table": of_table(table)}
+    return {"page": of_page(page), "table": of_table(table)}
 
 
 def of_table(table):

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import rankbox
-from rankbox.lab import write_report
 from rankbox.study.summarize import summarize
 from rankbox.study.trials import read_trials
 
-from agreement import of_page, words
+from agreement import of_page, reported, words
 from mixes import invoke, status
 
 TOML = '[choices]\na = { from = 0, to = 5, arg = "{}" }\n'
@@ -34,10 +33,6 @@ def add(table):
     assert invoke("add", "run.db", "more.csv").exit_code == 0
 
 
-def page():
-    return write_report("run.db").read_text("utf-8")
-
-
 def test_a_second_metric_has_one_figure_under_noise():
     rng = np.random.default_rng(1)
 
@@ -47,7 +42,7 @@ def test_a_second_metric_has_one_figure_under_noise():
     options = {"noisy": True, "verdict": True, "budget": 40, "seed": 1, "study": "run.db"}
     result = rankbox.minimize(f, {"a": range(4)}, metric="size", **options)
     assert status()["metrics"] == result.metrics
-    shown = of_page(page())
+    shown = of_page(reported())
     assert shown["metrics"] == pytest.approx(result.metrics, rel=1e-5)
     assert shown["value"] == shown["metrics"]["size"]
 
@@ -61,7 +56,7 @@ def test_a_study_that_ends_early_is_finished(options, stop):
     options = options | {"budget": 50, "seed": 1, "study": "run.db"}
     result = rankbox.minimize(lambda s: s.get("a", 9), space, **options)
     assert result.stop == summarize(read_trials("run.db")).stop == stop
-    assert "Unfinished" not in page()
+    assert "Unfinished" not in reported()
 
 
 def test_a_judged_study_is_finished_once_no_question_is_left():
@@ -70,14 +65,14 @@ def test_a_judged_study_is_finished_once_no_question_is_left():
 
     assert choose(1).stop == summarize(read_trials("run.db")).stop == "budget"
     assert choose(99).stop == summarize(read_trials("run.db")).stop != "budget"
-    assert "Unfinished" not in page()
+    assert "Unfinished" not in reported()
 
 
 def test_a_larger_budget_makes_a_finished_study_unfinished():
     rankbox.minimize(sum, 8, budget=5, study="run.db")
     with rankbox.Study(8, "run.db", direction="minimize", budget=9) as study:
         assert study.result.stop is None
-    assert "Unfinished: 5 of 9 trials." in page()
+    assert "Unfinished: 5 of 9 trials." in reported()
 
 
 def test_close_reals_keep_their_values_and_their_limits():
@@ -88,7 +83,7 @@ def test_close_reals_keep_their_values_and_their_limits():
     space = {"r": rankbox.Real(0, 1)}
     rankbox.minimize(f, space, metric="size", limits=["ms <= 2"], **options)
     assert (status()["setting"], status()["within_limits"]) == ({"r": 1e-6}, True)
-    assert ">keeps<" in page()
+    assert ">keeps<" in reported()
     with pytest.warns(UserWarning, match="had the limit ms <= 2"):
         front = rankbox.tradeoffs(f, space, ["size", "ms"], **options).front
     assert [own["setting"] for own in status()["front"]] == [own.x for own in front]
@@ -112,10 +107,10 @@ def test_a_poor_added_row_leaves_the_verdict_as_it_was(options):
     script = f"echo $(((100 - 9 * $1) * {'{instance}' if is_over_instances else 1}"
     script += " + RANKBOX_SEED % 5))"
     options = [*options, "--minimize", "--budget", 50, "--json"]
-    before, shown = json.loads(tune(script, *options).stdout), of_page(page())
+    before, shown = json.loads(tune(script, *options).stdout), of_page(reported())
     tested = read_trials("run.db").test_instances
     add(f"a,score,instance\n1,9999.125,{tested[0]}" if is_over_instances else "a,score\n1,9999.125")
-    text = page()
+    text = reported()
     assert "1 result came from elsewhere after the verdict, which stays as it was." in text
     for figure in ("finished", "value", "baseline", "interval", "clear", "setting"):
         assert of_page(text).get(figure) == shown.get(figure)
@@ -139,7 +134,7 @@ def test_a_poor_row_leaves_the_result_of_ask_and_tell_as_it_was(path, shared, op
         before = figures()
         study.add({"a": 0}, -5, 1 if "instances" in options else None)
         assert figures() == before
-        assert not path or "came from elsewhere after the verdict" in page()
+        assert not path or "came from elsewhere after the verdict" in reported()
         assert study.done
         assert figures() == before
 
@@ -155,9 +150,9 @@ def test_a_second_score_from_elsewhere_does_not_count_and_is_named(is_tune):
 
     assert best() == 93
     add("a,score\n2,90")
-    assert (status()["value"], of_page(page())["value"]) == (93, 93)
+    assert (status()["value"], of_page(reported())["value"]) == (93, 93)
     conflict = "as with a = 2: 99, and then 90."
-    assert conflict in page()
+    assert conflict in reported()
     assert conflict in invoke("status", "run.db").stdout
     if is_tune:
         assert best() == 93
@@ -170,7 +165,7 @@ def test_a_result_from_elsewhere_says_so():
     tune("echo $((100 - $1))", "--minimize", "--budget", 1)
     add("a,score\n4,50")
     run = tune("echo $((100 - $1))", "--minimize", "--budget", 1)
-    for text in (run.stdout, invoke("status", "run.db").stdout, page()):
+    for text in (run.stdout, invoke("status", "run.db").stdout, reported()):
         assert "The score of the line was added from elsewhere" in text
 
 
@@ -199,7 +194,7 @@ def test_one_lucky_row_from_elsewhere_does_not_displace_a_noisy_favourite(budget
 def test_a_worse_score_is_never_a_green_gain(limit, heading, look):
     script = """echo '{"size": '$((100 + 20 * $1))', "secs": '$((10 - $1))'}'"""
     tune(script, "--min", "size", "--limit", f"secs <= {limit}")
-    assert f'class="card {look}" id="verdict">\n<h3>Verdict: {heading}<' in page()
+    assert f'class="card {look}" id="verdict">\n<h3>Verdict: {heading}<' in reported()
 
 
 @pytest.mark.parametrize(("count", "said"), [(2, "no lower"), (12, "20.0% higher in total")])
@@ -232,8 +227,8 @@ def test_a_default_that_was_never_tried_gives_no_green_gain():
     Path("s.toml").write_text(TOML.replace("0, to = 5", "1, to = 9, default = 9"))
     tune("echo $((100 + $1))", "--minimize", "--budget", 2, "--revise")
     assert status()["setting"] == {"a": max(tried)}
-    assert 'warn" id="verdict">\n<h3>Verdict: no score to compare with<' in page()
-    assert "There was no trial of the defaults" in page()
+    assert 'warn" id="verdict">\n<h3>Verdict: no score to compare with<' in reported()
+    assert "There was no trial of the defaults" in reported()
 
 
 def test_a_noisy_front_lists_what_it_cannot_confirm():
@@ -246,7 +241,7 @@ def test_a_noisy_front_lists_what_it_cannot_confirm():
         name: [own["setting"]["a"] for own in status()[name]] for name in ("front", "unconfirmed")
     }
     assert found == {"front": [1, 0], "unconfirmed": [7, 6]}
-    assert "Unconfirmed: 2 settings" in words(page())
+    assert "Unconfirmed: 2 settings" in words(reported())
     assert "The front leaves out 2 settings" in invoke("status", "run.db").stdout
 
 
@@ -258,7 +253,7 @@ def test_a_median_comes_with_its_count():
             study.tell(trial, trial.x["a"])
     tried = [x for x, _ in rankbox.read_study("run.db").observations]
     assert tried.count({"a": 0}) == 2
-    assert "-500 median score of the defaults, in 2 trials " in words(page())
+    assert "-500 median score of the defaults, in 2 trials " in words(reported())
     assert f"in {tried.count(status()['setting'])} trials" in invoke("status", "run.db").stdout
 
 
@@ -269,7 +264,7 @@ def test_a_value_that_seems_better_than_the_result_is_named_everywhere():
     add("a,score\n" + "0,1000\n0,1003\n1,900\n1,903\n" * 4)
     run = tune(script, "--minimize", "--noisy", "--budget", 3)
     assert status()["setting"] == {"a": 0}
-    for text in (run.stdout, invoke("status", "run.db").stdout, page()):
+    for text in (run.stdout, invoke("status", "run.db").stdout, reported()):
         [gain] = re.findall(r"suggest that a = 1 would do better by about ([\d.]+)", text)
         assert float(gain) == pytest.approx(100, abs=5)
 
@@ -279,4 +274,4 @@ def test_the_best_has_the_unit_of_its_metric_and_no_stray_score():
     text = invoke("status", "run.db").stdout
     assert "best     100 B\n" in text
     assert "%" not in text
-    assert "score =" not in words(page())
+    assert "score =" not in words(reported())
