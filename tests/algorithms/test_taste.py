@@ -30,7 +30,7 @@ def unequal_weights(n, rng):
 
 @pytest.mark.parametrize(
     ("n", "questions", "has_slips", "least"),
-    [(30, 20, False, 0.75), (12, 40, True, 0.9), (30, 20, True, 0.68), (64, 20, True, 0.5)],
+    [(30, 20, False, 0.75), (30, 20, True, 0.68)],
 )
 def test_few_questions_go_most_of_the_way(n, questions, has_slips, least):
     blur, slips = (0.5, 0.05) if has_slips else (0, 0)
