@@ -121,3 +121,19 @@ def test_a_cluster_without_rankbox_is_one_line(dask_cluster, monkeypatch):
     run = tune(ADD, f"--minimize --dask {dask_cluster.scheduler_address}")
     assert (run.exit_code, run.stderr.count("\n")) == (1, 1)
     assert "cannot import rankbox" in run.stderr
+
+
+def test_a_client_that_fails_to_close_hides_no_fault(dask_cluster, monkeypatch):
+    from distributed import Client
+
+    really_close = Client.close
+
+    def close(client):
+        monkeypatch.setattr(Client, "close", really_close)
+        client.close()
+        raise RuntimeError("Cannot change state of expiring Timeout")
+
+    monkeypatch.setattr(Client, "close", close)
+    connection = dask_client.connected(dask_cluster.scheduler_address, "rankbox", OSError)
+    with pytest.raises(OSError, match="lost the Dask scheduler"), connection as cluster:
+        raise cluster.lost()

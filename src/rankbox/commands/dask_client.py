@@ -48,7 +48,7 @@ def connected(address: str, module: str, fault: type[Exception]) -> Iterator[Con
             raise fault(f"no Dask scheduler answers at {address}") from error
         except (ValueError, RuntimeError) as error:
             raise ValueError(f"{address!r} is no address such as tcp://HOST:8786") from error
-        with client:
+        try:
             # Without rankbox a task cannot be unpacked, and a Dask worker dies of that.
             cluster, check = Connection(client, address, fault), _import_check()
             found = {
@@ -63,6 +63,10 @@ def connected(address: str, module: str, fault: type[Exception]) -> Iterator[Con
                         "rankbox there as here"
                     )
             yield cluster
+        finally:
+            # Dask raises this if it closes just as its wait for a lost scheduler runs out.
+            with contextlib.suppress(RuntimeError):
+                client.close()
 
 
 def _import_check() -> Callable[[str], str | None]:
