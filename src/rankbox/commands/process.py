@@ -160,9 +160,10 @@ class _Child:
 
     def wait_for_start(self) -> float:
         """Since when its wall time counts."""
-        if self._report:
-            self._report.readline()
-        return time.perf_counter() if self._report else self._started
+        if not self._report:
+            return self._started
+        self._report.readline()
+        return time.perf_counter()
 
     def wait(self) -> tuple[int, Usage]:
         """Its exit status, or minus the signal that ended it. Raises OSError if it never began."""

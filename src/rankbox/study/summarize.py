@@ -173,8 +173,7 @@ def _verdict(summary: Summary) -> Verdict:
     if gain.baseline is None:
         return "no baseline"
     least = amounts.as_decimal(gain.interval[0] if gain.interval else gain.size)
-    is_compared = summary.is_exact or gain.pairs > 0
-    is_shown = (is_compared and summary.scores_better) if least is None else least > 0
+    is_shown = (summary.is_compared and summary.scores_better) if least is None else least > 0
     return "gain" if is_shown or not summary.goal.limits else "for limits"
 
 

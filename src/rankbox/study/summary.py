@@ -102,6 +102,11 @@ class Summary:
         return not (self.about.noisy or self.about.has_instances)
 
     @property
+    def is_compared(self) -> bool:
+        """Whether the result and the baseline have scores that luck has not picked."""
+        return self.is_exact or self.gain.pairs > 0
+
+    @property
     def scores_better(self) -> bool:
         """Than the baseline, in the first aim. A result may win by its limits alone."""
         own, minimizes = self.best.value if self.best else None, self.goal.aims[0].minimizes

@@ -84,8 +84,8 @@ def gain_text(summary: Summary) -> str:
     size = f"{amount}{unit} {side}{share(gain.size, gain.baseline)}" if amount else side
     if not (summary.is_exact or summary.stop):
         return "not known before the verdict, since the best yet may have been lucky"
-    is_compared = summary.is_exact or gain.pairs > 0
-    if gain.clear and summary.goal.limits and is_compared and not (amount or summary.scores_better):
+    wins_by_limits = gain.clear and summary.goal.limits and not summary.scores_better
+    if wins_by_limits and summary.is_compared and not amount:
         return f"no {side}, for the sake of the limits"
     if summary.about.instances:
         return _over_instances(summary, side, other)
