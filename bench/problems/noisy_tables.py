@@ -24,7 +24,7 @@ Values = tuple[Any, ...]
 class Job:
     space: dict[str, list[Any]]
     losses: Mapping[Values, float]
-    """The log of each allowed setting's true score. It is infinite if that is of no use."""
+    """Each allowed setting's true score, or under a limit its log. Infinite if it is of no use."""
     measure: Callable[[Values, np.random.Generator], dict[str, float] | None]
     defaults: Values
     best: float
@@ -43,14 +43,13 @@ def with_noise(name: str) -> Job:
     """The defaults are the median setting."""
     table = tabular.load(name)
     scores = {x: score for x, score in table.scores.items() if score is not None}
-    logs = {x: math.copysign(1, score) * math.log(abs(score)) for x, score in scores.items()}
-    ranked = sorted(logs, key=logs.__getitem__)
+    ranked = sorted(scores, key=scores.__getitem__)
 
     def measure(x: Values, rng: np.random.Generator) -> dict[str, float] | None:
         return {"aim": scores[x] * rng.lognormal(0, NOISE)} if x in scores else None
 
-    losses = dict.fromkeys(table.scores, math.inf) | logs
-    return Job(table.space, losses, measure, ranked[len(ranked) // 2], logs[ranked[0]])
+    losses = dict.fromkeys(table.scores, math.inf) | scores
+    return Job(table.space, losses, measure, ranked[len(ranked) // 2], scores[ranked[0]])
 
 
 @functools.cache

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from rankbox.commands import process, process_tree, tuning
+from rankbox.commands import cutoffs, objective, process, process_tree
 
 from commands.running import ADD, calls, if_on, invoke, lines, report, tune
 
@@ -116,7 +116,7 @@ def test_a_score_on_standard_error():
 
 
 def test_progress_goes_to_a_file_too(monkeypatch):
-    monkeypatch.setattr(tuning, "_SECONDS_BETWEEN_GAINS", 0)
+    monkeypatch.setattr(objective, "_SECONDS_BETWEEN_GAINS", 0)
     said = [line for line in tune(ADD).stderr.splitlines() if "trials, best" in line]
     bests = [int(line.split("best ")[1].split(",")[0]) for line in said]
     assert (bests[0], bests[-1], len(said) < 16) == (101, 74, True)
@@ -137,7 +137,7 @@ def test_a_cutoff_on_cpu_time_counts_children_and_not_sleep():
 
 
 def test_a_cutoff_is_suggested_where_it_would_have_saved_much(monkeypatch):
-    monkeypatch.setattr(tuning.cutoffs, "_WORTH_A_WORD_SECONDS", 0.15)
+    monkeypatch.setattr(cutoffs, "_WORTH_A_WORD_SECONDS", 0.15)
     Path("s.txt").write_text("-slow\n")
     assert "--cutoff 2" in tune(if_on("-slow", "sleep 0.3; echo 3 s", "echo 1 s")).stderr
     assert "--cutoff" not in tune(if_on("-slow", "sleep 0.3; echo 3 kB", "echo 1 kB")).stderr
@@ -177,7 +177,7 @@ def test_a_failed_preparation_fails_the_setting_and_a_broken_one_stops_the_run()
 
 
 def test_a_signal_within_the_handler_does_not_deadlock():
-    from rankbox.cli.tune import _cancelled_by_signals
+    from rankbox.cli._running import _cancelled_by_signals
 
     entries = itertools.count()
 

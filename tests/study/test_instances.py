@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import rankbox
+from rankbox.study.stages.interval import Risk
 from rankbox.study.stages.total import total_gain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -146,7 +147,7 @@ def test_the_shares_interval_holds_the_truth_where_instances_differ_a_thousandfo
         sizes = 10 ** rng.uniform(0, 3, 20)
         costs = sizes * rng.lognormal(0, 0.3, 20)
         _, low, high = total_gain(
-            costs - 0.7 * sizes * rng.lognormal(0, 0.3, 20), costs, 0.01, minimizes=True
+            costs - 0.7 * sizes * rng.lognormal(0, 0.3, 20), costs, Risk(), minimizes=True
         ).share
         held += low <= 0.3 <= high
     assert held >= 93
@@ -160,7 +161,7 @@ def test_an_interval_takes_away_no_more_than_the_whole_unless_a_score_has_done_s
 
     def nearer_end(factors):
         gains = (costs - costs * factors) * (1 if minimizes else -1)
-        return max(at_zero * end for end in total_gain(gains, costs, 0.01, minimizes).share[1:])
+        return max(at_zero * end for end in total_gain(gains, costs, Risk(), minimizes).share[1:])
 
     assert nearer_end([0.1, 1, 2, 0.5, 1, 0]) == 1
     assert nearer_end([0.1, 1, 2, 0.5, 1, -0.1]) > 1

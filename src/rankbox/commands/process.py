@@ -113,6 +113,13 @@ def run(
     )  # fmt: skip
 
 
+def least_memory() -> int | None:
+    """What a command that does nothing seems to take, since it starts as a copy of the launcher."""
+    if sys.platform == "win32":
+        return None
+    return run(["/bin/sh", "-c", ":"], None, threading.Event(), measures_memory=True).usage.memory
+
+
 def system_bytes(text: str) -> bytes:
     """In the locale's encoding, or in UTF-8 where that lacks a character."""
     try:

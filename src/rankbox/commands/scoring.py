@@ -2,13 +2,15 @@
 
 import shlex
 from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
 
+from rankbox.commands import process
 from rankbox.commands.reading import SCORE, Reading, flag_for
 from rankbox.study import units
 from rankbox.study.history import History
 from rankbox.study.units import MEASURED, Number, UnitError, shown_unit, stored_unit
 
-_LEAST_TIES = 3
+_LEAST_TIES, _NEAR_THE_FLOOR = 3, Decimal("1.1")
 
 
 class Scoring:
@@ -43,6 +45,14 @@ class Scoring:
     def closing_notes(self) -> Iterator[str]:
         goal = self._history.goal
         done = [row for row in self._history.rows if row.state == "done"]
+        if "memory" in goal.names and (floor := process.least_memory()):
+            metrics = (goal.metrics(row)["memory"] for row in done)
+            if count := sum(own < _NEAR_THE_FLOOR * floor for own in metrics):
+                yield (
+                    f"Note: memory cannot be measured below about {floor / 1e6:.0f} MB, which the "
+                    f"process that starts a command takes. {count:,} of {len(done):,} trials are "
+                    "at this floor, so their differences say nothing."
+                )
         if len({row.key for row in done}) < _LEAST_TIES:
             return
         for name in (aim.name for aim in goal.aims if aim.name not in MEASURED):

@@ -51,7 +51,7 @@ class Feed:
     listen: Callable[[list[Handle], list[int]], None] = field(init=False)
     """Gets every answer and its instance, whoever asked for it."""
     leads: Callable[[Codes, Codes], Leads] = field(init=False)
-    """Over instances, the algorithm sets this too."""
+    """Over instances, the algorithm sets this too. Its unit is the deviation of one run."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,25 @@ _Key = TypeVar("_Key")
 
 MOST_REPEATS_KEPT = 63
 """Of one setting. More would hardly move their median, and each costs memory and time."""
+LEAST_AGREEMENTS = 4
+"""Fewer repeats often agree by luck on a coarse timer."""
+
+
+class Agreement:
+    """Whether a metric of a noisy run is exact after all, as a size is beside a time."""
+
+    def __init__(self) -> None:
+        self._firsts: dict[object, object] = {}
+        self._agreements, self._has_differed = 0, False
+
+    def add(self, setting: object, value: object) -> None:
+        if not self._has_differed:
+            self._agreements += setting in self._firsts
+            self._has_differed = self._firsts.setdefault(setting, value) != value
+
+    @property
+    def is_exact(self) -> bool:
+        return self._agreements >= LEAST_AGREEMENTS and not self._has_differed
 
 
 def median(repeats: Sequence[Handle]) -> Handle:

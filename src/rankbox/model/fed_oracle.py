@@ -73,7 +73,6 @@ class InstanceOracle(FedOracle):
     def _begin(self, search: Searcher, context: Context, known: Answers) -> None:
         self._round: list[Proposal] = []
         self._scores: dict[Proposal, Score] = {}
-        self._held: dict[int, tuple[Proposal, Score]] = {}
         self._is_advised = True
         # The algorithm picks the instances for the first settings too.
         self.feed.first, self.first = self.first, ()
@@ -83,7 +82,6 @@ class InstanceOracle(FedOracle):
     def propose(self, running: Sequence[Proposal]) -> Proposal | None:
         if self.stop or len(self._round) == self.batch:
             return None
-        self._release(list(self._held))
         proposal = super().propose([*running, *self._round])
         if proposal and self.batch:
             self._round.append(proposal)
@@ -100,24 +98,19 @@ class InstanceOracle(FedOracle):
         if len(self._scores) == self.batch:
             self.settle()
 
-    def hold(self, number: int, proposal: Proposal, score: Score) -> None:
-        """An answer that is to leave the favourite alone, until a proposal or a failure."""
-        self._held[number] = proposal, score
+    @property
+    def is_within_a_batch(self) -> bool:
+        return bool(self._round)
 
     def settle(self) -> None:
-        """Take in a batch that is answered though not full, and what is held up to a failure."""
+        """Take in a batch that is answered though not full."""
         if len(self._scores) == len(self._round):
             answers = [(proposal, self._scores[proposal]) for proposal in self._round]
             self._round, self._scores = [], {}
             self._learn(answers)
-        if failed := [number for number, (_, score) in self._held.items() if score is None]:
-            self._release([number for number in self._held if number <= max(failed)])
 
     def take_back(self, proposals: Sequence[Proposal]) -> bool:
         return not proposals
-
-    def _release(self, numbers: list[int]) -> None:
-        self._learn([self._held.pop(number) for number in sorted(numbers)])
 
     def _learn(self, answers: Answers) -> None:
         if not answers:

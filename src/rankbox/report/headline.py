@@ -45,7 +45,7 @@ def scores(study: StudyView) -> dict[str, str]:
         tiles[start] = missing if baseline.value is None else study.amount(baseline.value)
     if (as_decimal(gain.size) or 0) <= 0 or not (summary.is_exact or gain.clear):
         return tiles
-    size, *ends = wording.figures(gain)
+    size, *ends = wording.figures(gain, summary.is_plain_fact)
     if not ends:
         exact = amount_text(gain.size) + study.difference_unit
         return tiles | {f"gain{wording.share(gain.size, gain.baseline)}": exact}

@@ -52,6 +52,12 @@ def of_tuning(summary: Summary, template: Template) -> str:
         rival = summary.rival
         described = rival and {"setting": summary.setting(rival), **commands(rival)}
         document |= {"interval": gain.interval, "rival": described}
+    if summary.preset:
+        preset, lead = summary.preset
+        document["first"] = {
+            "setting": summary.setting(preset), **commands(preset), "value": lead.baseline,
+            "gain": lead.size, "interval": lead.interval,
+        }  # fmt: skip
     lines = (f'  "{key}": {exact_json(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}"
 
@@ -92,9 +98,7 @@ def _front(summary: Summary, more: Callable[[Scored], Document]) -> Document:
     def entry(own: Scored) -> Document:
         return {"setting": summary.by_name(own), "metrics": own.metrics, **more(own)}
 
-    if not summary.goal.is_front:
-        return {}
-    unconfirmed = (
-        {"unconfirmed": list(map(entry, summary.unconfirmed))} if summary.about.noisy else {}
-    )
-    return {"front": list(map(entry, summary.front)), **unconfirmed}
+    found: Document = {"front": list(map(entry, summary.front))} if summary.goal.is_front else {}
+    if summary.unconfirmed or (found and summary.about.noisy):
+        found["unconfirmed"] = list(map(entry, summary.unconfirmed))
+    return found

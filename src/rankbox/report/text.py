@@ -14,7 +14,7 @@ from rankbox.study.summary import Scored, Summary
 _MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 50
 
 
-def of_tuning(summary: Summary, template: Template) -> str:
+def of_tuning(summary: Summary, template: Template, asides: Sequence[str] = ()) -> str:
     """The last line is the command to paste. A front has one in each row."""
     counts, best, baseline, unit = summary.counts, summary.best, summary.baseline, summary.unit()
     assert best
@@ -23,7 +23,7 @@ def of_tuning(summary: Summary, template: Template) -> str:
         label = "all off"
     stop = wording.STOPS[summary.stop] if summary.stop else "interrupted"
     lines = [f"trials   {counts.spent:,}{_of_which(summary)}; {stop}; seed {summary.about.seed}"]
-    notes = summary.sentences
+    notes = [*summary.sentences, *asides]
     if summary.front:
         return "\n".join([*lines, *_front(summary, template, label), *_paragraph(notes)])
     line = ["", template.to_paste(summary.setting(best))]
@@ -47,6 +47,8 @@ def of_tuning(summary: Summary, template: Template) -> str:
         lines.append(f"changes  {listed(phrases, _MOST_LISTED) or 'none'}")
     if summary.rival:
         lines.append(f"rival    {template.to_paste(summary.setting(summary.rival))}")
+    for own in summary.unconfirmed:
+        lines.append(f"unsure   {template.to_paste(summary.setting(own))}")
     if summary.goal.is_named:
         lines += _metrics_and_limits(summary, best)
     return "\n".join([*lines, *_paragraph(list(_worths(summary, best))), *_paragraph(notes), *line])

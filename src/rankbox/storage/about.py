@@ -47,24 +47,22 @@ class InstanceNames(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Each stage ends when the study has so many trials."""
+    """How far a study with a verdict has come. Its numbers count the study's trials."""
 
     budget: int
     is_noisy: bool
     start: int
     search_end: int
-    trim_end: int
+    """When the search next gives way to the ending."""
     end: int
     stop: Stop = "budget"
     """Why the search ends."""
     winner: str | None = None
-    """Under noise, the key of the search's choice, in hex."""
+    """Once the finalists have raced, the key of the best, in hex."""
     candidate: str | None = None
     """The same for what trimming has left of it."""
     trimmed_from: int | None = None
     """Without noise: how many trials there were when the trimming began."""
-    screening: int = 0
-    """How many of the verdict's trials may go to finding a candidate that keeps the limits."""
     look: int = 1
     """The number of the verdict that it leads to."""
 
@@ -87,6 +85,8 @@ class About:
     baseline: bytes | None = None
     origin: bytes | None = None
     """With a verdict: what the gain is measured against, and what a choice is put back to."""
+    first: Sequence[bytes] = ()
+    """With a verdict: the settings to try first, apart from the baseline."""
     command: list[str] | None = None
     prepare: str | None = None
     read_with: Sequence[str] = ()
@@ -109,6 +109,8 @@ class About:
     recommended: bytes | None = None
     value: Score = None
     verdict: VerdictEntry | None = None
+    raced: float | None = None
+    """When the latest trial of a verdict ended, in Unix time."""
 
     @classmethod
     def of_entries(cls, entries: Mapping[str, Any]) -> Self:
@@ -166,7 +168,13 @@ _CODECS = {
     **dict.fromkeys(("baseline", "origin", "recommended"), _Codec(bytes.hex, bytes.fromhex)),
     **dict.fromkeys(("rules", "read_with"), _Codec(list, tuple)),
     "value": _Codec(exact.encode, exact.decode),
-    "plan": _Codec(vars, lambda entry: Plan(**entry)),
+    "first": _Codec(
+        lambda keys: list(map(bytes.hex, keys)), lambda texts: tuple(map(bytes.fromhex, texts))
+    ),
+    # Earlier releases planned more stages.
+    "plan": _Codec(
+        vars, lambda own: Plan(**{k: own[k] for k in own.keys() & Plan.__annotations__})
+    ),
     "instances": _Codec(InstanceNames._asdict, lambda entry: InstanceNames(**entry)),
     "refused": _Codec(
         lambda keys: sorted(map(bytes.hex, keys)),

@@ -15,6 +15,7 @@ WIDE = decimal.Context(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 LEAST_DIGITS, MOST_MEANT = 6, 12
 """Significant digits. A float that needs more than `MOST_MEANT` comes from arithmetic."""
 
+_MOST_PLACES = 12
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -84,6 +85,28 @@ def exact_lead(score: Score, other: Score, minimizes: bool) -> Any:
         return other - score if minimizes else score - other
     amount = lead(score, other, minimizes)
     return None if amount is None else like(other if isinstance(score, int) else score, amount)
+
+
+def share(amount: Score, whole: Score) -> Decimal | None:
+    part, base = as_decimal(amount), as_decimal(whole)
+    return WIDE.divide(part, abs(base)) if part is not None and base else None
+
+
+def percent(fraction: Decimal | float) -> str:
+    """With one decimal, or as many as it takes to show that it is not zero."""
+    number = Decimal(fraction).scaleb(2, WIDE)
+    return f"{number:z.{max(1, min(-number.adjusted(), _MOST_PLACES) if number else 1)}f}%"
+
+
+def rounded(size: Score, interval: tuple[Score, Score] | None) -> list[Decimal]:
+    """A gain and the ends of its interval, with the digits that the interval's width earns."""
+    amount, *ends = map(as_decimal, (size, *(interval or ())))
+    if amount is None or not ends:
+        return [] if amount is None else [amount]
+    low, high = (end or Decimal(0) for end in ends)
+    width, context = WIDE.subtract(high, low), WIDE.copy()
+    context.prec = max(2, max(low.adjusted(), high.adjusted()) - width.adjusted() + 2)
+    return [context.plus(end) if width else end for end in (amount, low, high)]
 
 
 def mean(scores: list[Score]) -> Score:

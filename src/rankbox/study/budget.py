@@ -27,7 +27,7 @@ class Budget(Clock):
     def __init__(self, history: "History", trials: int | None, seconds: float | None) -> None:
         super().__init__(seconds, history.spent > 0)
         self._history = history
-        self._trials = trials or UNLIMITED
+        self._trials, self._spent_before = trials or UNLIMITED, history.spent
 
     @property
     def trials(self) -> int:
@@ -40,6 +40,14 @@ class Budget(Clock):
     @property
     def left(self) -> int:
         return max(0, self.trials - self._history.count)
+
+    @property
+    def affordable(self) -> int:
+        """Of those that are left, how many the time has room for at this run's pace."""
+        passed, made = time.monotonic() - self._start, self._history.spent - self._spent_before
+        if (seconds := self._seconds * max(self.share, 1) - passed) == math.inf or made <= 0:
+            return self.left
+        return min(self.left, max(0, math.ceil(seconds * made / passed)))
 
     @property
     def overdrawn(self) -> int:

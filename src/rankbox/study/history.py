@@ -10,7 +10,7 @@ from rankbox.model.oracle import Stop
 from rankbox.storage import presence
 from rankbox.storage.about import SCORES, About, Plan, VerdictEntry, space_entries
 from rankbox.storage.keys import key_of
-from rankbox.storage.record import ADDED, Record
+from rankbox.storage.record import ADDED, VERDICT, Record
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.favourite import Named, favourite
@@ -20,7 +20,7 @@ from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
 _URGENT = {"stop", "ended_without_a_score", "recommended", "value", "verdict"}
-_URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "rules", "refused"}
+_URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "first", "rules", "refused"}
 """The fields of `About` that change the summary. The others wait for the next answer."""
 
 
@@ -40,6 +40,7 @@ def about_of(settings: Settings) -> About:
         with_verdict=settings.verdict,
         baseline=key_of(settings.opening[0], space) if settings.verdict else None,
         origin=key_of(settings.origin, space) if settings.verdict else None,
+        first=tuple(key_of(x, space) for x in settings.opening[1:] if settings.verdict),
         seed=settings.seed if settings.is_seed_given else None,
         batch=settings.batch,
     )
@@ -126,6 +127,8 @@ class History(Trials):
         if seconds is None and row.started is not None:
             seconds = max(0.0, time.time() - row.started)
         self.keep_stop(None)
+        if row.stage == VERDICT:
+            self.about = replace(self.about, raced=time.time())
         row = replace(row, worker=None, started=None, seconds=seconds, **outcome)
         return self._put(row)
 

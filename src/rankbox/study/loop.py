@@ -27,7 +27,7 @@ from rankbox.study.result import Result
 from rankbox.study.search import SearchStage
 from rankbox.study.settings import Settings
 from rankbox.study.stages.course import begin, course_of, stop_of
-from rankbox.study.stages.run import Run
+from rankbox.study.stages.run import Run, Stage
 from rankbox.study.summarize import summarize
 from rankbox.study.summary import Summary
 
@@ -40,6 +40,7 @@ class Loop:
         is_guarded: failures may mean that the objective itself is broken.
         is_driven: its own workers answer all that it hands out, so no other process will.
         is_run: false if it only brings answers to the run that the file describes.
+        course: the stages that it runs.
     """
 
     def __init__(
@@ -51,13 +52,14 @@ class Loop:
         is_guarded: bool = False,
         is_driven: bool = False,
         is_run: bool = True,
+        course: Callable[[Run], Stage[Stop | None]] = course_of,
     ) -> None:
         about, file = about or about_of(settings), None
         if path is not None:
             file = StudyFile(path, about, settings.revise, settings.shared, is_driven)
             about = file.about
             settings = dataclasses.replace(settings, seed=file.seed, batch=about.batch)
-        self._is_driven, self.is_closed = is_driven, False
+        self._is_driven, self._course, self.is_closed = is_driven, course, False
         self.out: dict[int, float] = {}
         """When each trial that awaits its answer was handed out here."""
         self._lock, self._warn, self._progress = threading.RLock(), warner(), ""
@@ -210,7 +212,7 @@ class Loop:
 
     def _restart(self) -> None:
         """The stages follow from the history, so they can always begin again."""
-        self._stages = course_of(self.run)
+        self._stages = self._course(self.run)
         self.has_ended = False
         self._planned_stop: Stop | None = None
         self._summary = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from rankbox.storage.about import About
-from rankbox.study.amounts import plain
+from rankbox.study.amounts import percent, plain
 from rankbox.study.goal import Limit
 from rankbox.study.units import shown_unit
 
@@ -16,6 +16,9 @@ _STALLS = (
     "The interval is of the typical gain, but {noun} lost {count} of {total} pairs by so much that "
     "on average it is {mean}."
 )
+_BETTER = "The setting with {all} scored better{at}"
+_LUCKIEST = "The best single trial, with {first},"
+_PRESET = "the best of the settings to try first ({few})"
 _GONE = "{count:,} more have a value that is gone. They stay in the file"
 
 
@@ -46,12 +49,26 @@ class Kind(enum.Enum):
     UNSTEADY_RIVAL = "A setting with {all} scored better, but is not recommended. It " + _FAILURES
     UNSTEADY_BASELINE = f"{_START} {_FAILURES}"
     UNSTEADY_RESULT = "No setting is known to work every time. This one " + _FAILURES
+    NEAR_A_LIMIT = (
+        _BETTER
+        + ", but is too near a limit to be confirmed: {count} of its {trials} kept the limits."
+    )
+    FOUND_LATE = _BETTER + " in {trials}, but came too late to be confirmed."
+    LUCKY = _LUCKIEST + " flatters its setting, whose {trials} have the median {second}."
+    LUCKY_ONCE = _LUCKIEST + " was its setting's only one, and may be luck."
+    LUCKY_IN_LIMIT = (
+        _LUCKIEST + " kept {limit} by luck: the median of its setting's {trials} does not."
+    )
+    IS_PRESET = "{Noun} is one of the settings to try first, and none is shown to be better."
+    BEATS_PRESET = "{Noun} beats " + _PRESET + "{gain}."
+    LEVEL_WITH_PRESET = "{Noun} is not shown to beat " + _PRESET + "."
     NONE_SET_ASIDE = (
         "No instance could be set aside, so the gain speaks only of those that the search saw, and "
         "may be smaller on others."
     )
+    ONE_INSTANCE = "There is one instance, so the gain speaks only of this instance."
     BROKEN_INSTANCES = "Every setting failed on {few}, so no setting is blamed for that."
-    RIVAL_FAILED = "The rival failed on {few}, where the baseline works."
+    FAILED_ON = "{Noun} failed on {few}, where the baseline works."
     BASELINE_FAILED = "Only the baseline failed on {few}, which the total leaves out."
     ONE_INSTANCE_GAINS = "Of the {total} instances, {few} alone makes nearly all of the gain."
     FEW_INSTANCES_GAIN = "Of the {total} instances, {few} alone make nearly all of the gain."
@@ -92,6 +109,11 @@ class Kind(enum.Enum):
     CHANGES = "it changes {all}"
 
 
+ROUTINE = {Kind.LUCKY, Kind.LUCKY_ONCE, Kind.LUCKY_IN_LIMIT}
+ROUTINE |= {Kind.IS_PRESET, Kind.BEATS_PRESET, Kind.LEVEL_WITH_PRESET}
+"""They come with most sound results, so Python does not warn of them."""
+
+
 @dataclass(frozen=True)
 class Note:
     kind: Kind
@@ -100,17 +122,21 @@ class Note:
     names: Sequence[str] = ()
     """Of instances, of metrics, or of choices with their values."""
     amounts: Sequence[Decimal] = ()
+    share: Decimal | None = None
+    """Of the first amount."""
     limit: Limit | None = None
     cause: str = ""
     """Of a failure."""
     is_of_rival: bool = False
 
 
-def sentence(note: Note, about: About) -> str:
-    noun = "the rival" if note.is_of_rival else "the line" if about.command else "this setting"
+def sentence(note: Note, about: About, noun: str = "") -> str:
+    own = "the line" if about.command else "this setting"
+    noun = noun or ("the rival" if note.is_of_rival else own)
     unit, first = shown_unit(about), note.amounts[0] if note.amounts else Decimal(0)
     amount, *others = list(map(plain, note.amounts)) or [""]
     ends = f" ({' to '.join(others)})" if others else ""
+    interval = f"; 95% interval {' to '.join(others)}{unit}" if others else ""
     return note.kind.value.format(
         **vars(note),
         noun=noun,
@@ -119,10 +145,19 @@ def sentence(note: Note, about: About) -> str:
         few=listed(note.names),
         results=counted(note.count, "result"),
         settings=counted(note.count, "setting"),
+        trials=counted(note.total, "trial"),
+        first=amount + unit,
+        second=f"{others[0]}{unit}" if others else "",
+        at=f" ({amount}{unit})" if amount else "",
+        gain=f" by {amount}{unit}{in_percent(note.share)}{interval}" if amount else "",
         mean=f"{first.copy_abs():.3g}{unit} {'better' if first > 0 else 'worse'}",
         by=f" by about {amount}{unit}{ends}" if amount else "",
         clash=f": {amount}{unit}, and then {others[0]}{unit}" if others else "",
     )
+
+
+def in_percent(share: Decimal | None) -> str:
+    return f" ({percent(share)})" if share is not None and share.adjusted() < 9 else ""
 
 
 def listed(names: Sequence[str], most: int = 3) -> str:

@@ -172,6 +172,7 @@ def _optimize(
     # Imported here, so that a plain run loads neither SQLite nor threads.
     from rankbox.study.as_result import as_result
     from rankbox.study.loop import Loop
+    from rankbox.study.notes import ROUTINE, sentence
     from rankbox.study.workers import Objective, Workers, drive
 
     with (
@@ -187,7 +188,8 @@ def _optimize(
     summary = loop.summary
     # A result that keeps its limits always has notes on them, which are no cause for alarm.
     is_routine = settings.goal.limits and summary.within_limits
-    if said := summary.sentences[len(summary.remarks) if is_routine else 0 :]:
+    notes = [*(() if is_routine else summary.remarks), *summary.asides]
+    if said := [sentence(note, summary.about) for note in notes if note.kind not in ROUTINE]:
         warner(UserWarning)(" ".join(said))
     return as_result(summary, loop.run.search.max_arity)
 

@@ -12,13 +12,12 @@ import dataclasses
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from rankbox.model.aspects import Composite
 from rankbox.model.context import Answers, Feed, Leads, Proposal
 from rankbox.model.fed_oracle import InstanceOracle
 from rankbox.model.handle import Handle, codes_of, score_of
 from rankbox.model.oracle import Oracle, Stop
+from rankbox.model.shape import Codes
 from rankbox.storage.keys import table_of
 from rankbox.storage.record import ADDED, SEARCH, TRIM, Record
 from rankbox.study.favourite import Named, leader
@@ -42,7 +41,8 @@ class SearchStage:
 
     @property
     def stop(self) -> Stop | None:
-        return self._oracle.stop if self._oracle else None
+        own = self._oracle.stop if self._oracle else None
+        return own or ("finished" if self._settings.finish else None)
 
     @property
     def max_arity(self) -> int | None:
@@ -66,11 +66,10 @@ class SearchStage:
             return key, history.typical_score(key)
         return key, score.value if isinstance(score, Composite) else score
 
-    def leads(self, key: bytes, others: Sequence[bytes]) -> Leads:
+    def leads(self, codes: Codes, others: Codes) -> Leads:
         """Of a setting over each of the others, as the search over instances sees them."""
         assert isinstance(self._oracle, InstanceOracle)
-        codes = self._history.codes
-        return self._oracle.feed.leads(codes(key), np.array(list(map(codes, others))))
+        return self._oracle.feed.leads(codes, others)
 
     def needs(self, row: Record) -> bool:
         """False if an answer has come since that ends the search before this trial."""
@@ -95,10 +94,20 @@ class SearchStage:
             self._history.inherit()
         self._oracle, self._out = None, {}
 
+    def catch_up(self, with_a_batch: bool, with_the_race: bool = True) -> None:
+        """Over instances, inherit the answers that the search has not taken in by itself."""
+        self.resume()
+        history, oracle = self._history, self._oracle
+        if isinstance(oracle, InstanceOracle) and not (self._is_shared or history.pending):
+            raced = (r for r in history.rows if r.stage == TRIM and r.number > history.inherited)
+            if (with_the_race and any(raced)) or (with_a_batch and oracle.is_within_a_batch):
+                self.start_anew()
+                self.resume()
+
     def ask(self, most: int) -> int:
         """Queue up to so many trials that can start now, and count them."""
-        self.resume()
-        count, oracle = 0, self._oracle
+        self.catch_up(with_a_batch=False)
+        count, oracle = 0, None if self._settings.finish else self._oracle
         while oracle and count < most and (proposal := oracle.propose(self._running())):
             wish = self._wish(proposal)
             if not self._spare(oracle, proposal, wish.key):
@@ -112,11 +121,6 @@ class SearchStage:
         if not self._is_shared and any(map(self._is_unasked, rows)):
             self.start_anew()
             return
-        if isinstance(oracle, InstanceOracle):
-            # The trimming would have no fixed winner if its answers could change the favourite.
-            for row in filter(self._is_news, (row for row in rows if row.stage == TRIM)):
-                oracle.hold(row.number, *self._answers([row])[0])
-            rows = [row for row in rows if row.stage != TRIM]
         is_heard = self._is_news if self._is_shared else lambda row: row.number in self._out
         if oracle and (news := list(filter(is_heard, rows))):
             oracle.hear(self._answers(news))
@@ -137,18 +141,14 @@ class SearchStage:
         """Whether the search that inherits the earlier trials asks for all the later ones."""
         history = self._history
         stored = {row.number: row for row in history.answers} | history.pending
-        rows = [stored[number] for number in sorted(stored) if number > history.inherited]
+        rows = (stored[number] for number in sorted(stored) if number > history.inherited)
         asked = [row for row in rows if row.stage in (SEARCH, ADDED)]
         if any(row.stage == ADDED or row.number in history.void for row in asked):
             return False
         self._oracle = oracle = self._new_oracle(history.inherited, len(asked))
-        later = deque((row for row in rows if row.stage in _HEARD) if self._instances else asked)
+        later = deque(asked)
         while later:
-            if (row := later[0]).stage == TRIM:
-                self.settle()
-                if later.popleft().state != "pending":
-                    self.hear([row])
-                continue
+            row = later[0]
             if not (proposal := oracle.propose([])):
                 return False
             wish = self._wish(proposal)

@@ -71,6 +71,7 @@ class _AnyKeywords(StudyKeywords, total=False):
     seed: int | None
     plain_name: str
     has_cuts: bool
+    finish: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +96,8 @@ class Settings:
     verdict: bool
     revise: bool
     shared: bool
+    finish: bool
+    """Whether the search is over, and only the ending is left."""
     origin: Codes
     """What trimming puts a choice back to: its value in `x0`, or its default."""
 
@@ -130,7 +133,8 @@ class Settings:
             raise ValueError("target must be a score, not NaN")
         budget, patience = _count(given, "budget"), _count(given, "patience")
         batch, seconds, x0 = given.get("batch"), given.get("seconds"), given.get("x0")
-        if all(stop is None for stop in (budget, target, seconds, patience)):
+        finish = bool(given.get("finish"))
+        if all(stop is None for stop in (budget, target, seconds, patience)) and not finish:
             budget = default_budget(space.shape.n)
         if shared := bool(given.get("shared")):
             _require_auto(chosen, model, "go on without waiting for its answers")
@@ -160,6 +164,7 @@ class Settings:
             verdict=bool(verdict),
             revise=bool(given.get("revise")),
             shared=shared,
+            finish=finish,
             origin=origin,
         )
 

@@ -19,9 +19,8 @@ from rankbox.study.front import LEAST_REPEATS, front_of
 from rankbox.study.goal import Metrics
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
-from rankbox.study.stages import unseen
-from rankbox.study.stages.conclusion import Conclusion, limits_that_need, under_noise, without_noise
-from rankbox.study.summary import Counts, Scored, Summary, Verdict
+from rankbox.study.stages.conclusion import Conclusion, by_race, limits_that_need, without_noise
+from rankbox.study.summary import Counts, Preset, Scored, Summary, Verdict
 from rankbox.study.trials import Trials
 from rankbox.study.worth import account_of, worths_of_changes
 
@@ -131,9 +130,7 @@ def _concluded(trials: Trials, named: Named, summary: Summary) -> tuple[Trials, 
     # A result from elsewhere is no fresh trial, so it neither makes nor unmakes a verdict.
     if (added := trials.added_last()) and (earlier := trials.before(added)).best([candidate]):
         trials = earlier
-    if trials.instances:
-        return trials, unseen.conclusion(trials, candidate, baseline)
-    return trials, under_noise(trials, candidate, baseline, plan)
+    return trials, by_race(trials, plan, baseline)
 
 
 def _so_far(trials: Trials, named: Named, baseline: Scored) -> Conclusion:
@@ -160,6 +157,9 @@ def _with_conclusion(summary: Summary, trials: Trials, found: Conclusion) -> Sum
         gain=replace(gain, baseline=baseline.value),
         rival=_scored(trials, found.rival) if found.rival else None,
         pairs=found.pairs,
+        is_plain_fact=found.is_exact,
+        preset=found.preset and Preset(_scored(trials, found.preset[0]), found.preset[1]),
+        unconfirmed=[_scored(trials, found.unconfirmed)] if found.unconfirmed else (),
         remarks=found.notes,
     )
 
@@ -172,7 +172,8 @@ def _verdict(summary: Summary) -> Verdict:
         return "none"
     if gain.baseline is None:
         return "no baseline"
-    least = amounts.as_decimal(gain.interval[0] if gain.interval else gain.size)
+    has_doubt = gain.interval and not summary.is_plain_fact
+    least = amounts.as_decimal(gain.interval[0] if gain.interval and has_doubt else gain.size)
     is_shown = (summary.is_compared and summary.scores_better) if least is None else least > 0
     return "gain" if is_shown or not summary.goal.limits else "for limits"
 
@@ -220,8 +221,19 @@ def _asides(trials: Trials, summary: Summary) -> Iterator[Note]:
             gains = [loss.copy_negate() for loss in losses if loss is not None]
             name = trials.space.phrase(worth.position, worth.other)
             yield Note(Kind.BETTER_VALUE, names=[name], amounts=gains)
-    if summary.unconfirmed:
+    if summary.unconfirmed and trials.goal.is_front:
         yield Note(Kind.UNCONFIRMED, len(summary.unconfirmed), LEAST_REPEATS)
+    if summary.verdict and summary.best and summary.preset:
+        yield _on_preset(summary, summary.best, *summary.preset)
+
+
+def _on_preset(summary: Summary, best: Scored, preset: Scored, gain: Gain) -> Note:
+    if best.key in summary.about.first:
+        return Note(Kind.IS_PRESET)
+    names = [summary.phrase(preset, position) for position in summary.changes(preset)]
+    figures = amounts.rounded(gain.size, None if summary.is_plain_fact else gain.interval)
+    kind = Kind.BEATS_PRESET if gain.clear else Kind.LEVEL_WITH_PRESET
+    return Note(kind, names=names, amounts=figures, share=amounts.share(gain.size, gain.baseline))
 
 
 def _on_added(trials: Trials, evidence: Trials, summary: Summary) -> Iterator[Note]:

@@ -58,6 +58,13 @@ class InstancePair(NamedTuple):
     outcome: Literal["better", "the same", "worse"]
 
 
+class Preset(NamedTuple):
+    """The best of the settings to try first, and the result's gain over it."""
+
+    setting: Scored
+    gain: Gain
+
+
 @dataclass(frozen=True, eq=False)
 class Summary:
     about: About
@@ -75,11 +82,14 @@ class Summary:
     """None until a setting has worked."""
     within_limits: bool = True
     verdict: Verdict | None = None
+    is_plain_fact: bool = False
+    """Whether the verdict needs no interval: repeats agree, and no other instances are meant."""
     rival: Scored | None = None
+    preset: Preset | None = None
     pairs: Sequence[InstancePair] = ()
     front: Sequence[Scored] = ()
     unconfirmed: Sequence[Scored] = ()
-    """The settings that would be on the front, if they had enough trials."""
+    """The settings that would be the result, or on the front, if their trials were enough."""
     account: Account | None = None
     """Of every choice. Few front ends need it, so it may be left out."""
     worths: Sequence[Worth] = ()
@@ -104,7 +114,7 @@ class Summary:
     @property
     def is_compared(self) -> bool:
         """Whether the result and the baseline have scores that luck has not picked."""
-        return self.is_exact or self.gain.pairs > 0
+        return self.is_exact or self.is_plain_fact or self.gain.pairs > 0
 
     @property
     def scores_better(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from rankbox.model.checks import FilePath
+from rankbox.model.favourite import Agreement
 from rankbox.model.handle import Handle
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
@@ -21,6 +22,7 @@ from rankbox.storage.written import written_space
 from rankbox.study import amounts
 from rankbox.study.baseline import changes, put_back, put_back_as_rules_allow
 from rankbox.study.goal import Goal, ranked
+from rankbox.study.units import MEASURED
 
 
 class Trials:
@@ -154,6 +156,15 @@ class Trials:
     def first_score(self, row: Record) -> Record:
         """Of this finished trial's setting, on its instance."""
         return next(r for r in self.of(row.key) if r.state == "done" and r.instance == row.instance)
+
+    def repeats_agree(self, metric: str | None = None) -> bool:
+        """Whether one trial settles the metric, or the first aim. What we measure never does."""
+        name, agreement = metric or self.goal.names[0], Agreement()
+        if not self.is_noisy or (self.about.command and name in MEASURED):
+            return not self.is_noisy
+        for row in (row for row in self.rows if row.state == "done"):
+            agreement.add((row.key, row.instance), self.goal.metrics(row).get(name))
+        return agreement.is_exact
 
     def has_failed(self, key: bytes) -> bool:
         return any(row.state == "failed" for row in self.of(key))

@@ -1,13 +1,14 @@
 """A study's progress and its verdict in words, for every front end alike."""
 
-import decimal
-from decimal import Decimal
+import time
 
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.storage.about import VerdictEntry
 from rankbox.storage.record import TRIM, VERDICT
-from rankbox.study.amounts import WIDE, as_decimal, plain
+from rankbox.study import amounts
+from rankbox.study.amounts import as_decimal, percent, plain
+from rankbox.study.notes import in_percent
 from rankbox.study.progress import standing
 from rankbox.study.result import Gain
 from rankbox.study.summary import Summary, Verdict
@@ -32,7 +33,7 @@ VERDICTS: dict[Verdict, str] = {
 }
 
 _TOO_FEW = ": a verdict needs a larger --budget"
-_DOING = {TRIM: ", trimming the winner", VERDICT: ", for the verdict"}
+_DOING = {TRIM: ", settling the winner", VERDICT: ", for the verdict"}
 
 
 def progress(trials: Trials, budget: int | None, best: Score) -> str:
@@ -41,6 +42,16 @@ def progress(trials: Trials, budget: int | None, best: Score) -> str:
         return f"{trials.spent:,}{f' of {budget:,}' if budget else ''} trials{doing}"
     unit = "" if best is None else shown_unit(trials.about)
     return f"{standing(trials.spent, budget, best)}{unit}{doing}"
+
+
+def made_earlier(summary: Summary) -> str:
+    """For a finished study that is run again. Earlier releases did not store the time."""
+    raced = summary.about.raced
+    when = time.strftime("on %Y-%m-%d at %H:%M", time.localtime(raced)) if raced else "then"
+    return (
+        f"The study had finished in an earlier run, and the verdict's trials were made {when}. "
+        "rankbox check measures the result again."
+    )
 
 
 def start_name(summary: Summary, codes: Codes) -> str:
@@ -78,82 +89,73 @@ def verdict_entry(summary: Summary) -> VerdictEntry:
 
 
 def gain_text(summary: Summary) -> str:
-    gain, unit = summary.gain, summary.unit()
-    amount, *interval = figures(gain) or [""]
-    side, other = ("lower", "higher") if summary.goal.aims[0].minimizes else ("higher", "lower")
-    size = f"{amount}{unit} {side}{share(gain.size, gain.baseline)}" if amount else side
+    gain, names = summary.gain, summary.about.instances
     if not (summary.is_exact or summary.stop):
         return "not known before the verdict, since the best yet may have been lucky"
-    wins_by_limits = gain.clear and summary.goal.limits and not summary.scores_better
-    if wins_by_limits and summary.is_compared and not amount:
-        return f"no {side}, for the sake of the limits"
-    if summary.about.instances:
-        return _over_instances(summary, side, other)
-    if gain.clear and amount.startswith("-"):
-        loss = f"{amount[1:]}{unit} {other}{share(abs(gain.size), gain.baseline)}"
-        return f"{loss}, for the sake of the limits"
+    if not (summary.is_compared or gain.better or gain.worse):
+        is_hopeless = not summary.rival and (summary.remarks or names)
+        finding = "not measured" if gain.clear else "no clear gain"
+        return finding + ("" if is_hopeless and not gain.clear else _TOO_FEW)
+    size, interval = _size_and_interval(summary)
+    has_mended = any(pair.baseline.state == "failed" for pair in summary.pairs)
+    if gain.clear and not summary.scores_better and (summary.goal.limits or has_mended):
+        reason = "the instances on which the baseline fails" if has_mended else "the limits"
+        return f"{size}, for the sake of {reason}"
     if summary.is_exact:
         return size if gain.clear else "none"
-    if not gain.pairs and gain.clear:
-        return f"not measured{_TOO_FEW}"
-    if not gain.pairs:
-        is_hopeless = summary.remarks and summary.best is summary.baseline
-        return "no clear gain" + ("" if is_hopeless else _TOO_FEW)
-    pairs = f"{gain.pairs} fresh pairs of trials"
-    if gain.looks > 1:
-        pairs = f"{gain.pairs} pairs of trials, allowing for {gain.looks} looks at this study"
-    if amount and not interval:
-        return f"{size}, the same in all {pairs}" if gain.clear else "no clear gain"
-    if not interval:
-        return f"{size} in most of {pairs}" if gain.clear else f"no clear gain in {pairs}"
-    basis = f"95% interval {' to '.join(interval)}{unit}, from {pairs}"
-    if gain.clear:
-        return f"{size} in a typical trial; {basis}"
-    return f"{_refusal(gain)}; the best rival's typical gain has the {basis}"
-
-
-def _refusal(gain: Gain) -> str:
-    """A rival may gain clearly, and still fail, stall or break a limit."""
-    low = as_decimal(gain.interval[0]) if gain.interval else None
-    return "no gain that can be recommended" if low is not None and low > 0 else "no clear gain"
-
-
-def _over_instances(summary: Summary, side: str, other: str) -> str:
-    gain, names = summary.gain, summary.about.instances
-    if not (gain.pairs or gain.better or gain.worse):
-        return "no clear gain" + (_TOO_FEW if summary.rival else "")
     kind = "instances that the search never saw" if names and names.test else "instances"
     counts = f"better on {gain.better} and worse on {gain.worse} of the {kind}"
-    size, *ends = figures(gain) or [""]
-    size, scope = size and size + summary.unit(), "on average"
-    if gain.share is not None and gain.share_interval:
-        size, *ends = (f"{share:.1%}" for share in (gain.share, *gain.share_interval))
-        scope = "in total"
-    if gain.clear and size.startswith("-"):
-        return f"{size[1:]} {other} {scope}, for the sake of the limits"
-    if not ends:
-        return f"{side}: {counts}" if gain.clear else f"no clear gain; the best rival is {counts}"
-    basis = f"95% interval {' to '.join(ends)}, from {gain.pairs} instances; {counts}"
+    if names and not interval:
+        return f"{size}; {counts}" if gain.clear else f"no clear gain; the best rival is {counts}"
+    if summary.is_plain_fact and not names:
+        return f"{size}, the same in every repeat" if gain.clear else "no clear gain"
+    if not interval:
+        return (
+            f"{size} in most of {_basis(summary)}"
+            if gain.clear
+            else f"no clear gain in {_basis(summary)}"
+        )
+    basis = f"95% interval {interval}, from {_basis(summary)}" + (f"; {counts}" if names else "")
+    if gain.clear and summary.is_plain_fact:
+        return f"{size}; others like these have the {basis}"
     if gain.clear:
-        return f"{size} {side} {scope}; {basis}"
-    return f"{_refusal(gain)}; the best rival's gain {scope} has the {basis}"
+        return f"{size}{'' if names else ' in a typical trial'}; {basis}"
+    # A rival may gain clearly, and still fail, stall or break a limit.
+    is_refused = (as_decimal(gain.interval[0] if gain.interval else None) or 0) > 0
+    refusal = "no gain that can be recommended" if is_refused else "no clear gain"
+    return f"{refusal}; the best rival's {'gain' if names else 'typical gain'} has the {basis}"
+
+
+def _size_and_interval(summary: Summary) -> tuple[str, str]:
+    """Over instances they are shares of the total, if there is one."""
+    gain, unit = summary.gain, summary.unit()
+    side, other = ("lower", "higher") if summary.goal.aims[0].minimizes else ("higher", "lower")
+    amount, *ends = figures(gain, summary.is_plain_fact and not summary.about.instances) or [""]
+    scope = " on average" if summary.about.instances else share(gain.size, gain.baseline)
+    if gain.share is not None:
+        amount, *ends = map(percent, (gain.share, *(gain.share_interval or ())))
+        unit, scope = "", " in total"
+    if amount.startswith("-"):
+        size = f"{amount[1:]}{unit} {other}{scope.replace('-', '')}"
+    elif not summary.scores_better and not ends:
+        size = f"no {side}"
+    else:
+        size = f"{amount}{unit} {side}{scope}" if amount else side
+    return size, " to ".join(ends) + unit if ends else ""
+
+
+def _basis(summary: Summary) -> str:
+    gain = summary.gain
+    if summary.about.instances and gain.pairs <= len(summary.pairs):
+        return f"{gain.pairs} instances"
+    if gain.looks > 1:
+        return f"{gain.pairs} pairs of trials, allowing for {gain.looks} looks at this study"
+    return f"{gain.pairs} fresh pairs of trials"
 
 
 def share(amount: Score, baseline: Score) -> str:
-    part, whole = as_decimal(amount), as_decimal(baseline)
-    if part is None or not whole:
-        return ""
-    with decimal.localcontext(WIDE):
-        fraction = part / abs(whole)
-        return f" ({fraction:.1%})" if fraction.adjusted() < 9 else ""
+    return in_percent(amounts.share(amount, baseline))
 
 
-def figures(gain: Gain) -> list[str]:
-    """The size and the ends of its interval, with the digits that the interval's width earns."""
-    size, *ends = (as_decimal(amount) for amount in (gain.size, *(gain.interval or ())))
-    if size is None or not ends:
-        return [] if size is None else [plain(size)]
-    low, high = (end or Decimal(0) for end in ends)
-    width, context = WIDE.subtract(high, low), WIDE.copy()
-    context.prec = max(2, max(low.adjusted(), high.adjusted()) - width.adjusted() + 2)
-    return [plain(context.plus(end) if width else end) for end in (size, low, high)]
+def figures(gain: Gain, is_exact: bool = False) -> list[str]:
+    return list(map(plain, amounts.rounded(gain.size, None if is_exact else gain.interval)))

@@ -28,12 +28,16 @@ class Kernel:
     interact. The variance is scaled so that opposite settings differ alike at any reach.
     """
 
-    def __init__(self, encoding: Encoding, noise: float) -> None:
+    def __init__(self, encoding: Encoding, noise: float, unevenness: float = 1) -> None:
+        """With more `unevenness` it is readier to find that most choices do not matter."""
         self._group, self._is_trend = encoding.group, encoding.is_long_trend
         self._is_long = np.isin(encoding.choice, encoding.choice[self._is_trend])
         reach = _FIRST_REACH * math.sqrt(len(set(encoding.choice.tolist())) or 1)
         self._prior = np.log([*encoding.share, reach, noise])
-        spreads = [_WEIGHT_SPREAD] * len(encoding.share) + [_REACH_SPREAD, _NOISE_SPREAD]
+        spreads = [_WEIGHT_SPREAD * unevenness] * len(encoding.share) + [
+            _REACH_SPREAD,
+            _NOISE_SPREAD,
+        ]
         self._prior_variance = np.array(spreads) ** 2
         self._pace = np.ones(len(self._prior))
         self._set(self._prior)

@@ -122,6 +122,13 @@ class RankModel:
         """A number for each point, which rises unless the point ties with the one before."""
         return np.cumsum(~self._is_level)
 
+    def afresh(self, encoding: Encoding, is_noisy: bool) -> "RankModel":
+        """With the same points, and other first guesses."""
+        new = RankModel(encoding, is_noisy)
+        for place, (row, is_level) in enumerate(zip(self._rows, self._is_level, strict=True)):
+            new.insert(place, row, bool(is_level))
+        return new
+
     def insert(self, place: int, row: Floats, ties_below: bool) -> None:
         """The new point must be worse than the one that it displaces."""
         around = slice(max(place - 1, 1), place + 2)

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import rankbox
@@ -35,6 +36,10 @@ def run(f=cost, calls=None, last=None, **options):
 
     options = {"budget": BUDGET, "seed": 1, "verdict": True} | options
     return rankbox.minimize(logged, SPACE, instances=SEARCH, test_instances=TEST, **options), calls
+
+
+def bits(key):
+    return np.unpackbits(np.frombuffer(bytes.fromhex(key), np.uint8))
 
 
 def on(setting):
@@ -121,13 +126,16 @@ def test_any_study_keeps_its_rules_and_its_budget_and_hides_the_test_instances(s
 @pytest.mark.parametrize("seed", range(3))
 def test_a_winner_that_fails_only_in_a_duel_is_not_recommended(seed, tmp_path):
     _, calls = run(study=tmp_path / "s.db", seed=seed)
-    first = [row.stage for row in read_rows(tmp_path / "s.db").answers].index("trim")
-    (short, where), (whole, _) = calls[first : first + 2]
+    study = read_rows(tmp_path / "s.db")
+    first = [row.stage for row in study.answers].index("trim")
+    whole = on(dict(zip(SPACE, bits(study.about.plan.winner), strict=False)))
+    lines = {calls[first][0], whole}
 
     def f(s, instance):
-        return None if instance == where and on(s) in (short, whole) else cost(s, instance)
+        return None if len(again) > first and on(s) in lines else cost(s, instance)
 
-    found, again = run(f, seed=seed)
-    assert again[: first + 2] == calls[: first + 2]
+    again = []
+    found, _ = run(f, again, seed=seed)
+    assert again[: first + 1] == calls[: first + 1]
     assert found.gain.clear
-    assert on(found.x) not in (short, whole)
+    assert on(found.x) not in lines

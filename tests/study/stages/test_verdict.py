@@ -11,7 +11,7 @@ from scipy import stats
 
 import rankbox
 from rankbox.storage.store import read_rows, read_study
-from rankbox.study.stages.interval import estimate, tail
+from rankbox.study.stages.interval import Risk, estimate
 
 from commands.running import flags, if_on, report, tune
 from study.made_up import on as flags_on
@@ -49,14 +49,14 @@ def test_the_verdict_rests_on_fresh_pairs_in_both_orders():
     found = tuned(lambda on: trials.append(on) or objective(on), 6, noisy=True, budget=100, seed=1)
     last = trials[-2 * found.gain.pairs :]
     orders = [(sorted(a), sorted(b)) for a, b in zip(last[::2], last[1::2], strict=True)]
-    assert (len(trials), found.gain.pairs) == (100, 10)
-    assert 4 <= orders.count(([3], [])) == 10 - orders.count(([], [3])) <= 6
+    assert (len(trials), found.gain.pairs) == (100, 7)
+    assert 3 <= orders.count(([3], [])) == 7 - orders.count(([], [3])) <= 4
 
 
 @pytest.mark.parametrize("n", [5, 7, 12, 50])
 def test_the_interval_is_that_of_the_trimmed_mean(n):
     gains = np.random.default_rng(n).normal(1, 1, n)
-    gain, low, high = map(float, estimate([Decimal(gain) for gain in gains]))
+    gain, low, high = map(float, estimate([Decimal(gain) for gain in gains], Risk()))
     # Yuen's test against a sample with no spread is Tukey and McLaughlin's.
     expected = stats.ttest_ind(gains, np.zeros(n), trim=0.2, equal_var=False)
     assert gain == pytest.approx(stats.trim_mean(gains, 0.2))
@@ -89,7 +89,7 @@ def test_each_further_look_is_stricter_and_all_together_keep_the_level():
         found = tuned(objective, 3, noisy=True, budget=budget, seed=1, study="s.db")
         assert found.gain.looks == look - (look > 2)
     assert "allowing for 3 looks" in read_rows("s.db").about.verdict["summary"]
-    assert sum(map(tail, range(1, 10_000))) < 0.025
+    assert sum(Risk(look).tail for look in range(1, 10_000)) < 0.025
 
 
 def test_a_setting_that_stalls_so_often_that_it_is_worse_is_not_recommended():
@@ -128,7 +128,7 @@ def test_the_rival_is_named_with_its_line():
 
 
 def test_with_few_pairs_the_interval_is_students():
-    _, *ends = estimate([Decimal(gain) for gain in (3, 5, 4, 9)])
+    _, *ends = estimate([Decimal(gain) for gain in (3, 5, 4, 9)], Risk())
     expected = stats.ttest_1samp([3, 5, 4, 9], 0).confidence_interval(0.98)
     assert list(map(float, ends)) == pytest.approx(list(expected))
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rankbox.model import Handle
 from rankbox.model.aspects import aspects_of, is_cut
+from rankbox.model.favourite import Agreement
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.normal import log_cdf
@@ -25,7 +26,6 @@ _SHARPNESS, _CAUTION = 1.3, 0.5
 _NOISE_MARGIN, _DOUBT_MARGIN = 0.5, 1.5
 # So many trials in a row keep a limit by luck in at most 1 of 64 cases. Each breach undoes some.
 _SURE_RUN, _BREACH_COST = 6, 4
-_LEAST_AGREEMENTS = 2
 
 
 class Observation(NamedTuple):
@@ -47,6 +47,11 @@ class AspectModel:
         """As of the latest fit. None while the observations show no order."""
         self._aspect = aspect
         self._cuts = 0
+        self._encoding, self._agreement = encoding, Agreement() if is_noisy else None
+
+    @property
+    def is_exact(self) -> bool:
+        return self._agreement is None or self._agreement.is_exact
 
     def add(self, observation: Observation, row: Floats) -> None:
         aspects = aspects_of(observation.rank)
@@ -62,6 +67,11 @@ class AspectModel:
         self.process.insert(place, row, ties)
         self.observations.insert(place, observation)
         self.ranks.insert(place, rank)
+        if self._agreement and not is_cut(observation.rank):
+            was_exact = self.is_exact
+            self._agreement.add(observation.codes.tobytes(), rank)
+            if self.is_exact != was_exact:
+                self.process = self.process.afresh(self._encoding, is_noisy=was_exact)
 
     def remove(self, number: int) -> None:
         for place in [i for i, each in enumerate(self.observations) if each.number == number]:
@@ -91,20 +101,17 @@ class LimitModel(AspectModel):
 
     def __init__(self, encoding: Encoding, is_noisy: bool, aspect: int, bound: Handle) -> None:
         super().__init__(encoding, is_noisy, aspect)
-        self._is_noisy, self._bound = is_noisy, bound
-        self._is_exact = not is_noisy
-        self._height = 0.0
+        self._bound, self._height = bound, 0.0
 
     def fit(self, is_pinned: bool = True) -> None:
         super().fit(is_pinned)
-        self._is_exact = not self._is_noisy or self._repeats_agree()
         if belief := self.belief:
             heights, below = belief.heights, self.count_below(self._bound)
             if below:
                 self._height = heights[below - 1 : below + 1].mean()
             else:
                 self._height = heights[0] - _UNSEEN_ROOM
-            if not self._is_exact:
+            if not self.is_exact:
                 self._height += _NOISE_MARGIN * math.sqrt(belief.noise)
 
     def log_chance(self, rows: Floats) -> Floats:
@@ -118,7 +125,7 @@ class LimitModel(AspectModel):
             credit[each.codes.tobytes()] += 1 if rank >= self._bound else -_BREACH_COST
         credits = np.array([credit[each.codes.tobytes()] for each in observations])
         safety = self._room(rows) - _DOUBT_MARGIN
-        is_sure = credits >= (1 if self._is_exact or self.belief is None else _SURE_RUN)
+        is_sure = credits >= (1 if self.is_exact or self.belief is None else _SURE_RUN)
         doubted = np.minimum(safety, 0) - _DOUBT_MARGIN
         return np.where(is_sure, 0, np.where(credits > 0, safety, doubted))
 
@@ -126,13 +133,5 @@ class LimitModel(AspectModel):
         """By how many deviations of its doubt the model expects each setting to keep the limit."""
         if self.belief is None:
             return np.zeros(len(rows))
-        mean, deviation = self.belief.predict(rows, with_noise=self._is_exact)
+        mean, deviation = self.belief.predict(rows, with_noise=self.is_exact)
         return (mean - self._height) / deviation
-
-    def _repeats_agree(self) -> bool:
-        """A size may be exact while the time beside it is not."""
-        firsts: dict[bytes, Handle] = {}
-        for each, rank in zip(self.observations, self.ranks, strict=True):
-            if firsts.setdefault(each.codes.tobytes(), rank) != rank:
-                return False
-        return len(self.ranks) - len(firsts) >= _LEAST_AGREEMENTS

@@ -7,13 +7,16 @@ from collections.abc import Sequence
 from rankbox.algorithms.auto.focus import Focus, needs_focus
 from rankbox.algorithms.auto.forecast import forecast_for
 from rankbox.model import Context, Handle, Search, Steps, uniform
+from rankbox.model.aspects import aspects_of
 from rankbox.model.context import Feed, Proposal
-from rankbox.model.favourite import MOST_REPEATS_KEPT, finalists, median
+from rankbox.model.favourite import MOST_REPEATS_KEPT, Agreement, finalists, median
 from rankbox.model.queries import Packed
 from rankbox.model.shape import Codes
 
 # The favourite is repeated after so many trials for each score that it has.
 _TRIALS_PER_REPEAT = 4
+# While all repeats agree it is seldom, in case that was luck.
+_TRIALS_PER_EXACT_REPEAT = 16
 # A setting counts for a front from so many trials on.
 _FRONT_REPEATS = 3
 
@@ -36,7 +39,7 @@ class Pool:
         self._failed: set[bytes] = set()
         self._out: Counter[bytes] = Counter()
         self._leader: Codes | None = None
-        self._since_repeat = 0
+        self._since_repeat, self._agreement = 0, Agreement()
         self._hear(list(context.known))
 
     def search(self, queries: float) -> Steps[None]:
@@ -87,7 +90,8 @@ class Pool:
         if self._leader is None:
             return None, math.inf
         # A favourite is checked at once, and then ever more rarely.
-        return self._leader, _TRIALS_PER_REPEAT * len(self._scores[self._key(self._leader)])
+        wait = _TRIALS_PER_EXACT_REPEAT if self._agreement.is_exact else _TRIALS_PER_REPEAT
+        return self._leader, wait * len(self._scores[self._key(self._leader)])
 
     def _next_repeat_on(self, front: list[Codes]) -> tuple[Codes, float]:
         """Its settings get every other trial at most."""
@@ -105,9 +109,12 @@ class Pool:
             if rank.failed:
                 self._failed.add(key)
             else:
+                self._agreement.add(key, aspects_of(rank) or rank)
                 scores = self._scores[key]
                 scores[:] = [*scores[-MOST_REPEATS_KEPT:], rank]
-        if (named := self._favourite(least_repeats=2)) is not None:
+        if (
+            named := self._favourite(least_repeats=1 if self._agreement.is_exact else 2)
+        ) is not None:
             self.repeats = self._scores[self._key(named)]
             self._context.recommend(median(self.repeats))
 
@@ -121,4 +128,5 @@ class Pool:
 
     def _is_open(self, codes: Codes) -> bool:
         key = self._key(codes)
-        return key not in self._out and key not in self._failed and self._shape.allows(codes)
+        is_settled = key in self._failed or (self._agreement.is_exact and key in self._scores)
+        return key not in self._out and not is_settled and self._shape.allows(codes)

@@ -80,7 +80,8 @@ class Surrogate:
         """Of each observation's first aim. Those not safely within the limits come last."""
         aim, means = self.aims[0], np.zeros(len(self.observations))
         if aim.belief:
-            means = aim.belief.means[aim.places_of(self.observations)]
+            known = aim.process.levels if aim.is_exact else aim.belief.means
+            means += known[aim.places_of(self.observations)]
         if self.aspects.is_one_order:
             return means
         safety = self._safety()

@@ -24,7 +24,7 @@ def cause(row: Record) -> str:
     return row.cause or "gave no score"
 
 
-def prime_suspect(history: Trials, key: bytes) -> int | None:
+def _prime_suspect(history: Trials, key: bytes) -> int | None:
     """The position of the change that goes most with failures, of those that may go back."""
     changed = [i for i in history.changes(key) if history.allows(history.put_back(key, [i]))]
     if not changed:
@@ -32,6 +32,16 @@ def prime_suspect(history: Trials, key: bytes) -> int | None:
     has_it = history.table(history.rows)[:, changed] == history.codes(key)[changed]
     failed = np.array([row.score is None for row in history.rows])
     return changed[int(_chances(has_it.T, failed).argmin())]
+
+
+def reliable(history: Trials, key: bytes, baseline: bytes) -> bytes:
+    """The setting, less the changes that seem to have made it fail. At worst, the baseline."""
+    # Over instances, the verdict weighs a failure against those of the baseline.
+    while key != baseline and history.has_failed(key) and not history.instances:
+        if (suspect := _prime_suspect(history, key)) is None:
+            return baseline
+        key = history.put_back(key, [suspect])
+    return key
 
 
 class Unsteady:
@@ -60,6 +70,8 @@ class Unsteady:
 
     def among(self, key: bytes) -> list[int]:
         """Their positions in the setting, unless it has worked too often for luck."""
+        if not self._failure_rates:
+            return []
         history, codes = self._history, self._history.codes(key)
         clean = 0 if history.has_failed(key) else len(history.of(key))
         return sorted(

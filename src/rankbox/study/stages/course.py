@@ -3,11 +3,9 @@
 import math
 
 from rankbox.model.oracle import AllEvaluationsFailed, Stop
-from rankbox.storage.about import Plan
-from rankbox.study.stages import instance_trim, limits, unseen, verdict
-from rankbox.study.stages.interval import LEAST_PAIRS
-from rankbox.study.stages.noisy_trim import trimmed
-from rankbox.study.stages.plan import SEARCH_SHARE, cut_short, resumed
+from rankbox.storage.record import SEARCH
+from rankbox.study.stages.ending import end_by_race, search_as_planned
+from rankbox.study.stages.plan import SEARCH_SHARE, resumed
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.stages.trim import trim_and_search
 
@@ -26,6 +24,8 @@ def begin(run: Run) -> None:
         budget.cover_the_spent()
         history.retry(failed)
         run.search.start_anew()
+    if run.settings.finish and not run.settings.shared:
+        history.withdraw(row for row in history.pending.values() if row.stage == SEARCH)
 
 
 def course_of(run: Run) -> Stage[Stop | None]:
@@ -59,27 +59,19 @@ def _search_alone(run: Run) -> Stage[None]:
 
 def _with_verdict(run: Run) -> Stage[Stop | None]:
     history, budget = run.history, run.budget
-    baseline = history.key(run.settings.opening[0])
     budget.share = math.inf
-    plan = history.keep_plan(resumed(history, budget.trials, run.search.stop is not None))
+    history.keep_plan(resumed(history, budget.trials, run.search.stop is not None))
     yield from run.resume()
     yield from _find_a_score(run)
     budget.share = SEARCH_SHARE[history.is_noisy]
-    while history.count < plan.search_end:
-        if not (yield from run.search_on(plan.search_end - history.count)):
-            break
-        plan = history.keep_plan(plan, winner=None, candidate=None, trimmed_from=None)
-    yield from run.finish_round()
+    yield from search_as_planned(run)
+    budget.share, stop = 1, None
     if history.is_exact:
-        budget.share = 1
-        yield from trim_and_search(run, plan)
+        yield from trim_and_search(run, run.plan)
     else:
-        if history.spent < plan.search_end:
-            plan = cut_short(plan, history, stop_of(run))
-        budget.share = math.inf
-        yield from (_end_over_instances if history.instances else _end_noisy)(run, plan, baseline)
+        stop = yield from end_by_race(run)
     yield from run.check()
-    return None if history.is_exact else plan.stop
+    return stop
 
 
 def stop_of(run: Run) -> Stop:
@@ -98,33 +90,3 @@ def _find_a_score(run: Run) -> Stage[None]:
             history.start_afresh()
             history.save()
             raise AllEvaluationsFailed.after(failed)
-
-
-def _end_over_instances(run: Run, plan: Plan, baseline: bytes) -> Stage[None]:
-    if plan.candidate:
-        candidate = bytes.fromhex(plan.candidate)
-    else:
-        candidate = yield from instance_trim.trimmed(run, plan, baseline)
-    plan = run.history.keep_plan(plan, candidate=candidate.hex())
-    yield from unseen.hold_trials(run, plan, candidate, baseline)
-
-
-def _end_noisy(run: Run, plan: Plan, baseline: bytes) -> Stage[None]:
-    history = run.history
-    if not (winner := plan.winner):
-        run.search.resume()
-        favourite, _ = run.search.favourite() or (baseline, None)
-        winner = verdict.challenger(history, favourite, baseline).hex()
-    plan = history.keep_plan(plan, winner=winner)
-    if plan.candidate:
-        candidate = bytes.fromhex(plan.candidate)
-    else:
-        candidate = yield from trimmed(run, plan, bytes.fromhex(winner))
-    candidate = yield from limits.screened(run, plan, candidate, baseline)
-    while True:
-        plan = history.keep_plan(plan, candidate=candidate.hex())
-        yield from verdict.hold_trials(run, plan, candidate, baseline)
-        # Trials are left over only if the candidate has failed them, and nothing is left of it.
-        if candidate == baseline or plan.end - history.spent < 2 * LEAST_PAIRS:
-            return
-        candidate = verdict.challenger(history, baseline, baseline)

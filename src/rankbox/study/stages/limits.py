@@ -1,80 +1,127 @@
-"""Limits under noise: a setting keeps one only if fresh trials show that its median does."""
+"""Limits under noise. A setting keeps one if its median does, and its trials must show that."""
 
+import functools
 import math
 from collections.abc import Iterator
+from statistics import NormalDist, median
 
-from rankbox.storage.about import Plan
-from rankbox.storage.record import VERDICT, Record
+from rankbox.storage.record import TRIM, VERDICT, Record
+from rankbox.study.goal import Aim, Limit
 from rankbox.study.notes import Kind, Note
-from rankbox.study.stages.run import Run, Stage
+from rankbox.study.stages.interval import steady_mean
 from rankbox.study.trials import Trials
+from rankbox.study.worth.scale import LossScale
 
+LEAST_FRESH = 3
+"""The machine may have changed since the search, and the noise may be of another size here."""
+
+_SURE, _ENOUGH = 2.4, 1.7
+"""In standard errors: for a race to stop, and for the result once its trials are spent."""
+_SAFE, _HOPEFUL = 0.9, 0.15
+_HORIZON = 20
+"""A setting near a limit is raced for as long as so many more trials may confirm it."""
 _IN_A_ROW = 5
 """A setting whose median breaks a limit keeps it so often by luck in at most 3% of cases."""
-_BY_LUCK = 0.075
-"""For the sign test on all fresh trials, which comes on top of that."""
 
 
-def screened(run: Run, plan: Plan, key: bytes, baseline: bytes) -> Stage[bytes]:
-    """Try the candidate alone. At its first breach, turn to the best setting with more room."""
-    history = run.history
-    while (
-        history.goal.limits and key != baseline and history.spent < plan.trim_end + plan.screening
-    ):
-        if any(row.pair is not None for row in history.until(history.spent, plan.start)):
-            break
-        rows = fresh(history, plan, key)
-        if breaches := [row for row in rows if history.goal.broken(history.goal.metrics(row))]:
-            if (safer := _with_more_room(history, breaches[0], baseline)) is None:
-                break
-            key = safer
-        elif len(rows) >= _IN_A_ROW or history.has_failed(key):
-            break
-        else:
-            history.keep_plan(plan, candidate=key.hex())
-            yield from run.measure([Record(0, key, VERDICT, look=plan.look)])
-    return key
+class Limits:
+    """As of the trials so far. Over instances, a limit must hold on each one."""
+
+    def __init__(self, trials: Trials) -> None:
+        self._trials = trials
+        noisy = (own for own in trials.goal.limits if not trials.repeats_agree(own.name))
+        self._noisy = {} if trials.instances else {own: _Room(trials, own) for own in noisy}
+
+    @property
+    def are_noisy(self) -> bool:
+        return bool(self._noisy)
+
+    def fresh(self, key: bytes) -> list[Record]:
+        """The setting's trials in the race. Over instances, the verdict's."""
+        trials = self._trials
+        rows = [row for row in trials.of(key) if row.state == "done"]
+        if trials.test_instances:
+            return [row for row in rows if row.stage == VERDICT]
+        return [row for row in rows if trials.instances or row.stage in (TRIM, VERDICT)]
+
+    def is_safe(self, key: bytes, more: int) -> bool:
+        """Whether so many more trials are all but certain to show that it keeps them."""
+        return self._chance(key, more) > _SAFE
+
+    def hope(self, key: bytes, more: int) -> float:
+        """The chance that the next of so many trials will show that, or 0 if it is slight."""
+        chance = self._chance(key, min(more, _HORIZON))
+        return chance if chance > _HOPEFUL else 0
+
+    def are_open(self, key: bytes, more: int) -> bool:
+        """Whether the setting should have the next of so many trials."""
+        is_shown = self.is_safe(key, 0) and len(self.fresh(key)) >= LEAST_FRESH
+        return self.are_noisy and not is_shown and self.hope(key, more) > 0
+
+    def are_kept(self, key: bytes) -> bool:
+        """For the result. Without fresh trials, its medians decide."""
+        goal, rows = self._trials.goal, self.fresh(key)
+
+        def is_kept(limit: Limit, room: _Room) -> bool:
+            if not limit.holds(self._trials.typical_metrics(key, rows)):
+                return False
+            has_no_breach = all(limit.holds(goal.metrics(row)) for row in rows)
+            return has_no_breach or room.chance(key, 0, _ENOUGH) > 0
+
+        return self._keeps_the_others(key) and all(is_kept(*own) for own in self._noisy.items())
+
+    def notes(self, key: bytes, is_rival: bool = False) -> Iterator[Note]:
+        goal, rows = self._trials.goal, self.fresh(key)
+        for limit in goal.limits if self._trials.instances and rows else self._noisy:
+            kept, kind = sum(limit.holds(goal.metrics(row)) for row in rows), Kind.KEPT_IN_TRIALS
+            if self._trials.instances:
+                kind = Kind.KEPT_ON_INSTANCES
+            elif not rows:
+                kind = Kind.NO_FRESH_TRIALS
+            elif kept == len(rows) < _IN_A_ROW and not self.is_safe(key, 0):
+                kind = Kind.KEPT_IN_FEW_TRIALS
+            yield Note(kind, kept, len(rows), limit=limit, is_of_rival=is_rival)
+
+    def _chance(self, key: bytes, more: int) -> float:
+        if not self._keeps_the_others(key):
+            return 0
+        return math.prod(room.chance(key, more) for room in self._noisy.values())
+
+    def _keeps_the_others(self, key: bytes) -> bool:
+        """Those that each trial must keep. A setting with no score keeps none."""
+        goal, done = self._trials.goal, [r for r in self._trials.of(key) if r.state == "done"]
+        rows = self.fresh(key) or done if self._trials.instances else done
+        others = (limit for limit in goal.limits if limit not in self._noisy)
+        is_kept = all(limit.holds(goal.metrics(row)) for limit in others for row in rows)
+        return not goal.limits or (bool(done) and is_kept)
 
 
-def fresh(history: Trials, plan: Plan, key: bytes) -> list[Record]:
-    """The setting's trials in the latest verdict that has any."""
-    rows = [row for row in history.of(key) if row.stage == VERDICT and row.state == "done"]
-    return [row for row in rows if row in history.until(history.spent, plan.start)] or rows
+class _Room:
+    """How far each setting lies within one noisy limit."""
 
+    def __init__(self, trials: Trials, limit: Limit) -> None:
+        self._trials, self._limit = trials, limit
 
-def keeps_limits(history: Trials, plan: Plan, key: bytes) -> bool:
-    """Without fresh trials, the setting's medians decide."""
-    if not (rows := fresh(history, plan, key)):
-        metrics = history.typical_metrics(key)
-        return not history.goal.limits or (bool(metrics) and not history.goal.broken(metrics))
-    for limit in history.goal.limits:
-        breaches = sum(not limit.holds(history.goal.metrics(row)) for row in rows)
-        ways = sum(math.comb(len(rows), count) for count in range(breaches + 1))
-        if breaches and ways / (1 << len(rows)) > _BY_LUCK:
-            return False
-    return True
+    def chance(self, key: bytes, more: int, errors: float = _SURE) -> float:
+        """That after so many more trials their mean lies so many standard errors within it."""
+        (noise, gaps), bound = self._noise, self._scale(self._limit.bound)
+        rooms = [bound - loss for loss in self._scale.of(self._trials.of(key), "done")]
+        if not 0 < noise < math.inf:  # It takes repeats to know more.
+            return float(median(rooms) >= 0)
+        room = steady_mean(rooms, noise) / noise
+        # Student's quantile, to the first order in the degrees of freedom.
+        bar = errors * (1 + (errors**2 + 1) / (4 * gaps)) / math.sqrt(len(rooms) + more)
+        if not more:
+            return float(room > bar)
+        doubt = math.sqrt(more / len(rooms) / (len(rooms) + more))
+        return NormalDist().cdf((room - bar) / doubt)
 
+    @functools.cached_property
+    def _scale(self) -> LossScale:
+        trials, limit = self._trials, self._limit
+        assert trials.last_done
+        return LossScale(trials, trials.last_done.key, Aim(limit.name, limit.is_upper))
 
-def notes(history: Trials, plan: Plan, key: bytes, is_rival: bool = False) -> Iterator[Note]:
-    """One for each limit."""
-    rows = fresh(history, plan, key)
-    for limit in history.goal.limits:
-        kept = sum(limit.holds(history.goal.metrics(row)) for row in rows)
-        kind = Kind.KEPT_IN_FEW_TRIALS if kept == len(rows) < _IN_A_ROW else Kind.KEPT_IN_TRIALS
-        kind = kind if rows else Kind.NO_FRESH_TRIALS
-        yield Note(kind, kept, len(rows), limit=limit, is_of_rival=is_rival)
-
-
-def _with_more_room(history: Trials, breach: Record, baseline: bytes) -> bytes | None:
-    """Of the settings whose every trial did better on the broken limit than all of the loser's."""
-    goal = history.goal
-    limit = goal.broken(goal.metrics(breach))[0]
-    done = (row for row in history.of(breach.key) if row.state == "done")
-    bar = max(limit.rank(goal.metrics(row)) for row in done)
-
-    def has_room(row: Record) -> bool:
-        metrics = goal.metrics(row)
-        return row.state == "done" and not goal.broken(metrics) and limit.rank(metrics) > bar
-
-    keys = (key for key, rows in history.by_key.items() if all(map(has_room, rows)))
-    return history.best(key for key in keys if key != baseline)
+    @functools.cached_property
+    def _noise(self) -> tuple[float, int]:
+        return self._scale.noise_near(self._scale(self._limit.bound))

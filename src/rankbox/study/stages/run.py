@@ -12,6 +12,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from rankbox.model.randomness import stream
+from rankbox.storage.about import Plan
 from rankbox.storage.record import CHECK, SEARCH, Record
 from rankbox.study.budget import Budget
 from rankbox.study.history import History
@@ -49,6 +50,16 @@ class Run:
     def width(self) -> int:
         """How many trials a round should have."""
         return max(self.settings.batch or 1, self.settings.shared * self.workers)
+
+    @property
+    def plan(self) -> Plan:
+        assert self.history.about.plan
+        return self.history.about.plan
+
+    @property
+    def room(self) -> int:
+        """How many more trials the plan has, and the time allows."""
+        return max(0, min(self.plan.end - self.history.count, self.budget.affordable))
 
     def chance(self, step: int) -> "np.random.Generator":
         """Randomness that depends on the seed and the step alone, so a resumed run repeats it."""

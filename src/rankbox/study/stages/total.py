@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rankbox.study.stages.interval import Risk
 from rankbox.surrogates.encoding import Floats
 
 Estimate: TypeAlias = tuple[float, float, float]
@@ -22,12 +23,12 @@ class Total(NamedTuple):
     """Of the baseline's total, if all its scores have one sign."""
 
 
-def total_gain(gains: Floats, costs: Floats, tail: float, minimizes: bool) -> Total:
-    """From each instance's gain and the baseline's score there. `tail` is the risk on each side."""
+def total_gain(gains: Floats, costs: Floats, risk: Risk, minimizes: bool) -> Total:
+    """From each instance's gain and the baseline's score there."""
     from scipy import stats
 
     n, sizes = len(gains), np.abs(costs)
-    quantile, mean = float(stats.t.isf(tail, n - 1)), float(gains.mean())
+    quantile, mean = risk.quantile(n - 1), float(gains.mean())
     if (costs.min() < 0 < costs.max()) or np.count_nonzero(sizes) < 2:
         reach = quantile * float(stats.sem(gains))
         return Total((mean, mean - reach, mean + reach), None)

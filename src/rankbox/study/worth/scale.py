@@ -22,8 +22,8 @@ FARTHEST = 1e30
 """The loss of a score that is off the scale, such as infinity."""
 _MEDIAN_GAP = math.sqrt(2) * NormalDist().inv_cdf(0.75)
 """Between two draws of a standard normal."""
-_LEAST_AGREEING = 8
-"""So many repeats seldom agree by luck, even on a coarse timer."""
+_ENOUGH_GAPS, _WILD_GAP = 16, 4
+"""For the noise near some value. A gap of more deviations than that is a stall, and counts less."""
 
 
 class Difference(NamedTuple):
@@ -49,6 +49,7 @@ class LossScale:
 
     def __init__(self, trials: Trials, key: bytes, aim: Aim) -> None:
         self._trials, self.aim = trials, aim
+        self._known: dict[int, float] = {}
         self._zero = trials.typical_metrics(key).get(aim.name)
         self._rank = functools.partial(ranked, minimizes=aim.minimizes)
         scores = [self._value(row) for row in trials.rows if row.state == "done"]
@@ -67,15 +68,13 @@ class LossScale:
 
     def of(self, rows: Iterable[Record], *states: str) -> list[float]:
         """The losses of those trials that are in one of the states."""
-        return [self(self._value(row)) for row in rows if row.state in states]
+        rows = [row for row in rows if row.state in states]
+        self._known |= {r.number: self(self._value(r)) for r in rows if r.number not in self._known}
+        return [self._known[row.number] for row in rows]
 
     @functools.cached_property
     def is_exact(self) -> bool:
-        """A noisy study may have an exact metric, such as a size beside a time."""
-        if not self._trials.is_noisy:
-            return True
-        has_levels = len({losses[0] for losses in self._repeats}) > 1
-        return has_levels and len(self.gaps) >= _LEAST_AGREEING and not any(self.gaps)
+        return self._trials.repeats_agree(self.aim.name)
 
     @functools.cached_property
     def gaps(self) -> list[float]:
@@ -88,6 +87,17 @@ class LossScale:
         if self.is_exact or not self.gaps:
             return 0
         return median(self.gaps) / _MEDIAN_GAP or fmean(self.gaps)
+
+    def noise_near(self, loss: float) -> tuple[float, int]:
+        """Noise often grows with the score. So this is of the nearest settings, with its gaps."""
+        gaps: list[float] = []
+        for losses in sorted(self._repeats, key=lambda own: abs(median(own) - loss)):
+            if len(gaps) < _ENOUGH_GAPS and max(map(abs, losses)) < FARTHEST:
+                gaps += (abs(a - b) for a, b in itertools.pairwise(losses))
+        if not gaps:
+            return math.inf, 0
+        most = _WILD_GAP * median(gaps) / _MEDIAN_GAP or math.inf
+        return math.sqrt(fmean(min(gap, most) ** 2 for gap in gaps) / 2), len(gaps)
 
     def exact(self, score: Score) -> Any:
         """The loss with every digit, in the scores' own type."""

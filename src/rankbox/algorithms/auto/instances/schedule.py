@@ -6,13 +6,12 @@ from collections.abc import Callable, Iterable
 
 from rankbox.algorithms.auto.instances.order import InstanceOrder, Key, Ranked
 
-# So many runs go to an instance before one has worked there. If all fail, it may be broken.
-_TRIES = 3
-
 
 class Schedule:
-    def __init__(self, instances: int, is_noisy: bool) -> None:
-        self._instances, self._is_noisy = instances, is_noisy
+    """An instance gets so many `tries` before a run works there. If all fail, it may be broken."""
+
+    def __init__(self, instances: int, is_noisy: bool, tries: int) -> None:
+        self._instances, self._is_noisy, self._tries = instances, is_noisy, tries
         self.orders: dict[int, InstanceOrder] = {}
         """The one with the latest answer comes last."""
         self.met: dict[Key, Counter[int]] = {}
@@ -26,6 +25,8 @@ class Schedule:
         """Started instances that are not broken, the one most in need of a run first."""
         self._roomy: set[int] = set()
         self._started: set[int] = set()
+        self._hard: set[int] = set()
+        """Some setting works on each, and another has failed there though it works elsewhere."""
 
     def add(self, run: Ranked, instance: int) -> list[Key]:
         """Returns the settings whose failures this answer shows to be their own."""
@@ -65,11 +66,13 @@ class Schedule:
             self._running[key].add(instance)
             loads[instance] += 1
         fullness = {
-            i: load / (room(i) if self._has_worked(i) else _TRIES)
+            i: load / (room(i) if self._has_worked(i) else self._tries)
             for i, load in loads.items()
             if not self._is_broken(i)
         }
         self._started = set(loads)
+        solved = (i for i, order in self.orders.items() if order.has_worked)
+        self._hard = {i for i in solved if any(key in self.worked for key in self.orders[i].failed)}
         self._roomy = {
             i
             for i in fullness
@@ -99,16 +102,25 @@ class Schedule:
         is_full = not any(map(self._has_worked, self._roomy))
         return is_full and (bool(self._roomy) or len(self._started) < self._instances)
 
+    def unsolved(self) -> list[int]:
+        """The instances with tries left on which all runs have failed, though others work."""
+        busy = {instance for own in self._running.values() for instance in own}
+        failing = (i for i in self.orders if self._has_only_failed(i) and i not in busy)
+        return sorted(i for i in failing if self.worked and self.orders[i].runs < self._tries)
+
     def place(self, key: Key) -> int | None:
         """An instance with room, or else a new one, or else the least full one."""
         met, running = self.met.get(key, Counter()), self._running.get(key, ())
         free = [i for i in self._ahead if i not in running and (self._is_noisy or i not in met)]
         # Where all have failed, only a setting that works elsewhere can show who is to blame.
         sound = [i for i in free if key in self.worked or not self._has_only_failed(i)]
+        # One that has worked only on easy instances shows on a hard one whether it is sound.
+        is_unproven = key in self.worked and self._hard.isdisjoint([*met, *running])
+        hard = (i for i in free if is_unproven and i in self._hard)
         roomy = (i for i in sound if i in self._roomy and i not in met)
         fresh = (i for i in range(self._instances) if i not in self._started)
         least_met = sorted(sound or free, key=met.__getitem__)
-        return next(itertools.chain(roomy, fresh, least_met), None)
+        return next(itertools.chain(hard, roomy, fresh, least_met), None)
 
     def _has_worked(self, instance: int) -> bool:
         return instance in self.orders and self.orders[instance].has_worked
@@ -120,5 +132,5 @@ class Schedule:
         if not self._has_only_failed(instance):
             return False
         order = self.orders[instance]
-        are_several = order.runs >= _TRIES and len(order.failed) > 1
+        are_several = order.runs >= self._tries and len(order.failed) > 1
         return are_several and any(key in self.worked for key in order.failed)

@@ -38,6 +38,8 @@ _EXPLORATION = (0.5, 2)
 # The share of the model's proposals that must be new settings.
 _NEW_SHARE = 0.5
 _GUESSES = 200
+# An instance is set aside once each value of a short list has failed there, or a range's ends.
+_LEAST_TRIES, _MOST_TRIES = 3, 6
 # Up to this many points, rules cannot hide a setting. Among more, the search gives up sooner.
 _ALWAYS_LISTED, _LAST_GUESSES = 2**20, 20_000
 
@@ -55,7 +57,9 @@ class InstanceSearch:
         self._within_limits: set[int] = set()
         """The instances on which some setting has kept them."""
         self._encoding = Encoding(shape)
-        self._schedule = Schedule(feed.instances, context.noisy)
+        values = int(shape.sizes[~shape.ordered].max(initial=0))
+        tries = min(max(values, _LEAST_TRIES), _MOST_TRIES)
+        self._schedule = Schedule(feed.instances, context.noisy, tries)
         self._failures = FailureModel(self._encoding)
         self._ascent = Ascent(shape, context.rng)
         self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
@@ -92,6 +96,9 @@ class InstanceSearch:
                 self._failures.fit()
             out = [(tuple(each.codes.tolist()), each.instance) for each in running]
             schedule.arrange(out, estimates.room)
+            for unsolved in schedule.unsolved():
+                if key := self._unlike(list(schedule.orders[unsolved].failed)):
+                    return Proposal(self._codes(key), unsolved)
             for key in self._wishes():
                 if (instance := schedule.place(key)) is not None and self._allows(key):
                     return Proposal(self._codes(key), instance)
@@ -111,8 +118,8 @@ class InstanceSearch:
 
     def _leads(self, codes: Codes, others: Codes) -> Leads:
         with blas.one_thread(workers_rest=False):
-            rows = self._encoding(np.vstack([codes, others]))
-            return self._current().model.leads(rows[0], rows[1:])
+            rows, model = self._encoding(np.vstack([codes, others])), self._current().model
+            return Leads(*(own / model.scatter for own in model.leads(rows[0], rows[1:])))
 
     def _current(self) -> Estimates:
         """Always from those of the last proposal, so that a look at them changes nothing."""
@@ -151,6 +158,16 @@ class InstanceSearch:
         yield from self._contenders()
         yield from filter(schedule.is_new, self._the_rest())
         yield from [*schedule.met, *schedule.running()]
+
+    def _unlike(self, failed: list[Key]) -> Key | None:
+        """Each choice gets a value far from theirs, as far as the rules allow."""
+        shape, rng = self._shape, self._rng
+        drawn = rng.integers(shape.sizes, size=(_GUESSES, shape.n))
+        steps = np.abs(drawn[:, None] - np.array(failed))
+        gaps = np.where(shape.ordered, steps, steps > 0).min(axis=1)
+        farthest = np.take_along_axis(drawn, np.argsort(-gaps, axis=0, kind="stable"), axis=0)
+        keys = map(self._key, itertools.chain(farthest[:1], drawn))
+        return next((key for key in keys if key not in failed and self._allows(key)), None)
 
     def _contenders(self, caution: float = 0) -> list[Key]:
         """Settings that have only worked, by their worth less so many standard errors."""
