@@ -20,6 +20,7 @@ from rankbox.study.stages.blame import Unsteady, cause, reliable
 from rankbox.study.stages.contrast import Contrast, by_instance, contrast
 from rankbox.study.stages.interval import Risk
 from rankbox.study.stages.limits import Limits
+from rankbox.study.stages.plan import GOOD_PAIRS
 from rankbox.study.stages.presets import best_preset
 from rankbox.study.stages.race import Race, looks
 from rankbox.study.summary import InstancePair
@@ -139,7 +140,9 @@ def _risk(trials: Trials, plan: Plan, candidate: bytes, baseline: bytes) -> Risk
     has_more = any(missing for _, missing in race.lacking([candidate, baseline]))
     paid = enumerate(trials.until(trials.spent)[::-1])
     since = next((count for count, row in paid if row.stage == VERDICT), 0)
-    return Risk(max(1, looks(trials)), plan.end - (trials.spent - since) < 2 or not has_more)
+    is_short = len(race.pairs(candidate, baseline)) < GOOD_PAIRS
+    is_last = is_short or not has_more or plan.end - (trials.spent - since) < 2
+    return Risk(max(1, looks(trials)), is_last)
 
 
 def _wins(

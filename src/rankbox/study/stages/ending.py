@@ -7,17 +7,17 @@ part in picking it?
 import functools
 import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean, median
 
 from rankbox.model.favourite import LEAST_AGREEMENTS
 from rankbox.model.oracle import Stop
 from rankbox.storage.record import SEARCH, TRIM, VERDICT
+from rankbox.study.amounts import as_decimal
 from rankbox.study.stages.blame import reliable
 from rankbox.study.stages.contrast import EARLY_INSTANCES, contrast
 from rankbox.study.stages.final import Final, Pick
-from rankbox.study.stages.interval import LEAST_PAIRS, Risk
+from rankbox.study.stages.interval import LEAST_PAIRS, Risk, step_of
 from rankbox.study.stages.limits import LEAST_FRESH, Limits
 from rankbox.study.stages.plan import (
     GOOD_PAIRS,
@@ -36,6 +36,8 @@ from rankbox.study.worth.scale import LossScale
 
 _ERRORS_TO_SHOW, _HOPELESS = 5, 3
 """The verdict gets enough pairs for the gain that is expected to be so many standard errors."""
+_FINE, _SURE_AGREEMENTS = 10_000, 16
+"""Scores with so many steps hide no noise in their rounding, nor do so many repeats that agree."""
 _CLEARLY = 2
 """In standard errors."""
 _LAST_STRETCH = 4
@@ -103,8 +105,7 @@ def _open_in_noise(run: Run) -> Sequence[bytes]:
     """A search that has ended early may have made too few repeats to show how large it is."""
     history = run.history
     favourite, _ = run.search.favourite() or (_baseline(history), None)
-    done = Counter(row.key for row in history.rows if row.state == "done")
-    is_known = history.instances or done.total() - len(done) >= LEAST_AGREEMENTS
+    is_known = history.instances or _repeats(history) >= LEAST_AGREEMENTS
     has_room = run.room > 2 * (GOOD_PAIRS + LEAST_PAIRS) and not history.has_failed(favourite)
     return [favourite] if has_room and not (is_known or run.plan.winner) else ()
 
@@ -163,8 +164,10 @@ def _for_verdict(run: Run, final: Final, key: bytes) -> tuple[int, int]:
     """How many trials to set aside for the setting's verdict, and how many of them are its own."""
     history, most = run.history, verdict_pairs(run.history, _whole(run))
     keys = _entrants(history, key)
-    if final.duels.is_exact:
-        later = LEAST_FRESH if Limits(history).are_noisy else 1
+    if final.duels.is_exact and not _is_exact(history):
+        most = min(most, LEAST_PAIRS + 1)
+    elif final.duels.is_exact:
+        later = LEAST_FRESH if final.limits.are_noisy else 1
         return later + (len(history.of(final.baseline)) < 2), later
     if key == final.baseline:
         return 0, 0
@@ -258,7 +261,17 @@ def _may_stall(trials: Trials, key: bytes) -> bool:
 
 
 def _is_exact(trials: Trials) -> bool:
-    return not trials.instances and trials.repeats_agree()
+    """Whether the verdict can do without pairs. Coarse scores may have agreed by their rounding."""
+    if trials.instances or not trials.repeats_agree():
+        return False
+    numbers = [abs(own) for row in trials.rows if (own := as_decimal(row.score)) is not None]
+    is_fine = not numbers or step_of(numbers) * _FINE < max(numbers)
+    return is_fine or _repeats(trials) >= _SURE_AGREEMENTS
+
+
+def _repeats(trials: Trials) -> int:
+    keys = [row.key for row in trials.rows if row.state == "done"]
+    return len(keys) - len(set(keys))
 
 
 def _whole(run: Run) -> int:

@@ -31,7 +31,12 @@ class Final:
     def __init__(self, run: Run, baseline: bytes) -> None:
         self._search, self.history, self.baseline = run.search, run.history, baseline
         self.duels = Duels(run, self._favourite())
+        self._limits = functools.lru_cache(1)(lambda answers: Limits(run.history))
         self._count_changes = functools.cache(lambda key: len(run.history.changes(key)))
+
+    @property
+    def limits(self) -> Limits:
+        return self._limits(len(self.history.answers))
 
     def gain(self, key: bytes) -> float:
         """Over the baseline, in deviations of a trial."""
@@ -42,7 +47,7 @@ class Final:
 
         It is the baseline only if no other setting is sound.
         """
-        favourite, limits = self._favourite(), Limits(self.history)
+        favourite, limits = self._favourite(), self.limits
         if not (finalists := self._finalists(favourite)):
             return Pick(self.baseline)
         leads = self.duels.leads(favourite, finalists)

@@ -81,4 +81,4 @@ def verdict_pairs(history: Trials, trials: int) -> int:
 def trimming_trials(history: Trials, trials: int) -> int:
     """The same for trimming."""
     share = trials // (_TO_TRIM_INSTANCES if history.instances else _TO_TRIM)
-    return min(share, _MOST_TRIMMING) if trials >= LEAST_FOR_A_SEARCH else 0
+    return min(share, _MOST_TRIMMING) // 2 * 2 if trials >= LEAST_FOR_A_SEARCH else 0

@@ -11,7 +11,6 @@ import math
 from rankbox.storage.record import TRIM
 from rankbox.study.stages.duel import Lead
 from rankbox.study.stages.final import Final, Pick
-from rankbox.study.stages.limits import Limits
 from rankbox.study.stages.race import Race
 
 _BARS = (2.8, 1.8, 1.0, 0.0)
@@ -39,7 +38,7 @@ def trials_to_trim(final: Final, winner: bytes, most: int) -> int:
         return most
     least, enough = (4 / (share * gain) ** 2 for share in (_PRECISION, _SMALL))
     return (
-        min(max(math.ceil(enough), 2 * _FEWEST_PAIRS), most)
+        min(2 * max(math.ceil(enough / 2), _FEWEST_PAIRS), most)
         if least <= most or gain > _LARGE_GAIN
         else 0
     )
@@ -47,7 +46,7 @@ def trials_to_trim(final: Final, winner: bytes, most: int) -> int:
 
 def shorter(final: Final, winner: bytes, spare: int, later: int) -> Pick:
     """The race has so many `spare` trials, and the verdict will try the line `later` times."""
-    trials, duels, limits = final.history, final.duels, Limits(final.history)
+    trials, duels, limits = final.history, final.duels, final.limits
     changes, gain = trials.changes(winner), final.gain(winner)
     guesses = duels.guesses(winner, [trials.put_back(winner, [i]) for i in changes])
     leads = dict(sorted(zip(changes, guesses, strict=True), key=lambda own: _strength(own[1])))
