@@ -33,8 +33,9 @@ def check_life(mix):
             assert outcome.exit_code == 0, outcome.stderr
         elif mix.is_command:
             views["terminal"] = of_terminal(outcome.stdout)
+            again = ["--finish"] if step == "finish" else []
             if step != "interrupt":
-                views["--json"] = of_json(json.loads(life.tune("--json").stdout))
+                views["--json"] = of_json(json.loads(life.tune("--json", *again).stdout))
         elif outcome:
             views["result"] = of_result(outcome)
         views["export"] = of_export()

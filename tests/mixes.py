@@ -12,7 +12,7 @@ import json
 import os
 import random
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -47,7 +47,10 @@ class Mix:
     shared: bool
     budget: int
     steps: tuple[str, ...]
-    """What happens to the study, in order: "run", "interrupt", "add", "revise" or "extend"."""
+    """What happens to the study, in order: "run", "interrupt", "add", "revise" or "extend".
+    A command's interrupted run may be followed by "finish".
+    """
+    presets: bool = False
     is_study: bool = field(default=False, repr=False)
     """In Python, whether it asks and tells through a `Study`."""
 
@@ -62,7 +65,7 @@ class Mix:
         later = [step for step in ("add", "revise", "extend") if chance(0.35)]
         rng.shuffle(later)
         first = ["interrupt", "run"] if chance(0.3) else ["run"]
-        return cls(
+        mix = cls(
             seed=seed,
             is_command=is_command,
             noisy=chance(0.5),
@@ -76,7 +79,10 @@ class Mix:
             budget=rng.randrange(12, 40),
             steps=(*first, *later, *(["run"] if later[-1:] == ["add"] else [])),
             is_study=chance(0.4) and not is_command,
+            presets=chance(0.3),
         )
+        finishes = is_command and "interrupt" in first and chance(0.5)
+        return replace(mix, steps=("interrupt", "finish", *mix.steps[1:])) if finishes else mix
 
     def metrics(self, setting, instance, luck):
         level, codec, lto = (setting[name] for name in ("level", "codec", "lto"))
@@ -125,6 +131,8 @@ class Life:
         """What the user gets: a `Result`, or the run of a command. None after Ctrl-C in Python."""
         if step == "add":
             return self._add()
+        if step == "finish":
+            return self.tune("--finish")
         if step == "revise":
             self.levels = self._rng.choice([[1, 2, 3, 4, 5], [0, 1, 2, 4], [0, 1, 2, 3, 4, 5]])
         if step in ("revise", "extend"):
@@ -153,6 +161,7 @@ class Life:
             "seed": mix.seed,
             "revise": True,
             "allowed": is_allowed,
+            "first": [{"level": 2}, {"level": 1, "codec": "b"}] if mix.presets else None,
             "noisy": mix.noisy,
             "shared": mix.shared,
             "limits": None if mix.limit is None else [f"ms <= {mix.limit}"],
@@ -193,6 +202,7 @@ class Life:
         if mix.reals:
             choices["rate"] = 'from = 0.0, to = 1.0, arg = "-v rate={}"'
         lines = [f"{name} = {{ {text} }}" for name, text in choices.items()]
+        lines += ["[[first]]", "level = 2"] if mix.presets else []
         rules = 'rules = ["not (lto and level == 3)"]'
         Path("space.toml").write_text("\n".join([rules, "[choices]", *lines]))
         Path("instances.txt").write_text("\n".join(map(str, INSTANCES)))

@@ -20,6 +20,7 @@ SEEDS = [0, 2, 3, 5, 6, 7, 9, 10, 11, 12, 15, 16, 17, 19, 20, 22, 23, 36, 63, 74
 """Short lives, in which most pairs of features meet."""
 MEASURED = "wall", "cpu", "memory"
 MEASUREMENT = re.compile(rf"\b({'|'.join(MEASURED)})(\W{{1,3}})[0-9][-+.0-9E]*")
+DATE = re.compile(r"on \d{4}-\d\d-\d\d at \d\d:\d\d")
 
 
 def arithmetic():
@@ -49,7 +50,7 @@ def transcript(mix):
     rows = [{name: row[name] for name in row if name not in MEASURED} for row in exported()]
     table = [rows[0], *(row.values() for row in rows)]
     parts.append("## trials\n" + "".join(f"{','.join(line)}\n" for line in table))
-    return MEASUREMENT.sub(r"\1\2_", "\n".join(parts))
+    return DATE.sub("on _", MEASUREMENT.sub(r"\1\2_", "\n".join(parts)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

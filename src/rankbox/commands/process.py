@@ -115,9 +115,9 @@ def run(
 
 def least_memory() -> int | None:
     """What a command that does nothing seems to take, since it starts as a copy of the launcher."""
-    if sys.platform == "win32":
-        return None
-    return run(["/bin/sh", "-c", ":"], None, threading.Event(), measures_memory=True).usage.memory
+    with contextlib.suppress(OSError):
+        return run(["true"], None, threading.Event(), measures_memory=True).usage.memory
+    return None
 
 
 def system_bytes(text: str) -> bytes:

@@ -10,7 +10,7 @@ from rankbox.study import units
 from rankbox.study.history import History
 from rankbox.study.units import MEASURED, Number, UnitError, shown_unit, stored_unit
 
-_LEAST_TIES, _NEAR_THE_FLOOR = 3, Decimal("1.1")
+_LEAST_TIES, _NEAR_THE_FLOOR = 3, Decimal("1.2")
 
 
 class Scoring:

@@ -51,7 +51,7 @@ class Kind(enum.Enum):
     UNSTEADY_RESULT = "No setting is known to work every time. This one " + _FAILURES
     NEAR_A_LIMIT = (
         _BETTER
-        + ", but is too near a limit to be confirmed: {count} of its {trials} kept the limits."
+        + ", but is too near a limit to be confirmed: it kept the limits in {count} of {trials}."
     )
     FOUND_LATE = _BETTER + " in {trials}, but came too late to be confirmed."
     LUCKY = _LUCKIEST + " flatters its setting, whose {trials} have the median {second}."
