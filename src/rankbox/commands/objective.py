@@ -41,7 +41,7 @@ class CommandObjective(Objective):
     ) -> None:
         super().__init__(loop)
         self.template, self._say, self._log = template, say, log
-        self.baseline = loop.history.key(loop.settings.opening[0])
+        self.baseline = loop.run.baseline
         self.first_failure = self._failed_check = ""
         self.fault: StudyError | None = None
         """What went wrong with the study's file, if that has ended the run."""

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from rankbox.study.history import History
 
 UNLIMITED = 10**18
+_FIRST_PACE = 0.01
+"""Until a run has made a trial, one is taken to need this share of its time."""
 
 
 class Clock:
@@ -45,9 +47,10 @@ class Budget(Clock):
     def affordable(self) -> int:
         """Of those that are left, how many the time has room for at this run's pace."""
         passed, made = time.monotonic() - self._start, self._history.spent - self._spent_before
-        if (seconds := self._seconds * max(self.share, 1) - passed) == math.inf or made <= 0:
+        if (seconds := self._seconds * max(self.share, 1) - passed) == math.inf:
             return self.left
-        return min(self.left, max(0, math.ceil(seconds * made / passed)))
+        pace = passed / made if made > 0 and passed else _FIRST_PACE * self._seconds
+        return min(self.left, max(0, math.ceil(seconds / pace)))
 
     @property
     def overdrawn(self) -> int:

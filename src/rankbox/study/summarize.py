@@ -19,8 +19,8 @@ from rankbox.study.front import LEAST_REPEATS, front_of
 from rankbox.study.goal import Metrics
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
-from rankbox.study.stages.conclusion import Conclusion, by_race, limits_that_need, without_noise
-from rankbox.study.summary import Counts, Preset, Scored, Summary, Verdict
+from rankbox.study.stages.conclusion import by_race, limits_that_need, without_noise
+from rankbox.study.summary import Conclusion, Counts, Preset, Scored, Summary, Verdict
 from rankbox.study.trials import Trials
 from rankbox.study.worth import account_of, worths_of_changes
 

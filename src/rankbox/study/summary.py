@@ -58,6 +58,25 @@ class InstancePair(NamedTuple):
     outcome: Literal["better", "the same", "worse"]
 
 
+@dataclass(frozen=True)
+class Conclusion:
+    """What a verdict has decided, with settings by their keys."""
+
+    key: bytes
+    value: Score
+    metrics: Metrics
+    within_limits: bool
+    gain: Gain
+    """Its figures alone."""
+    notes: Sequence[Note] = ()
+    rival: bytes | None = None
+    pairs: Sequence[InstancePair] = ()
+    is_exact: bool = False
+    preset: tuple[bytes, Gain] | None = None
+    """The best of the settings to try first, and the result's gain over it."""
+    unconfirmed: bytes | None = None
+
+
 class Preset(NamedTuple):
     """The best of the settings to try first, and the result's gain over it."""
 

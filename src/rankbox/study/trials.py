@@ -166,6 +166,10 @@ class Trials:
             agreement.add((row.key, row.instance), self.goal.metrics(row).get(name))
         return agreement.is_exact
 
+    def count_repeats(self) -> int:
+        keys = [row.key for row in self.rows if row.state == "done"]
+        return len(keys) - len(set(keys))
+
     def has_failed(self, key: bytes) -> bool:
         return any(row.state == "failed" for row in self.of(key))
 

@@ -1,54 +1,25 @@
 """What a verdict's trials show: the setting to recommend, and its gain."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from collections import Counter
+from dataclasses import replace
 
-import numpy as np
-
-from rankbox.model.handle import Handle
-from rankbox.model.scores import Score
 from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT
 from rankbox.study import amounts
 from rankbox.study.front import sound_settings
-from rankbox.study.goal import Limit, Metrics
+from rankbox.study.goal import Limit
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
-from rankbox.study.stages.blame import Unsteady, cause, reliable
+from rankbox.study.stages import remarks
+from rankbox.study.stages.blame import reliable
 from rankbox.study.stages.contrast import Contrast, by_instance, contrast
 from rankbox.study.stages.interval import Risk
 from rankbox.study.stages.limits import Limits
 from rankbox.study.stages.plan import GOOD_PAIRS
 from rankbox.study.stages.presets import best_preset
 from rankbox.study.stages.race import Race, looks
-from rankbox.study.summary import InstancePair
+from rankbox.study.summary import Conclusion
 from rankbox.study.trials import Trials
-from rankbox.study.worth.scale import LossScale
-
-_MOST_BLAMED = 8
-_BEYOND_LUCK = 3
-"""In standard errors. The best of a hundred trials of one setting lies about this far out."""
-_TO_TRIM = 3
-"""With fewer trials for each change than this, none can be shown to be idle."""
-
-
-@dataclass(frozen=True)
-class Conclusion:
-    key: bytes
-    value: Score
-    metrics: Metrics
-    within_limits: bool
-    gain: Gain
-    """Its figures alone."""
-    notes: Sequence[Note] = ()
-    rival: bytes | None = None
-    pairs: Sequence[InstancePair] = ()
-    is_exact: bool = False
-    preset: tuple[bytes, Gain] | None = None
-    """The best of the settings to try first, and the result's gain over it."""
-    unconfirmed: bytes | None = None
 
 
 def without_noise(history: Trials, key: bytes, baseline: bytes, has_ended: bool) -> Conclusion:
@@ -102,12 +73,9 @@ def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     limits, aim, preset = Limits(trials), trials.goal.names[0], best_preset(trials)
     candidate = reliable(trials, bytes.fromhex(plan.candidate or ""), baseline)
     risk = _risk(trials, plan, candidate, baseline)
-    if preset and contrast(trials, candidate, preset, risk).is_worse and limits.are_kept(preset):
+    if preset and contrast(trials, candidate, preset, risk).is_worse and limits.are_shown(preset):
         candidate = preset
-    if not trials.instances and trials.repeats_agree() and not limits.are_kept(candidate):
-        # An exact score needs no pairs, so any setting can stand in that surely keeps the limits.
-        safe = (key for key in sound_settings(trials) if limits.is_safe(key, 0))
-        candidate = trials.best(filter(limits.are_kept, safe)) or candidate
+    candidate = trials.best(_stand_ins(trials, limits, candidate) - {baseline}) or candidate
     found = contrast(trials, candidate, baseline, risk)
     is_clear, notes = _wins(trials, found, limits, candidate, baseline)
     own, theirs = found.metrics
@@ -129,9 +97,31 @@ def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     if preset:
         result = replace(result, preset=(preset, contrast(trials, key, preset, risk).gain))
     if trials.instances:
-        return replace(result, notes=[*notes, *_on_instances(trials, found)])
-    result = replace(result, unconfirmed=_unconfirmed(trials, result, limits, baseline))
-    return replace(result, notes=[*notes, *_doubts(trials, result, baseline)])
+        return replace(result, notes=[*notes, *remarks.on_instances(trials, found)])
+    better = (
+        remarks.unconfirmed(trials, limits, key, {baseline, rival})
+        if metrics.get(aim) is not None
+        else None
+    )
+    result = replace(result, unconfirmed=better)
+    return replace(result, notes=[*notes, *remarks.on_repeats(trials, result, baseline)])
+
+
+def _stand_ins(trials: Trials, limits: Limits, candidate: bytes) -> set[bytes]:
+    """Exact scores need no pairs, so the best setting that the trials have settled may step in."""
+    if not trials.repeats_agree() or trials.test_instances:
+        return set()
+    if not trials.instances:
+        others = () if limits.are_kept(candidate) else sound_settings(trials)
+        return set(filter(limits.are_shown, others))
+    # Means compare only among the settings that have worked on the same instances, once each.
+    names = Counter(set(trials.searched_instances) - set(trials.broken_instances()))
+    met = (
+        (k, Counter(r.instance for r in rows if r.state == "done"))
+        for k, rows in trials.by_key.items()
+    )
+    settled = {key for key, own in met if own == names and limits.are_kept(key)}
+    return settled if candidate in settled else set()
 
 
 def _risk(trials: Trials, plan: Plan, candidate: bytes, baseline: bytes) -> Risk:
@@ -163,87 +153,3 @@ def _wins(
     if not (keeps or trials.instances):  # The nearer one wins.
         return trials.standing(candidate) > trials.standing(baseline), notes
     return is_clear, notes
-
-
-def _on_instances(trials: Trials, found: Contrast) -> Iterator[Note]:
-    lost, mended = ([pair[0].instance or "" for pair in own] for own in found.failures)
-    if lost:
-        yield Note(Kind.FAILED_ON, names=lost, is_of_rival=len(lost) >= len(mended))
-    if not trials.test_instances:
-        is_one = len(trials.searched_instances) == 1
-        yield Note(Kind.ONE_INSTANCE if is_one else Kind.NONE_SET_ASIDE)
-    if broken := trials.broken_instances():
-        yield Note(Kind.BROKEN_INSTANCES, names=broken)
-    if mended:
-        yield Note(Kind.BASELINE_FAILED, names=mended)
-
-
-def _unconfirmed(
-    trials: Trials, found: Conclusion, limits: Limits, baseline: bytes
-) -> bytes | None:
-    """The best setting that beats the result beyond the noise, and seems to keep the limits."""
-    if found.value is None:
-        return None
-    scale = LossScale(trials, found.key, trials.goal.aims[0])
-    noise, losses = 0 if scale.is_exact else scale.noise_near(0)[0], {}
-    for key, metrics in sound_settings(trials).items():
-        loss = scale(metrics[trials.goal.names[0]])
-        is_better = loss < -_BEYOND_LUCK * noise * math.sqrt(1 + 1 / len(trials.of(key)))
-        # Under noise, the final has turned down any other for its score.
-        if is_better and (scale.is_exact or not limits.is_safe(key, 0)):
-            losses[key] = loss
-    others = losses.keys() - {baseline, found.rival}
-    return min(others, key=lambda key: (losses[key], key), default=None)
-
-
-def _doubts(trials: Trials, found: Conclusion, baseline: bytes) -> Iterator[Note]:
-    def on_failures(kind: Kind, key: bytes) -> Note:
-        failed = [row for row in trials.of(key) if row.state == "failed"]
-        first = min(failed, key=lambda row: row.number)
-        return Note(kind, len(failed), len(trials.of(key)), cause=cause(first))
-
-    def differences(key: bytes) -> list[int]:
-        return np.flatnonzero(trials.codes(key) != trials.codes(found.key)).tolist()
-
-    flaky = trials.best(k for k in trials.by_key if k != found.key and trials.has_failed(k))
-    own = trials.goal.rank(trials.goal.compared(found.metrics))
-    if flaky and flaky != baseline and trials.standing(flaky) > own:
-        blamed = Unsteady(trials, trials.rows).among(flaky) or differences(flaky)
-        names = [trials.phrase(flaky, i) for i in blamed[:_MOST_BLAMED]]
-        yield replace(on_failures(Kind.UNSTEADY_RIVAL, flaky), names=names)
-    if key := found.unconfirmed:
-        names, rows = [trials.phrase(key, i) for i in differences(key)], trials.of(key)
-        kept = sum(
-            not trials.goal.broken(trials.goal.metrics(r)) for r in rows if r.state == "done"
-        )
-        kind = Kind.FOUND_LATE if Limits(trials).is_safe(key, 0) else Kind.NEAR_A_LIMIT
-        yield Note(kind, kept, len(rows), names, _numbers(trials.typical_score(key)))
-    yield from _on_the_luckiest(trials, found, own)
-    if found.gain.clear and trials.spent < _TO_TRIM * (changes := len(trials.changes(found.key))):
-        yield Note(Kind.TOO_FEW_TO_TRIM, total=changes)
-    if found.gain.baseline is not None and trials.has_failed(baseline):
-        yield on_failures(Kind.UNSTEADY_BASELINE, baseline)
-    if found.key != baseline and trials.has_failed(found.key):
-        yield on_failures(Kind.UNSTEADY_RESULT, found.key)
-
-
-def _on_the_luckiest(trials: Trials, found: Conclusion, own: Handle) -> Iterator[Note]:
-    """Why the best single trial is not the answer, unless another note says so."""
-    done = [row for row in trials.rows if row.state == "done" and trials.allows(row.key)]
-    row = max(sorted(done, key=lambda row: row.number), key=trials.rank, default=None)
-    if not row or trials.rank(row) <= own or trials.has_failed(row.key):
-        return
-    metrics, count = trials.typical_metrics(row.key), len(trials.of(row.key))
-    scores = _numbers(row.score, trials.typical_score(row.key))
-    if row.key in (found.key, found.rival, found.unconfirmed) or not (
-        scores and found.within_limits
-    ):
-        return
-    if (broken := trials.goal.broken(metrics)) and not found.unconfirmed:
-        yield Note(Kind.LUCKY_IN_LIMIT, total=count, amounts=scores, limit=broken[0])
-    elif not (broken or found.is_exact):
-        yield Note(Kind.LUCKY_ONCE if count == 1 else Kind.LUCKY, total=count, amounts=scores)
-
-
-def _numbers(*scores: Score) -> list[Decimal]:
-    return [number for score in scores if (number := amounts.short_decimal(score)) is not None]

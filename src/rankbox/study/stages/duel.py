@@ -56,10 +56,10 @@ class Lead(NamedTuple):
 class Duels:
     """Its model knows the trials up to the search's last one. Over instances it is the search's."""
 
-    def __init__(self, run: Run, favourite: bytes) -> None:
+    def __init__(self, run: Run) -> None:
         self._search, self._history = run.search, run.history
         self._before = before = run.history.before(since_the_search(run.history))
-        self._scale = scale = LossScale(before, favourite, before.goal.aims[0])
+        self._scale = scale = LossScale(before, run.favourite, before.goal.aims[0])
         self.is_exact = not before.instances and scale.is_exact
         self._model, self._unit = None, 1.0
         if before.instances:

@@ -28,9 +28,9 @@ class Pick(NamedTuple):
 class Final:
     """It holds until the search makes its next trial."""
 
-    def __init__(self, run: Run, baseline: bytes) -> None:
-        self._search, self.history, self.baseline = run.search, run.history, baseline
-        self.duels = Duels(run, self._favourite())
+    def __init__(self, run: Run) -> None:
+        self._run, self.history, self.baseline = run, run.history, run.baseline
+        self.duels = Duels(run)
         self._limits = functools.lru_cache(1)(lambda answers: Limits(run.history))
         self._count_changes = functools.cache(lambda key: len(run.history.changes(key)))
 
@@ -47,7 +47,7 @@ class Final:
 
         It is the baseline only if no other setting is sound.
         """
-        favourite, limits = self._favourite(), self.limits
+        favourite, limits = self._run.favourite, self.limits
         if not (finalists := self._finalists(favourite)):
             return Pick(self.baseline)
         leads = self.duels.leads(favourite, finalists)
@@ -94,10 +94,6 @@ class Final:
 
     def _worth_a_race(self, key: bytes) -> float:
         return 0 if self.duels.is_exact else max(_WORTH_A_RACE, _OF_THE_GAIN * self.gain(key))
-
-    def _favourite(self) -> bytes:
-        key, _ = self._search.favourite() or (self.baseline, None)
-        return key
 
     def _finalists(self, favourite: bytes) -> list[bytes]:
         """The presets and the best settings, less the changes that make them fail now and then."""

@@ -70,6 +70,11 @@ class Limits:
 
         return self._keeps_the_others(key) and all(is_kept(*own) for own in self._noisy.items())
 
+    def are_shown(self, key: bytes) -> bool:
+        """For a setting that may have had no race of its own."""
+        is_tested = self.is_safe(key, 0) or len(self.fresh(key)) >= LEAST_FRESH
+        return is_tested and self.are_kept(key)
+
     def notes(self, key: bytes, is_rival: bool = False) -> Iterator[Note]:
         goal, rows = self._trials.goal, self.fresh(key)
         for limit in goal.limits if self._trials.instances and rows else self._noisy:

@@ -4,6 +4,7 @@ All decisions fall between rounds, so the order in which workers answer changes 
 stored with its first answer, so a run that was killed finishes that round first.
 """
 
+import functools
 import itertools
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
@@ -60,6 +61,19 @@ class Run:
     def room(self) -> int:
         """How many more trials the plan has, and the time allows."""
         return max(0, min(self.plan.end - self.history.count, self.budget.affordable))
+
+    @property
+    def whole(self) -> int:
+        """How many trials the plan is to have in all."""
+        return self.history.count - self.plan.start + self.room
+
+    @functools.cached_property
+    def baseline(self) -> bytes:
+        return self.history.key(self.settings.opening[0])
+
+    @property
+    def favourite(self) -> bytes:
+        return (self.search.favourite() or [self.baseline])[0]
 
     def chance(self, step: int) -> "np.random.Generator":
         """Randomness that depends on the seed and the step alone, so a resumed run repeats it."""
