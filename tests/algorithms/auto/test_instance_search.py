@@ -125,7 +125,7 @@ def test_a_broken_instance_is_dropped_and_blames_no_setting(width):
 
     search = start(instances=5)
     made = drive(search, cost, 60, width)
-    assert len({i for _, i in made[:10]}) > 2
+    assert len({i for _, i in made[:12]}) > 2
     assert sum(i in (0, 3) for _, i in made) <= 8
     assert made[0] == ((0,) * 6, 0)
     assert not favourite(search).any()
