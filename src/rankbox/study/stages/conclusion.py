@@ -90,7 +90,7 @@ def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     notes += limits.notes(key)
     if not (is_within := limits.are_kept(key)):
         notes.append(Note(Kind.LIMITS_NOT_SHOWN))
-    pairs = by_instance(trials, found.pairs[: len(Race(trials, VERDICT).instances)])
+    pairs = list(by_instance(trials, found.pairs[: len(Race(trials, VERDICT).instances)]))
     gain = replace(found.gain, clear=is_clear)
     result = Conclusion(key, metrics.get(aim), metrics, is_within, gain, notes, rival, pairs)
     result = replace(result, is_exact=found.is_exact)

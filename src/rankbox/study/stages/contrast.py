@@ -3,7 +3,7 @@
 import decimal
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -46,9 +46,8 @@ class Contrast:
     def failures(self) -> tuple[list[Pair], list[Pair]]:
         """The pairs in which only the setting has failed, and those in which only the other has."""
         uneven = [pair for pair in self.pairs if pair[0].state != pair[1].state]
-        return [p for p in uneven if p[1].state == "done"], [
-            p for p in uneven if p[0].state == "done"
-        ]
+        own, theirs = ([pair for pair in uneven if pair[i].state == "failed"] for i in (0, 1))
+        return own, theirs
 
 
 def contrast(trials: Trials, key: bytes, other: bytes, risk: Risk) -> Contrast:
@@ -87,15 +86,12 @@ def _worked(pairs: list[Pair]) -> list[Pair]:
     return [pair for pair in pairs if pair[0].state == pair[1].state == "done"]
 
 
-def by_instance(trials: Trials, pairs: Sequence[Pair]) -> list[InstancePair]:
-    def compared(pair: Pair) -> InstancePair:
-        a, b = map(trials.rank, pair)
-        name, (own, theirs) = pair[0].instance or "", pair
-        return InstancePair(
+def by_instance(trials: Trials, pairs: Sequence[Pair]) -> Iterator[InstancePair]:
+    for own, theirs in pairs:
+        name, a, b = own.instance or "", trials.rank(own), trials.rank(theirs)
+        yield InstancePair(
             name, theirs, own, "better" if a > b else "worse" if a < b else "the same"
         )
-
-    return list(map(compared, pairs))
 
 
 def _scores(pairs: Sequence[Pair]) -> list[tuple[Score, Score]]:
@@ -115,29 +111,19 @@ def _exact(trials: Trials, found: Contrast) -> Contrast:
     if value is None or start is None:
         return found
     size = amounts.exact_lead(value, start, trials.minimizes)
-    lead, whole = amounts.as_decimal(size), amounts.as_decimal(start)
+    lead, (a, b) = amounts.as_decimal(size), map(trials.rank_of_score, (value, start))
+    is_better, is_worse = a > b, a < b
     if trials.instances and lead is None:  # Scores that only compare have no total.
-        return replace(
-            found,
-            gain=replace(gain, clear=gain.better > gain.worse),
-            is_worse=gain.better < gain.worse,
-            is_exact=True,
-        )
-    a, b = map(trials.rank_of_score, (value, start))
-    gain = replace(gain, clear=a > b, size=size)
-    if lead is not None and whole and trials.instances and gain.share is None:
-        gain = replace(gain, share=float(amounts.WIDE.divide(lead, abs(whole))))
-    if (
-        lead is not None
-        and len(trials.goal.names) == 1
-        and trials.is_noisy
-        and not trials.instances
-    ):
+        is_better, is_worse = gain.better > gain.worse, gain.better < gain.worse
+    elif trials.instances and gain.share is None and amounts.as_decimal(start):
+        gain = replace(gain, share=float(amounts.share(size, start) or 0))
+    elif lead is not None and trials.is_noisy and len(trials.goal.names) == 1 and not gain.pairs:
         # The user has said that this score varies, so its rounding may hide the noise.
         step = _step(trials)
-        ends = amounts.WIDE.subtract(lead, step), amounts.WIDE.add(lead, step)
-        gain = replace(gain, interval=(amounts.like(value, ends[0]), amounts.like(value, ends[1])))
-    return replace(found, gain=gain, is_worse=a < b, is_exact=True)
+        low, high = (amounts.like(value, amounts.WIDE.fma(side, step, lead)) for side in (-1, 1))
+        gain = replace(gain, interval=(low, high))
+    gain = replace(gain, clear=is_better, size=size)
+    return replace(found, gain=gain, is_worse=is_worse, is_exact=True)
 
 
 def _typical(

@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+from rankbox.model.handle import Handle
 from rankbox.storage.record import VERDICT
 from rankbox.study.trials import Trials
 
@@ -13,16 +14,14 @@ def best_preset(trials: Trials) -> bytes | None:
     metrics = {key: trials.typical_metrics(key, rows) for key, rows in own.items() if rows}
     has_failed = {key for key, rows in own.items() if any(row.state == "failed" for row in rows)}
     sound = [k for k in metrics if metrics[k] and not (k in has_failed or goal.broken(metrics[k]))]
-    if not trials.instances:
-        return max(
-            sound, key=lambda k: trials.rank_of_score(metrics[k][goal.names[0]]), default=None
-        )
+
+    def score(key: bytes) -> Handle:
+        return trials.rank_of_score(metrics[key][goal.names[0]])
 
     def share_beaten(key: bytes) -> float:
-        """Of the other runs on its instances."""
-        rivals = ((row, r) for row in own[key] for r in trials.rows if r.instance == row.instance)
-        return fmean(
-            trials.rank(a) > trials.rank(b) for a, b in rivals if a is b or b.stage != VERDICT
-        )
+        """Of the runs on its instances."""
+        rows = [row for row in trials.rows if row.stage != VERDICT]
+        rivals = ((a, b) for a in own[key] for b in rows if a.instance == b.instance)
+        return fmean(trials.rank(a) > trials.rank(b) for a, b in rivals)
 
-    return max(sound, key=share_beaten, default=None)
+    return max(sound, key=share_beaten if trials.instances else score, default=None)
