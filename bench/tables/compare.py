@@ -18,7 +18,7 @@ from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
 from rankbox.study.stages.comparison import Comparison, compared, course
 
-RUNS, REAL_RUNS, MOST_PAIRS = 400, 40, 100
+RUNS, REAL_RUNS, MOST_PAIRS = 300, 40, 100
 
 Timer = Callable[[np.random.Generator, int], float]
 """From the number of a run: the factor on its time."""

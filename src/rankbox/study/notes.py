@@ -54,7 +54,7 @@ class Kind(enum.Enum):
         + ", but is too near a limit to be confirmed: it kept the limits in {count} of {trials}."
     )
     FOUND_LATE = _BETTER + " in {trials}, but came too late to be confirmed."
-    LUCKY = _LUCKIEST + " flatters its setting, whose {trials} have the median {second}."
+    LUCKY = _LUCKIEST + " flatters its setting, whose {trials} have the mean {second}."
     LUCKY_ONCE = _LUCKIEST + " was its setting's only one, and may be luck."
     LUCKY_IN_LIMIT = (
         _LUCKIEST + " kept {limit} by luck: the median of its setting's {trials} does not."

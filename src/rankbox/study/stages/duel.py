@@ -18,8 +18,8 @@ from rankbox.study.worth.scale import LossScale
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.regression import Regression
 
-_LATEST = 200
-"""The model reads so many of the latest trials, and as many from all the others."""
+_MOST_SETTINGS, _MOST_CODES = 200, 4_000_000
+"""They bound the model's time and memory."""
 _SIGN = math.sqrt(math.pi)
 """What a won pair stands for where only signs compare."""
 _EXACT, _UNKNOWN = 1e-3, 1e6
@@ -62,10 +62,12 @@ class Duels:
         self._scale = scale = LossScale(before, run.favourite, before.goal.aims[0])
         self.is_exact = not before.instances and scale.is_exact
         self._model, self._unit = None, 1.0
+        self.most = min(_MOST_SETTINGS, 1 + _MOST_CODES // before.space.shape.n)
+        """The model reads so many of the latest trials and of the others, and judges as many."""
         if before.instances:
             return
         rows = sorted((r for r in before.rows if r.state == "done"), key=lambda row: row.number)
-        rows = rows[: -_LATEST : 1 + len(rows) // _LATEST] + rows[-_LATEST:]
+        rows = rows[: -self.most : 1 + len(rows) // self.most] + rows[-self.most :]
         losses, (noise, _) = np.array(scale.of(rows, "done")), scale.noise_near(0)
         if not 0 < noise < math.inf:
             noise = _ROUGHNESS * median(np.abs(losses[losses != 0]).tolist() or [1])

@@ -11,7 +11,7 @@ from rankbox.study.stages.duel import Duels, Lead
 from rankbox.study.stages.limits import Limits
 from rankbox.study.stages.run import Run
 
-_MOST_FINALISTS, _MOST_CHALLENGERS = 200, 4
+_MOST_CHALLENGERS = 4
 _WORTH_A_RACE, _OF_THE_GAIN = 0.25, 0.005
 """What a wrong pick must be expected to lose: in deviations of a trial, and as a share of the gain.
 For less, the search makes more of a trial."""
@@ -103,7 +103,7 @@ class Final:
             return [key for key in dict.fromkeys(sound) if key != baseline and history.of(key)]
         scores = {key: history.typical_score(key) for key in history.by_key if history.allows(key)}
         ranks = {key: history.rank_of_score(own) for key, own in scores.items() if own is not None}
-        best = sorted(ranks, key=lambda key: (ranks[key], key), reverse=True)[:_MOST_FINALISTS]
+        best = sorted(ranks, key=lambda key: (ranks[key], key), reverse=True)[: self.duels.most]
         unsteady = Unsteady(history, history.rows)
         blamed = {key: unsteady.among(key) for key in (favourite, *presets, *best) if key in ranks}
         steady = (history.put_back(key, own) if own else key for key, own in blamed.items())

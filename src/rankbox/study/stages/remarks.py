@@ -15,6 +15,7 @@ from rankbox.study.notes import Kind, Note
 from rankbox.study.stages.blame import Unsteady, cause
 from rankbox.study.stages.contrast import Contrast
 from rankbox.study.stages.limits import Limits
+from rankbox.study.stages.shorter import TRIALS_A_CHANGE
 from rankbox.study.summary import Conclusion
 from rankbox.study.trials import Trials
 from rankbox.study.worth.scale import LossScale
@@ -22,8 +23,6 @@ from rankbox.study.worth.scale import LossScale
 _MOST_BLAMED = 8
 _BEYOND_LUCK = 3
 """In standard errors. The best of a hundred trials of one setting lies about this far out."""
-_TO_TRIM = 3
-"""With fewer trials for each change than this, none can be shown to be idle."""
 
 
 def on_instances(trials: Trials, found: Contrast) -> Iterator[Note]:
@@ -76,7 +75,8 @@ def on_repeats(trials: Trials, found: Conclusion, baseline: bytes) -> Iterator[N
         kind = Kind.FOUND_LATE if Limits(trials).is_safe(key, 0) else Kind.NEAR_A_LIMIT
         yield Note(kind, kept, len(rows), names, _numbers(trials.typical_score(key)))
     yield from _on_the_luckiest(trials, found, own)
-    if found.gain.clear and trials.spent < _TO_TRIM * (changes := len(trials.changes(found.key))):
+    changes = len(trials.changes(found.key))
+    if found.gain.clear and trials.spent < TRIALS_A_CHANGE * changes:
         yield Note(Kind.TOO_FEW_TO_TRIM, total=changes)
     if found.gain.baseline is not None and trials.has_failed(baseline):
         yield on_failures(Kind.UNSTEADY_BASELINE, baseline)
@@ -91,7 +91,7 @@ def _on_the_luckiest(trials: Trials, found: Conclusion, own: Handle) -> Iterator
     if not row or trials.rank(row) <= own or trials.has_failed(row.key):
         return
     metrics, count = trials.typical_metrics(row.key), len(trials.of(row.key))
-    scores = _numbers(row.score, trials.typical_score(row.key))
+    scores = _numbers(row.score, amounts.mean([own.score for own in done if own.key == row.key]))
     is_named = row.key in (found.key, found.rival, found.unconfirmed)
     if is_named or not (scores and found.within_limits):
         return

@@ -13,6 +13,9 @@ from rankbox.study.stages.duel import Lead
 from rankbox.study.stages.final import Final, Pick
 from rankbox.study.stages.race import Race
 
+TRIALS_A_CHANGE = 2
+"""With fewer in all, no change can be shown to be idle."""
+
 _BARS = (2.8, 1.8, 1.0, 0.0)
 """In standard errors: what a change must be worth to stay in each of the ever longer lines."""
 _SMALL, _TOLERANCE, _PRECISION = 0.06, 0.025, 0.12
@@ -48,6 +51,8 @@ def shorter(final: Final, winner: bytes, spare: int, later: int) -> Pick:
     """The race has so many `spare` trials, and the verdict will try the line `later` times."""
     trials, duels, limits = final.history, final.duels, final.limits
     changes, gain = trials.changes(winner), final.gain(winner)
+    if trials.spent < TRIALS_A_CHANGE * len(changes):
+        return Pick(winner)
     guesses = duels.guesses(winner, [trials.put_back(winner, [i]) for i in changes])
     leads = dict(sorted(zip(changes, guesses, strict=True), key=lambda own: _strength(own[1])))
     groups = [[i for i in leads if _strength(leads[i]) < bar] for bar in _BARS]
