@@ -18,6 +18,7 @@ LEAST_FRESH = 3
 _SURE, _ENOUGH = 2.4, 1.7
 """In standard errors: for a race to stop, and for the result once its trials are spent."""
 _SAFE, _HOPEFUL = 0.9, 0.15
+"""Chances of being confirmed: to count on it, and to be worth a trial."""
 _HORIZON = 20
 """A setting near a limit is raced for as long as so many more trials may confirm it."""
 _IN_A_ROW = 5

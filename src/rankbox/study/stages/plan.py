@@ -15,14 +15,14 @@ GOOD_PAIRS = 7
 LEAST_FOR_A_SEARCH = 20
 """Fewer trials than this cannot both find a new winner and give it a verdict."""
 
-_MOST_PAIRS, _MOST_FINAL = 50, 60
+_MOST_PAIRS, _MOST_FINAL, _MOST_TRIMMING = 50, 60, 24
+"""However large the budget is. The last two are in trials."""
 _SPARE_TRIMMING = 10
 # So many trials of the budget pay for one trial, or for one pair. A small budget pays more for its
 # early pairs, since a verdict needs some at any price.
 _TO_TRIM_EXACTLY, _TO_TRIM, _TO_TRIM_INSTANCES = 5, 7, 16
 _TO_EARLY_PAIRS, _TO_PAIRS = 6, 10
 _TO_EARLY_INSTANCES, _TO_INSTANCES = 4, 8
-_MOST_TRIMMING = 24
 _LEAST_FOR_A_VERDICT, _ENOUGH_FOR_AN_ENDING = 2 * LEAST_PAIRS + 2, 30
 
 

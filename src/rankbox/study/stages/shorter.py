@@ -31,7 +31,7 @@ _FEWEST_PAIRS = 3
 
 
 def trials_to_trim(final: Final, winner: bytes, most: int) -> int:
-    """None if even the `most` could show nothing."""
+    """It is 0 if even the `most` could show nothing."""
     gain = max(final.gain(winner), 1e-9)
     if not shorter(final, winner, 2, most).to_race:
         return 0
@@ -39,12 +39,11 @@ def trials_to_trim(final: Final, winner: bytes, most: int) -> int:
         return min(len(final.history.changes(winner)), most)
     if final.history.instances:
         return most
+    # The mean of the pairs in n trials has the variance 4 / n.
     least, enough = (4 / (share * gain) ** 2 for share in (_PRECISION, _SMALL))
-    return (
-        min(2 * max(math.ceil(enough / 2), _FEWEST_PAIRS), most)
-        if least <= most or gain > _LARGE_GAIN
-        else 0
-    )
+    if least > most and gain <= _LARGE_GAIN:
+        return 0
+    return min(2 * max(math.ceil(enough / 2), _FEWEST_PAIRS), most)
 
 
 def shorter(final: Final, winner: bytes, spare: int, later: int) -> Pick:
@@ -109,10 +108,8 @@ def _duel(final: Final, key: bytes, line: bytes, odds: float) -> tuple[bool, boo
         is_sure = len(gaps) >= _FEWEST_PAIRS or not has_more
         return is_sure and bool(gaps), not is_sure
     # The winner was picked for its luck too, so the model may well overstate the loss.
-    guess, evidence = (
-        Lead(guess.size, math.hypot(guess.error, guess.size / 2)),
-        duels.evidence(gaps),
-    )
+    guess = Lead(guess.size, math.hypot(guess.error, guess.size / 2))
+    evidence = duels.evidence(gaps)
     odds += guess.log_odds_of_none(evidence)
     loss, error = guess.after(evidence)
     is_idle = odds > 0 and loss * math.exp(-odds) / (1 + math.exp(-odds)) < _TOLERANCE * gain
