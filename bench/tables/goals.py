@@ -18,8 +18,7 @@ SEEDS, FRONT_SEEDS, CUT_SEEDS, NOISY_SEEDS = 6, 3, 10, 20
 MARKS = (25, 50, 100)
 SEARCHERS = (OURS, "TPE", "NSGA-II", "random search")
 NOISE = 0.05
-# A verdict takes trials of its own.
-NOISY_BUDGETS = {False: 50, True: 80}
+NOISY_BUDGET = 50
 CUTOFF = 2
 
 run = functools.cache(two_metrics.run)
@@ -78,7 +77,7 @@ def beside_gp_sampler(seeds: int) -> Table:
     return Table("goals-slow", ["measure", *searchers], rows)
 
 
-def noisy_run(name: str, seed: int, verdict: bool) -> tuple[bool, int, bool]:
+def noisy_run(name: str, seed: int) -> tuple[bool, int, bool]:
     """Whether the recommended setting truly keeps the limit, its rank, and if it is the start."""
     table, rng = load(name), np.random.default_rng([seed, 1])
     # The middle of the front would often leave no setting with any room.
@@ -93,7 +92,7 @@ def noisy_run(name: str, seed: int, verdict: bool) -> tuple[bool, int, bool]:
 
     result = rankbox.minimize(
         metrics, table.space, metric="first", limits=[f"second <= {limit!r}"], noisy=True,
-        budget=NOISY_BUDGETS[verdict], seed=seed, allowed=table.allowed, x0=start, verdict=verdict,
+        budget=NOISY_BUDGET, seed=seed, allowed=table.allowed, x0=start,
     )  # fmt: skip
     row = table.row(result.x)
     rank = table.rank_within(np.array([row]), limit)
@@ -101,13 +100,9 @@ def noisy_run(name: str, seed: int, verdict: bool) -> tuple[bool, int, bool]:
 
 
 def noisy_limit(names: Sequence[str] = NAMES, seeds: int = NOISY_SEEDS) -> Table:
-    rows = []
-    for verdict in (False, True):
-        runs = [noisy_run(name, seed, verdict) for name in names for seed in range(seeds)]
-        kept, ranks, stayed = np.transpose(runs)
-        cells = f"{kept.sum()} of {len(runs)}", f"{np.exp(np.log(ranks).mean()):.0f}"
-        rows.append([f"`verdict={verdict}`", *cells, str(stayed.sum())])
-    return Table("goals-noisy", ["", "keep the limit", "rank", "end at the defaults"], rows)
+    kept, ranks, stayed = np.transpose([noisy_run(n, s) for n in names for s in range(seeds)])
+    row = [f"{kept.sum()} of {len(kept)}", f"{np.exp(np.log(ranks).mean()):.0f}", str(stayed.sum())]
+    return Table("goals-noisy", ["keep the limit", "rank", "end at the defaults"], [row])
 
 
 def cut_run(name: str, seed: int, cutoff: float | None) -> tuple[float, float]:
