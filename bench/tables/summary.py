@@ -15,7 +15,7 @@ import numpy as np
 
 from bench.table import ROOT, Table
 
-MIXES = range(1000, 1200)
+MIXES = range(1000, 1100)
 """The seeds below were for development."""
 ROWS, ROUNDS = (1000, 10_000), 3
 SPACE = """[choices]

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from rankbox.storage.record import VERDICT
-from rankbox.study.amounts import as_decimal
+from rankbox.study.amounts import as_decimal, share
 from rankbox.study.stages.blame import reliable
 from rankbox.study.stages.contrast import EARLY_INSTANCES, contrast
 from rankbox.study.stages.final import Final
@@ -23,6 +23,8 @@ from rankbox.study.worth.scale import LossScale
 
 _ERRORS_TO_SHOW = 5
 """It plans enough pairs for the expected gain to be so many standard errors."""
+_MOST_RATIO = 4
+"""Of two settings' noise. A score near zero would make any ratio."""
 _HOPELESS = 3
 """A gain that needs so many times the most pairs gets only the usual ones."""
 _FINE, _SURE_AGREEMENTS = 10_000, 16
@@ -47,7 +49,10 @@ def needs(run: Run, final: Final, key: bytes) -> Needs:
     if history.instances:
         rounds = itertools.islice(race.lacking(keys), max(most, _least_instances(run, race)))
         return Needs(sum(len(missing) for _, missing in rounds), most)
-    needed = 2 * (_ERRORS_TO_SHOW / max(final.gain(key), 1e-9)) ** 2
+    # Noise tends to grow with the score, so a slow baseline varies more than the finalists do.
+    ratio = float(share(history.typical_score(run.baseline), history.typical_score(key)) or 1)
+    variance = 1 + min(max(abs(ratio), 1), _MOST_RATIO) ** 2
+    needed = variance * (_ERRORS_TO_SHOW / max(final.gain(key), 1e-9)) ** 2
     pairs = math.ceil(max(needed, GOOD_PAIRS)) if needed < _HOPELESS * most else GOOD_PAIRS
     if final.duels.is_exact:
         pairs = LEAST_PAIRS + 1
