@@ -155,5 +155,25 @@ def test_a_front_over_real_and_conditional_choices_in_format_3(tmp_path):
 
 def test_a_study_that_says_how_it_ended_in_format_3(tmp_path, cli):
     text = cli("status", restored("study-3-ended", tmp_path / "run.db")).stdout
-    assert "ended    the budget is spent\nbest     81\n  level = 2\n  lto = false\n" in text
+    middle = "since    22 trials since the last gain\nbaseline 91\n"
+    assert (
+        f"ended    the budget is spent\n{middle}best     81\n  level = 2\n  lto = false\n" in text
+    )
     assert "Against the first setting, this setting scores " in text
+
+
+def test_a_study_with_none_among_numbers_keeps_its_codes_and_goes_on(tmp_path):
+    path, calls = restored("study-3-none", tmp_path / "run.db"), []
+
+    def f(setting):
+        calls.append(setting)
+        return (setting["depth"] or 30) + setting["wide"]
+
+    stored = rankbox.read_study(path)
+    assert stored.space["depth"] == [8, None, 2, 4]
+    assert [f(setting) for setting, _ in stored.observations] == [y for _, y in stored.observations]
+    best = rankbox.minimize(f, {"depth": [8, None, 2, 4], "wide": [0, 1]}, budget=8, study=path)
+    assert best.x == {"depth": 2, "wide": 0}
+    assert len(calls) == len({tuple(setting.values()) for setting in calls}) == 8
+    with pytest.raises(rankbox.StudyError, match="another space"):
+        rankbox.minimize(f, {"depth": [None, 2, 4, 8], "wide": [0, 1]}, study=path)

@@ -131,7 +131,7 @@ def test_an_export_with_empty_cells_is_added_back(tmp_path):
 
 def test_reading_a_real_assigns_no_code():
     space = as_space({"x": Real(0, 1)}, allowed=lambda s: s["x"] < 1)
-    [scale], codes = space.scales.values(), np.array([30_000])
+    scale, codes = space.scales[0].values, np.array([30_000])
     assert (scale[30_000], scale.nearest(0.3), 0.3 in scale) == (0.3, 30_000, True)
     assert space.shape.allows(codes)
     key = key_of(codes, space)

@@ -20,6 +20,9 @@ Rule: TypeAlias = Callable[[Codes], bool]
 MAX_VALUES = 2**53
 """Of one choice. Up to here, floats tell all codes apart."""
 
+UNSET_SHARE = 0.2
+"""No step leads to a number's unset value, so this share of draws and of changes goes there."""
+
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
@@ -38,6 +41,8 @@ class Conditions:
 class Shape:
     """`sizes[i]` counts the values of choice i, and `ordered[i]` says if their codes are in order.
 
+    An ordered choice may have `unset[i]`: its code 0 then stands apart from the order.
+
     A point of a shape that `is_bits` has the layout of `bits.py`. Any other is an `int64` array.
     """
 
@@ -48,11 +53,13 @@ class Shape:
         ordered: ArrayLike = False,
         rule: Rule | None = None,
         conditions: Conditions | None = None,
+        unset: ArrayLike = False,
     ) -> None:
         self.n = n
         # Broadcast, so that a million bits cost no memory here, and read-only for the same price.
         self.sizes: NDArray[np.int64] = np.broadcast_to(np.array(sizes, np.int64), (n,))
         self.ordered: NDArray[np.bool_] = np.broadcast_to(np.array(ordered, np.bool_), (n,))
+        self.unset: NDArray[np.bool_] = np.broadcast_to(np.array(unset, np.bool_), (n,))
         self.is_bits = bool(np.all(np.equal(sizes, 2)))
         self.has_rule = rule is not None
         self._rule = rule
@@ -61,7 +68,16 @@ class Shape:
 
     def with_rule(self, rule: Rule) -> "Shape":
         """The same choices, with this rule in place of their own."""
-        return Shape(self.n, self.sizes, self.ordered, rule, self.conditions)
+        return Shape(self.n, self.sizes, self.ordered, rule, self.conditions, self.unset)
+
+    def in_order(self, codes: Codes) -> NDArray[np.bool_]:
+        """Which of the codes have neighbours, in one row or in each of many."""
+        return self.ordered & (codes >= self.unset)
+
+    def stepped(self, codes: Codes, steps: NDArray[Any]) -> Codes:
+        """Moved along their order as far as that goes. The other codes stay."""
+        moved = np.clip(codes + steps, self.unset, self.sizes - 1)
+        return np.where(self.in_order(codes), moved, codes).astype(codes.dtype)
 
     def allows(self, codes: Codes) -> bool:
         """Whether the user's rules let this setting be evaluated. Asking costs no query."""
@@ -112,10 +128,17 @@ class Shape:
         return 1 << self.n if self.is_bits else math.prod(self.sizes.tolist())
 
     def draw(self, rng: "np.random.Generator") -> Codes:
-        """A uniform setting, allowed or not."""
+        """A random setting, allowed or not."""
         if self.is_bits:
             return rng.integers(2, size=self.n, dtype=np.uint8)
-        return rng.integers(self.sizes)
+        return self.draws(rng, 1).ravel()
+
+    def draws(self, rng: "np.random.Generator", count: int) -> Codes:
+        """A row each. They are uniform, but for the share that is unset."""
+        codes = rng.integers(self.sizes, size=(count, self.n))
+        if (is_rare := self.unset & (self.sizes > 1 / UNSET_SHARE)).any():
+            codes[is_rare & (rng.random(codes.shape) < UNSET_SHARE)] = 0
+        return codes
 
     def pack(self, codes: Codes) -> Point:
         return bits.pack(codes) if self.is_bits else codes.astype(np.int64)

@@ -141,7 +141,7 @@ class StudySearch:
             snap = shape.conditions.snap if shape.conditions else None
             active = functools.partial(conditions.active, tests)
             learnt = Conditions(active, self._resting, snap=snap)
-            self._shape = Shape(shape.n, shape.sizes, shape.ordered, conditions=learnt)
+            self._shape = Shape(shape.n, shape.sizes, shape.ordered, None, learnt, shape.unset)
             self._tests, self._oracle = tests, None
 
     def _setting(self, point: Codes) -> Codes:

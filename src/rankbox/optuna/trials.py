@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
 
 from optuna.distributions import (
     BaseDistribution,
@@ -20,7 +19,7 @@ from rankbox.study.goal import MAX_AIMS, Aim, Goal, Limit
 _RECENT = 10
 
 _INFEASIBLE, _PRUNED, _COMPLETE = range(3)
-_NO_EXCESS = Limit("excess", is_upper=True, bound=Decimal(0))
+_NO_EXCESS = Limit.parsed("excess <= 0")
 
 
 def spanned_space(trials: Sequence[FrozenTrial]) -> dict[str, BaseDistribution]:

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Self
 
@@ -32,6 +32,8 @@ class NamedChoice:
     """The default value's code."""
     when: str | None = None
     """The condition under which it is active."""
+    stored_codes: Sequence[int] = ()
+    """What a study file has for each code, where that is another number."""
 
     @classmethod
     def of(cls, name: str, listed: object) -> Self:
@@ -42,9 +44,35 @@ class NamedChoice:
             return cls(name, rising, True, rising.index(values[0]))
         _refuse_repeats(name, values)
         if not all(map(_is_number, values)):
-            return cls(name, values)
+            return cls(name, values).with_none_apart()
         order = sorted(range(len(values)), key=values.__getitem__)
         return cls(name, [values[index] for index in order], True, order.index(0))
+
+    def with_none_apart(self) -> Self:
+        """Three numbers or more keep their order beside None. Study files have them as listed."""
+        values = self.values
+        numbers = [code for code, value in enumerate(values) if _is_number(value)]
+        nones = [code for code, value in enumerate(values) if value is None]
+        if self.ordered or len(numbers) < 3 or len(nones) != 1 or len(numbers) + 1 < len(values):
+            return self
+        order = nones + sorted(numbers, key=values.__getitem__)
+        rising, default = [values[code] for code in order], order.index(self.default)
+        return replace(self, values=rising, ordered=True, default=default, stored_codes=order)
+
+    @property
+    def has_unset(self) -> bool:
+        """Whether it has None before its numbers. That has no place in their order."""
+        return self.ordered and self.values[0] is None
+
+    @property
+    def set_values(self) -> Sequence[Any]:
+        """Of a range that may be unset, the range itself. Otherwise the `values`."""
+        return self.values
+
+    @property
+    def stored_values(self) -> Sequence[Any]:
+        order = np.argsort(self.stored_codes).tolist()
+        return [self.values[code] for code in order] if order else self.values
 
     def code(self, value: Any) -> int:
         """The value's code, or a ValueError that lists some of the values."""
@@ -72,6 +100,8 @@ class NamedChoice:
     def description(self) -> dict[str, Any]:
         """As JSON holds it."""
         common = {"ordered": self.ordered, "default": self.default}
+        if self.stored_codes:
+            common = {"ordered": False, "default": self.stored_codes[self.default]}
         when = {} if self.when is None else {"when": self.when}
         return {"name": self.name} | common | self._listing() | when
 
@@ -79,7 +109,7 @@ class NamedChoice:
         values = self.values
         if isinstance(values, range):
             return {"range": [values[0], values[-1] + 1, values.step]}
-        return {"values": list(map(plain, values))}
+        return {"values": list(map(plain, self.stored_values))}
 
 
 def plain(value: Any) -> Any:

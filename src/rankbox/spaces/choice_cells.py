@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.file_space import UNSET
 from rankbox.spaces.numerals import Numerals, doubt
 from rankbox.spaces.scales import TooManyValues
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.spaces.tables import unmarked
 
 YES, NO = ("true", "yes", "on"), ("false", "no", "off")
+_UNSET = ("None", "", "unset", UNSET)
 _STORED_NUMBER = re.compile(r"Decimal\('(.+)'\)|Fraction\((-?\d+), (\d+)\)")
 
 
@@ -37,6 +39,9 @@ class ChoiceCells:
         own = zip(texts, states, strict=False)
         words += [(text, state) for text, state in own if text not in ("", "0", "1")]
         spellings += [(word, code) for word, state in words for code in self._codes([state])]
+        if choice.values[0] is None:
+            taken = {text for text, _ in spellings}
+            spellings += [(word, 0) for word in _UNSET if word not in taken]
         self._indexes = [(key, _index(spellings, key)) for key in (_exact, _loose) if spellings]
 
     def code(self, cell: str, numerals: Numerals) -> int:

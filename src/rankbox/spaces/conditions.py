@@ -66,7 +66,7 @@ class Activity:
         self._on_reals = [
             condition
             for condition in self._conditions
-            if any(isinstance(choices[place].values, Reals) for place in condition.reads)
+            if any(isinstance(choices[place].set_values, Reals) for place in condition.reads)
         ]
         self._steps = 0
 
@@ -119,8 +119,9 @@ class Activity:
 
     def _code(self, place: int, code: int) -> int:
         choice = self.choices[place]
-        is_value = isinstance(choice.values, LogIntegers) and code != INACTIVE
-        return choice.code(code) if is_value else code
+        if not isinstance(values := choice.set_values, LogIntegers) or code == INACTIVE:
+            return code
+        return choice.code(code if code >= values.low else None)
 
     def _groups(self, places: list[int]) -> list[list[int]]:
         leaders = {place: place for place in places}
@@ -166,10 +167,9 @@ class Activity:
 
 def _distinct(choice: NamedChoice) -> range:
     """An entry for each value: its code, or itself where codes share values."""
-    values = choice.values
-    if isinstance(values, LogIntegers):
-        return range(values.low, values.high + 1)
-    return range(len(values))
+    if isinstance(values := choice.set_values, LogIntegers):
+        return range(values.low - choice.has_unset, values.high + 1)
+    return range(len(choice.values))
 
 
 def _check_readable(choice: NamedChoice) -> None:

@@ -2,6 +2,7 @@
 
 One that has a value at no setting, such as text less than a number, is refused when it is read.
 An inactive choice is unknown, as NULL is in SQL: so is all that depends on its value.
+One that is unset equals None, and is unknown in arithmetic and in an order.
 """
 
 import ast
@@ -104,6 +105,7 @@ class Expressions:
         steps = []
         for sign, right in links:
             is_in = isinstance(sign, ast.In | ast.NotIn)
+            is_equality = isinstance(sign, ast.Eq | ast.NotEq)
             if isinstance(left, _LIST):
                 raise rule_syntax.unsupported(left)
             nodes = right.elts if is_in and isinstance(right, _LIST) else [right]
@@ -112,11 +114,12 @@ class Expressions:
                 raise ValueError("after in comes a list, as in x in [1, 2]")
             if not all(map(before.may_equal, others)):
                 raise ValueError("it compares text with a number")
-            for node in nodes if is_list or isinstance(sign, ast.Eq | ast.NotEq) else []:
+            for node in nodes if is_list or is_equality else []:
                 self._check_spelling(left, node)
                 self._check_spelling(node, left)
             left, before = right, _listing(others) if is_list else others[0]
-            steps.append((_COMPARISONS[type(sign)], before.compute))
+            holds = _COMPARISONS[type(sign)]
+            steps.append((holds if is_in or is_equality else _by_order(holds), before.compute))
 
         def compute(codes: State) -> object:
             value, is_known = first.compute(codes), True
@@ -139,13 +142,13 @@ class Expressions:
 
     def _choice_term(self, choice: NamedChoice) -> Term:
         values, place = choice.values, self._places[choice.name]
-        if isinstance(values, list):
+        if isinstance(own := choice.set_values, list):
             values = extremes = [exact(plain(value)) for value in values]
         else:
-            extremes = [exact(values[0]), exact(values[-1])]
-        if isinstance(values, Decimals):
-            extremes.append(Fraction(1, 10**values.places))
-        elif isinstance(values, Reals):
+            extremes = [exact(values[0]), exact(own[0]), exact(own[-1])]
+        if isinstance(own, Decimals):
+            extremes.append(Fraction(1, 10**own.places))
+        elif isinstance(own, Reals):
             extremes.append(Fraction(1, 10**_FLOAT_PLACES))
         return Term.among(
             extremes,
@@ -161,7 +164,12 @@ def _constant(written: float | str | None) -> Term:
 
 
 def _has_none(choice: NamedChoice) -> bool:
-    return isinstance(choice.values, list) and any(value is None for value in choice.values)
+    listed = choice.values if isinstance(choice.values, list) else choice.values[:1]
+    return any(value is None for value in listed)
+
+
+def _by_order(holds: Callable[[Any, Any], object]) -> Callable[[Any, Any], object]:
+    return lambda a, b: UNKNOWN if a is None or b is None else holds(a, b)
 
 
 def _negated(value: object) -> object:

@@ -11,6 +11,7 @@ from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.space import NamedSpace
 
 PLACE = "{}"
+UNSET = "(unset)"
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,13 @@ class Entry:
 
 
 class FileSpace(NamedSpace):
-    def __init__(self, entries: Iterable[Entry], has_names: bool) -> None:
+    def __init__(self, entries: Iterable[Entry], has_names: bool, join: str | None = None) -> None:
         self._entries = {entry.choice.name: entry for entry in entries}
         super().__init__([entry.choice for entry in self._entries.values()])
         self.has_names = has_names
         """Whether `{name}` in a command stands for a choice."""
+        self.join = join
+        """What stands between the arguments, if they are to be one."""
         self.first: list[dict[str, Any]] = []
         self.warnings: list[str] = []
         """What the user should hear about a file that was read all the same."""
@@ -39,6 +42,9 @@ class FileSpace(NamedSpace):
     def title(self, name: str) -> str:
         """What people call the choice. Unlike names, titles may repeat."""
         return self._entries[name].title
+
+    def arg(self, name: str) -> str | None:
+        return self._entries[name].arg
 
     def phrase(self, position: int, code: int) -> str:
         choice = self.varied[position]
@@ -50,6 +56,8 @@ class FileSpace(NamedSpace):
     def text(self, name: str, value: object) -> str:
         """What `{name}` becomes."""
         spellings = self._entries[name].spellings
+        if value is None:
+            return ""
         if isinstance(value, bool) and not self.has_names:
             return spellings[value]
         if isinstance(value, float):
@@ -60,10 +68,12 @@ class FileSpace(NamedSpace):
         """The value for people to read."""
         if isinstance(value, bool) and not self.has_names and not self.text(name, False):
             return "on" if value else "off"
-        return self.text(name, value) or "(none)"
+        return self.text(name, value) or (UNSET if value is None else "(none)")
 
     def arguments(self, name: str, value: object) -> list[str]:
         """What `{}` gets for this choice. Raises ValueError for a quote that is never closed."""
+        if value is None:
+            return []
         entry, text = self._entries[name], self.text(name, value)
         try:
             words = split(text if entry.arg is None else entry.arg)
@@ -75,11 +85,17 @@ class FileSpace(NamedSpace):
             return [word.replace(PLACE, text) for word in words]
         return [] if value is False else list(words)
 
+    def arguments_of(self, setting: Mapping[str, object], names: Iterable[str]) -> list[str]:
+        """What `{}` stands for, if it stands for these choices."""
+        active = (name for name in names if name in setting)
+        words = [word for name in active for word in self.arguments(name, setting[name])]
+        return [self.join.join(words)] if words and self.join is not None else words
+
     def check_arguments(self, names: Iterable[str]) -> None:
         """Raise now what `arguments` would raise for any value of these choices."""
         for name in names:
             values = self._entries[name].choice.values
-            for value in values if isinstance(values, list) else values[:1]:
+            for value in values if isinstance(values, list) else [values[-1]]:
                 self.arguments(name, value)
 
 

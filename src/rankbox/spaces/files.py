@@ -5,6 +5,7 @@ Other tuners' parameter files are refused, since their lines would pass for swit
 
 import re
 import shlex
+from collections.abc import Collection
 from pathlib import Path
 
 from rankbox.model.checks import FilePath
@@ -31,6 +32,12 @@ PCS_LINE = (
 _FOREIGN = {
     "an irace parameter file": IRACE_LINE,
     "a PCS file of SMAC or ParamILS": PCS_LINE,
+    # These two come as JSON or as YAML.
+    "a space of ConfigSpace": r'(?:^|")hyperparameters"?:\s*+(?:\[|- )',
+    "a sweep of Weights & Biases": (
+        r"""\A(?=(?s:.*)(?:^|")parameters"?:\s*+[{\w#])"""
+        r"""(?s:.*)(?:^|")method"?: *+["']?(?:bayes|grid|random)\b"""
+    ),
     "JSON": r'\A\s*+[\[{\s]*\{[ \t]*+\n\s*+"[^"\n]*+"[ \t]*+:',
 }
 # These lines could be switches, so the file's name has to agree.
@@ -47,7 +54,7 @@ _REWRITE = (
 def read_space(path: FilePath) -> FileSpace:
     """The file's space, or a ValueError that gives the cause and the line."""
     text = read_text(path, MAX_BYTES)
-    _refuse_foreign(text, path)
+    refuse_foreign(text, path)
     # Switches may be in a file of any name.
     is_switches = _SWITCH_LINE.search(text) and not _TOML_LINE.search(text)
     if Path(path).suffix.lower() == ".toml" and not is_switches:
@@ -60,12 +67,13 @@ def read_space(path: FilePath) -> FileSpace:
     return space
 
 
-def _refuse_foreign(text: str, path: FilePath) -> None:
+def refuse_foreign(text: str, path: FilePath, but: Collection[str] = ()) -> None:
+    """Raises for another tool's format, but for those with these signs."""
     signs = list(_FOREIGN.items())
     if by_suffix := _BY_SUFFIX.get(Path(path).suffix.lower()):
         signs.append(by_suffix)
     for kind, sign in signs:
-        if found := re.search(sign, text, re.MULTILINE):
+        if sign not in but and (found := re.search(sign, text, re.MULTILINE)):
             line = text.count("\n", 0, found.start()) + 1
             is_convertible = sign in (IRACE_LINE, PCS_LINE)
             cure = _CONVERT.format(shlex.quote(str(path))) if is_convertible else _REWRITE

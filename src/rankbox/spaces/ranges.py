@@ -8,6 +8,7 @@ from typing import Any
 
 from rankbox.spaces import scales
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.unset import with_unset
 
 
 @dataclass(frozen=True)
@@ -105,8 +106,12 @@ def described(description: Mapping[str, Any]) -> NamedChoice:
     else:
         values = range(*description["range"]) if "range" in description else description["values"]
         choice = NamedChoice(name, values, description["ordered"], default)
+        choice = choice.with_none_apart() if "values" in description else choice
     if "places" in description:
         choice = scales.with_places(choice, description["places"])
+    if unset := description.get("unset"):
+        default = 0 if unset == "default" else 1 + choice.default
+        choice = dataclasses.replace(with_unset(choice), default=default)
     return dataclasses.replace(choice, when=description.get("when"))
 
 

@@ -124,7 +124,7 @@ class _Reader:
 
     def _refuse_too_many(self, column: int, choice: NamedChoice, numerals: Numerals) -> None:
         """Before any row is read, since the row that passes the limit comes late."""
-        if isinstance(choice.values, Reals) and len(self._body) > (limit := len(choice.values)):
+        if isinstance(own := choice.set_values, Reals) and len(self._body) > (limit := len(own)):
             texts = {unmarked(cells[column]) for _, cells in self._body}
             values = {number for text in texts for number in numerals.meanings(text)[:1]}
             if len(values) > limit:

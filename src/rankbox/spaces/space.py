@@ -27,8 +27,10 @@ class Space(ABC):
     defaults: Codes
     first: Sequence[Any] = ()
     """The settings that its file says to try first. Each may leave choices out."""
-    scales: Mapping[int, Scale] = {}
+    scales: Mapping[int, NamedChoice] = {}
     """The ranges with no step, by their position in the codes."""
+    stored_codes: Mapping[int, Codes] = {}
+    """By position, where a file has other codes."""
 
     @abstractmethod
     def setting(self, codes: Codes) -> Any:
@@ -100,20 +102,23 @@ class NamedSpace(Space):
         self.varied = [c for c in choices if len(c.values) > 1] or self.choices[:1]
         """The choices that have a code, in the order of the codes."""
         sizes = [len(choice.values) for choice in self.varied]
-        ordered = [choice.ordered and len(choice.values) > 2 for choice in self.varied]
+        ordered = [c.ordered and len(c.values) - c.has_unset > 2 for c in self.varied]
+        unset = [c.has_unset and own for c, own in zip(self.varied, ordered, strict=True)]
         plain = Shape(len(sizes), sizes, ordered)
         self.defaults = plain.checked([choice.default for choice in self.varied], "defaults")
-        self.scales = {
-            i: c.values for i, c in enumerate(self.varied) if isinstance(c.values, Scale)
-        }
+        placed = list(enumerate(self.varied))
+        self.scales = {i: c for i, c in placed if isinstance(c.set_values, Scale)}
+        self.stored_codes = {i: np.array(c.stored_codes) for i, c in placed if c.stored_codes}
         self.activity = Activity(list(dict.fromkeys([*self.varied, *choices])))
         self._is_conditional = any(choice.when is not None for choice in choices)
-        self._snapped = {i: s for i, s in self.scales.items() if isinstance(s, LogIntegers)}
+        self._snapped = {
+            i: c.set_values for i, c in placed if isinstance(c.set_values, LogIntegers)
+        }
         conditions = None
         if self._is_conditional or self._snapped:
             snap = self._snap if self._snapped else None
             conditions = Conditions(self.activity.active, self.defaults, self.activity.count, snap)
-        self.shape = Shape(plain.n, sizes, ordered, None, conditions)
+        self.shape = Shape(plain.n, sizes, ordered, None, conditions, unset)
         self._blank = {choice.name: choice.values[choice.default] for choice in choices}
         self._positions = {choice.name: position for position, choice in enumerate(self.varied)}
         self._columns = [(choice.name, choice.values) for choice in self.varied]
@@ -168,7 +173,8 @@ class NamedSpace(Space):
     def _snap(self, rows: Codes) -> Codes:
         rows = rows.copy()
         for position, scale in self._snapped.items():
-            rows[:, position] = scale.snapped(rows[:, position])
+            codes, first = rows[:, position], int(self.varied[position].has_unset)
+            rows[:, position] = np.where(codes < first, 0, scale.snapped(codes - first) + first)
         return rows
 
 

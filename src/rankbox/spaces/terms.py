@@ -89,7 +89,9 @@ class Term:
         if not self.may_be_number:
             raise ValueError("it does arithmetic on text")
         compute = self.compute
-        return (lambda codes: +compute(codes)) if self.may_be_text else compute
+        if not self.may_be_text:
+            return compute
+        return lambda codes: UNKNOWN if (value := compute(codes)) is None else +value
 
 
 def truth(compute: Compute, state: State) -> bool | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import json
 import os
 import re
 
@@ -17,10 +18,12 @@ _LONGEST_QUOTE = 80
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Another script, or damaged UTF-8. Windows-1252 would garble it, which only a comment can bear.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+# YAML takes these for line breaks or refuses them, and TOML refuses the first.
+_UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
 
-def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """The file's text with plain newlines, or a ValueError that names the cause.
+def read_text(path: str | os.PathLike[str], max_bytes: int, keeps_line_ends: bool = False) -> str:
+    """The file's text with plain newlines, or those of Windows, or a ValueError with the cause.
 
     It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
     """
@@ -34,13 +37,23 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
     text = _decode(data, path)
     if text is None or _CONTROL_CHARACTER.search(text):
         raise ValueError(f"{path} is not plain text; save it as text or CSV, in UTF-8")
-    # Files that were joined have marks in the middle.
-    return re.sub(r"\r\n?", "\n", text.replace("\ufeff", ""))
+    text = text.replace("\ufeff", "")  # Files that were joined have marks in the middle.
+    return re.sub(r"\r(?!\n)" if keeps_line_ends else r"\r\n?", "\n", text)
 
 
 def quoted(text: str) -> str:
     """For a message."""
     return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}...")
+
+
+def literal(value: object) -> str:
+    """A value that JSON, TOML and YAML read alike."""
+    if isinstance(value, float):
+        # YAML 1.1 takes 1e-06 for a text.
+        digits, e, exponent = repr(value).partition("e")
+        return repr(value) if "." in digits else f"{digits}.0{e}{exponent}"
+    text = json.dumps(value, ensure_ascii=False)
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def _decode(data: bytes, path: object) -> str | None:

@@ -18,12 +18,13 @@ from rankbox.spaces.scales import exact, with_places
 from rankbox.spaces.space import MAX_CHOICES
 from rankbox.spaces.text import quoted
 from rankbox.spaces.toml import Document, Written
+from rankbox.spaces.unset import with_unset
 
 MAX_FIRST = 1000
 MAX_RULES_LENGTH = 100_000
 _FLOAT_DIGITS = 15
 _RANGE = ("from", "to", "step")
-_CHOICE_KEYS = ("values", *_RANGE, "log", "default", "when", "arg")
+_CHOICE_KEYS = ("values", *_RANGE, "log", "unset", "default", "when", "arg")
 _FORMS = "a list, as in [1, 2, 4], or a range, as in { from = 1, to = 9 }"
 _RULES_GO_FIRST = "rules go at the top of the file, above every [table]"
 
@@ -31,15 +32,20 @@ _RULES_GO_FIRST = "rules go at the top of the file, above every [table]"
 class TomlSpace(FileSpace):
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._check_keys(document.root, ("choices", "rules", "first"))
+        self._check_keys(document.root, ("choices", "rules", "join", "first"))
         choices = document.root.get("choices")
         with document.blame("choices"):
             if not choices or not isinstance(choices, dict):
                 raise ValueError('there are no choices; write [choices], then opt = ["-O2", "-O3"]')
             if len(choices) > MAX_CHOICES:
                 raise ValueError(f"the limit is {MAX_CHOICES:,} choices")
+        with document.blame("join"):
+            if not isinstance(join := document.root.get("join"), str | None) or "\0" in (
+                join or ""
+            ):
+                raise ValueError('join is a text, as in join = ","')
         try:
-            super().__init__([self._entry(*item) for item in choices.items()], has_names=True)
+            super().__init__([self._entry(*item) for item in choices.items()], True, join)
         except BadCondition as error:
             raise ValueError(f"{document.place('choices', error.name, 'when')}: {error}") from None
         self._rule_texts = self._listed("rules", str, 'texts, as in rules = ["a <= b"]')
@@ -48,7 +54,8 @@ class TomlSpace(FileSpace):
 
     def about(self) -> dict[str, Any]:
         args = {name: e.arg for name, e in self._entries.items() if e.arg is not None}
-        return super().about() | {"args": args, "rules": self._rule_texts}
+        join = {} if self.join is None else {"join": self.join}
+        return super().about() | {"args": args, "rules": self._rule_texts, **join}
 
     def _check_keys(self, table: dict[str, Any], known: Collection[str], *keys: str) -> None:
         for key in (key for key in table if key not in known):
@@ -76,16 +83,24 @@ class TomlSpace(FileSpace):
                 raise ValueError(f"{name!r} cannot be a name: use letters, digits and underscores")
             if name == "rules" and re.search(r"[<>]|[=!]=| (or|and|in) |not ", str(given)):
                 raise ValueError(_RULES_GO_FIRST)
+            if name == "join" and isinstance(given, str):
+                raise ValueError("join goes at the top of the file, above every [table]")
         self._check_keys(table, _CHOICE_KEYS, "choices", name)
         with blame():
             if ("values" in table) == any(key in table for key in _RANGE):
                 raise ValueError(f"{name} needs either values = [...], or from and to")
-            if "log" in table and not isinstance(table["log"], bool):
-                raise ValueError(f"log is true or false, not {table['log']!r}")
+            for key in ("log", "unset"):
+                if not isinstance(table.get(key, False), bool):
+                    raise ValueError(f"{key} is true or false, not {table[key]!r}")
             if table.get("log") and ("values" in table or "step" in table):
                 raise ValueError(f"log is for a range with no step, so {name} cannot have it")
         with blame("values"):
             choice = _list(name, table["values"]) if "values" in table else _range(name, table)
+        if "arg" in table:
+            with blame("arg"):
+                _check_arg(choice, table["arg"])
+        if table.get("unset"):
+            choice = with_unset(choice)
         if "default" in table:
             with blame("default"):
                 choice = dataclasses.replace(choice, default=choice.code(_value(table["default"])))
@@ -94,9 +109,6 @@ class TomlSpace(FileSpace):
                 if not isinstance(table["when"], str):
                     raise ValueError("""when must be a text, as in "kernel == 'poly'\"""")
                 choice = dataclasses.replace(choice, when=table["when"])
-        if "arg" in table:
-            with blame("arg"):
-                _check_arg(choice, table["arg"])
         spellings = {v: v.text for v in table.get("values", []) if isinstance(v, Written)}
         place = functools.partial(self._document.place, "choices", name)
         return Entry(choice, name, place, spellings, table.get("arg"))

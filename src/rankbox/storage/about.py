@@ -16,7 +16,7 @@ SCORES, COMPARISONS = "scores", "comparisons"
 NUMBERS, TIMED = "a command's numbers", "a command's times"
 """What a study's answers are."""
 
-SPACE_KEYS = ("n", "space", "names", "switches", "args")
+SPACE_KEYS = ("n", "space", "names", "switches", "args", "join")
 """The entries that say what a point means. A space writes and reads them itself."""
 
 
@@ -25,6 +25,18 @@ class GoalEntry(TypedDict, total=False):
 
     aims: list[list[str]]
     limits: list[str]
+
+
+class SetupEntry(TypedDict, total=False):
+    """The options of `tune` for a service and its files. Those that are not given are left out."""
+
+    start: str
+    ready: str
+    stop: str
+    warmup: int
+    template: list[str]
+    others: list[str]
+    """The choices that `{}` stands for in a template, where it is a place."""
 
 
 class VerdictEntry(TypedDict):
@@ -89,6 +101,9 @@ class About:
     """With a verdict: the settings to try first, apart from the baseline."""
     command: list[str] | None = None
     prepare: str | None = None
+    setup: SetupEntry = field(default_factory=SetupEntry)
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The fingerprints of those that the command names."""
     read_with: Sequence[str] = ()
     # The arguments that a study remembers.
     seed: int | None = None

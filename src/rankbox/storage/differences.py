@@ -68,6 +68,8 @@ def _changes(stored: SpaceEntries, wanted: SpaceEntries) -> Iterator[str]:
             was, now = (space["args"].get(name) for space in (stored, wanted))
             if was != now:
                 yield f"{name} had {_arg(was)} and now has {_arg(now)}"
+    if "args" in stored and "args" in wanted and stored.get("join") != wanted.get("join"):
+        yield f"join was {stored.get('join')!r} and now is {wanted.get('join')!r}"
     if old.keys() == new.keys() and list(old) != list(new):
         yield f"the choices were in the order {_first_few(list(old), ', ')}"
 
@@ -89,12 +91,12 @@ def _arg(arg: str | None) -> str:
 
 
 def _value_changes(old: NamedChoice, new: NamedChoice) -> Iterator[str]:
-    lists = [choice.values for choice in (old, new) if isinstance(choice.values, list)]
+    lists = [choice.stored_values for choice in (old, new) if isinstance(choice.values, list)]
     if not lists:
         is_same = old.values == new.values
     else:
         # By their text, since 1 equals True. A range is spelled out only as far as the list goes.
-        was, now = (list(map(repr, c.values[: len(lists[0]) + 1])) for c in (old, new))
+        was, now = (list(map(repr, c.stored_values[: len(lists[0]) + 1])) for c in (old, new))
         is_same = was == now
     if is_same:
         return

@@ -1,11 +1,11 @@
 """Points as files hold them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from rankbox.model.shape import Codes, Shape
-from rankbox.spaces.scales import TooManyValues
 from rankbox.spaces.space import Space
 
 _VALUE = np.dtype("<f8")
@@ -14,11 +14,14 @@ _VALUE = np.dtype("<f8")
 def key_of(codes: Codes, space: Space) -> bytes:
     """The same for all points of one setting. A scale has 0 for its code, and its value follows."""
     codes = space.shape.canonical(codes)
-    if not space.scales:
+    if not (space.scales or space.stored_codes):
         return to_key(codes, space.shape)
-    values = [scale[codes[position]] for position, scale in space.scales.items()]
+    values = [choice.values[codes[position]] for position, choice in space.scales.items()]
     codes = codes.copy()
     codes[list(space.scales)] = 0
+    for position, stored in space.stored_codes.items():
+        codes[position] = stored[codes[position]]
+    values = [math.nan if value is None else value for value in values]
     return to_key(codes, space.shape) + np.array(values, _VALUE).tobytes()
 
 
@@ -32,6 +35,8 @@ def table_of(keys: Sequence[bytes], space: Space) -> Codes:
     """A row for each key, as `codes_of` would give them in turn."""
     tail = _VALUE.itemsize * len(space.scales)
     table = _from_keys([key[: len(key) - tail] for key in keys], space.shape)
+    for position, stored in space.stored_codes.items():
+        table[:, position] = np.argsort(stored)[table[:, position]]
     if space.scales:
         values = np.frombuffer(b"".join([key[-tail:] for key in keys]), _VALUE).tolist()
         for index, position in enumerate(space.scales):
@@ -64,12 +69,12 @@ def _from_keys(keys: Sequence[bytes], shape: Shape) -> Codes:
 
 
 def _code(value: float, position: int, space: Space) -> int:
-    if value not in (scale := space.scales[position]):
+    choice = space.scales[position]
+    if math.isnan(value) and choice.has_unset:
+        return 0
+    if value not in choice.set_values:
         raise ValueError(f"a stored point has {value}, outside {space.label(position)}'s range")
-    try:
-        return scale.assign(value)
-    except TooManyValues as error:
-        raise TooManyValues(f"{space.label(position)} would have {error}") from None
+    return choice.code(value)
 
 
 def _width(shape: Shape) -> "np.dtype[np.unsignedinteger]":

@@ -125,7 +125,9 @@ def read_study(path: FilePath) -> StoredStudy:
             about.space.get("names"),
             [(setting_of(row), score_of(row)) for row in contents.answers],
             [(setting(a), setting(b), sign) for a, b, sign in contents.comparisons],
-            {c.name: c.values for c in space.choices} if isinstance(space, NamedSpace) else None,
+            {c.name: c.stored_values for c in space.choices}
+            if isinstance(space, NamedSpace)
+            else None,
             [{} if row.state == "cut" else row.metrics or {} for row in contents.answers],
             [row.instance for row in contents.answers],
         )

@@ -36,4 +36,4 @@ def _with_words(entries: SpaceEntries) -> Space:
         return space
     args = entries["args"]
     written = (Entry(c, c.name, c.name.__str__, arg=args.get(c.name)) for c in space.choices)
-    return FileSpace(written, has_names=True)
+    return FileSpace(written, has_names=True, join=entries.get("join"))

@@ -24,7 +24,8 @@ class Encoding:
     a choice's two ends are at squared distance 1 in each of its groups.
 
     The columns of an inactive choice hold their mean over its values, so that no value gets the
-    credit for such a setting's score.
+    credit for such a setting's score. So do the ramps of a number that is unset, and one more group
+    says whether it is.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -33,9 +34,11 @@ class Encoding:
         marks: list[tuple[int, int, int]] = []
         groups: list[tuple[int, float]] = []
 
-        def add_ramps(choice: int, top: int, count: int, share: float) -> None:
-            width = top / count
-            ramps.extend((len(groups), choice, i * width, width, count**-0.5) for i in range(count))
+        def add_ramps(choice: int, top: int, count: int, share: float, first: int = 0) -> None:
+            width, height = top / count, count**-0.5
+            ramps.extend(
+                (len(groups), choice, first + i * width, width, height) for i in range(count)
+            )
             groups.append((choice, share))
 
         def add_marks(choice: int, size: int, share: float) -> None:
@@ -45,19 +48,20 @@ class Encoding:
         most_ramps = _RAMPS_IN_ALL // max(int(np.count_nonzero(ordered & (sizes > 2))), 1)
         trends = []
         for choice, size in enumerate(sizes.tolist()):
-            steps = min(size - 1, _MOST_RAMPS)
-            if size == 2:
+            top = size - 1 - (first := int(shape.unset[choice]))
+            steps = min(top, _MOST_RAMPS)
+            if size == 2 or first:
                 add_ramps(choice, 1, 1, 1)
-            elif size > 2 and not ordered[choice]:
+            if size > 2 and not ordered[choice]:
                 add_marks(choice, size, steps)
             elif size > 2:
                 share = steps**0.5 / 3
-                if steps < size - 1:
+                if steps < top:
                     trends.append(len(groups))
-                add_ramps(choice, size - 1, 1, share)
+                add_ramps(choice, top, 1, share, first)
                 if (count := min(steps, most_ramps)) > 1:
-                    add_ramps(choice, size - 1, count, share)
-                if count == size - 1:
+                    add_ramps(choice, top, count, share, first)
+                if count == top:
                     add_marks(choice, size, share)
 
         ramp, mark = np.array(ramps, float).reshape(-1, 5).T, np.array(marks, int).reshape(-1, 3).T
@@ -75,6 +79,7 @@ class Encoding:
         past_middle = 1 - (self._foot + self._width / 2) / (sizes[self._ramped] - 1)
         marked_share = 1 / np.minimum(sizes[self._marked], MOST_MARKS)
         self._neutral = np.concatenate([past_middle * self._height, marked_share * 0.5**0.5])
+        self._needing_a_value = np.flatnonzero(shape.unset[self._ramped] & (self._foot > 0))
 
     def __call__(self, codes: Codes) -> Floats:
         """A row for each row of codes."""
@@ -93,6 +98,8 @@ class Encoding:
         ramps /= self._width
         np.clip(ramps, 0, 1, out=ramps)
         ramps *= self._height
+        if len(own := self._needing_a_value):
+            ramps[:, own] = np.where(codes[:, self._ramped[own]], ramps[:, own], self._neutral[own])
         classes = (codes % MOST_MARKS).astype(np.uint8)
         np.multiply(classes[:, self._marked] == self._code, 0.5**0.5, out=marks)
         return rows

@@ -29,6 +29,8 @@ Joint: TypeAlias = tuple[NDArray[np.intp], Codes]
 _JOINT_HEIGHT = 4.0
 _MOST_ORDERED = 8
 _MOST_UNORDERED = 32
+_UNSET_HEIGHT = 0.5**0.5
+"""It puts an unset number at distance 1 from a typical value."""
 
 
 @dataclass(frozen=True)
@@ -184,21 +186,26 @@ class Waves:
 
     Each choice becomes cosines of its code. At equal heights they put all values at distance 1.
     An ordered choice has that on average, and mostly long waves: one rises across its range, and
-    the next peaks within it.
+    the next peaks within it. A number that is unset has their mean, 0, and a column that says so.
     """
 
     def __init__(self, shape: Shape, joint: Sequence[Joint] = ()) -> None:
-        kinds = list(zip(shape.sizes.tolist(), shape.ordered.tolist(), strict=True))
+        kinds = list(zip((shape.sizes - shape.unset).tolist(), shape.ordered.tolist(), strict=True))
         waves = {kind: _waves(*kind) for kind in set(kinds)}
         self._speeds, self._heights = np.concatenate([waves[kind] for kind in kinds], axis=1)
         self._positions = np.repeat(np.arange(shape.n), [waves[kind].shape[1] for kind in kinds])
+        self._offsets = 0.5 - shape.unset[self._positions]
         self._is_bits, self._joint = shape.is_bits, joint
-        self.width = len(self._positions) + len(joint)
+        self._unset = np.flatnonzero(shape.unset)
+        self.width = len(self._positions) + len(joint) + len(self._unset)
 
     def __call__(self, settings: Codes) -> Floats:
         places = self._of_choices(settings)
         together = [_JOINT_HEIGHT * (settings[:, at] == own).all(axis=1) for at, own in self._joint]
-        return np.column_stack([places, *together]) if together else places
+        apart = [_UNSET_HEIGHT * (settings[:, position] == 0) for position in self._unset]
+        for position, column in zip(self._unset, apart, strict=True):
+            places[np.ix_(column > 0, self._positions == position)] = 0
+        return np.column_stack([places, *apart, *together]) if together or apart else places
 
     def _of_choices(self, settings: Codes) -> Floats:
         if self._is_bits:
@@ -210,7 +217,7 @@ class Waves:
         return places
 
     def _at(self, codes: Codes, waves: slice | NDArray[np.intp]) -> Floats:
-        angles = self._speeds[waves] * (codes + 0.5)
+        angles = self._speeds[waves] * (codes + self._offsets[waves])
         places: Floats = self._heights[waves] * np.cos(angles)
         return places
 

@@ -84,9 +84,10 @@ class Ascent:
         if (is_long := sizes > 1 + _MOST_VALUES).any():
             # Steps of every order of magnitude, and all stop at the range's ends.
             lengths = (sizes ** rng.random(len(sizes)) ** 0.5).astype(np.int64)
-            stepped = np.clip(codes + lengths * (-1) ** offsets, 0, sizes - 1) - codes
-            anywhere = rng.integers(1, sizes)
-            steps = np.where(self._shape.ordered[positions] & (stepped != 0), stepped, anywhere)
+            unset, is_in_order = self._shape.unset[positions], self._shape.in_order(at)[positions]
+            stepped = np.clip(codes + lengths * (-1) ** offsets, unset, sizes - 1) - codes
+            stepped = np.where(unset & (offsets == 1), -codes, stepped)
+            steps = np.where(is_in_order & (stepped != 0), stepped, rng.integers(1, sizes))
             offsets = np.where(is_long, steps, offsets)
         return positions, (codes + offsets) % sizes
 
@@ -99,7 +100,7 @@ class Ascent:
         waking = singles[(shape.active(singles) & was_inactive).any(axis=1)]
         if not len(waking):
             return []
-        drawn = rng.integers(shape.sizes, size=(_WAKINGS, shape.n))
+        drawn = shape.draws(rng, _WAKINGS)
         return [np.where(was_inactive, drawn, rng.choice(waking, _WAKINGS))]
 
     def _combined(self, singles: Codes, changes: _Changes) -> list[Codes]:

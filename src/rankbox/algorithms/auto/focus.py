@@ -153,7 +153,12 @@ class Focus:
     def _new_model(self) -> Forecast:
         shape, choices = self._shape, self._choices
         if not self.is_broad:
-            shape = Shape(len(choices), shape.sizes[choices], shape.ordered[choices])
+            shape = Shape(
+                len(choices),
+                shape.sizes[choices],
+                shape.ordered[choices],
+                unset=shape.unset[choices],
+            )
         part = dataclasses.replace(self._context, n=shape.n, shape=shape, feed=None)
         model = forecast_for(part, lambda x: self._is_open(self._whole(x)))
         in_order = sorted(self._held, key=lambda each: each.number)
@@ -181,21 +186,22 @@ class Focus:
         That averages out what they hold by chance, as recombination does in an evolution strategy.
         """
         shape, rng, answers = self._shape, self._rng, self.observations
-        steps = np.array([answer.codes for answer in answers], float) - self._best
+        table = np.array([answer.codes for answer in answers], float)
+        steps = (table - self._best) * shape.in_order(table)
         # Values that were copied from the best setting say nothing of their own.
         weights = np.linspace(0, 1, len(steps))[:, None] * (steps != 0)
-        pull = (weights * steps).sum(axis=0) / (weights.sum(axis=0) + 1e-9) * shape.ordered
+        pull = (weights * steps).sum(axis=0) / (weights.sum(axis=0) + 1e-9)
         pull[self._found] = 0
-        codes = (self._best + np.rint(pull * rng.random() ** 0.5)).astype(self._best.dtype)
+        codes = shape.stepped(self._best, np.rint(pull * rng.random() ** 0.5))
         return codes if (codes != self._best).any() and self._is_open(codes) else None
 
     def _nudge(self) -> Codes | None:
         """A small step in each ordered choice out of focus. Idle ones cost it nothing."""
         shape, rng = self._shape, self._rng
         deviation = _LEAST_NUDGE * (_MOST_NUDGE / _LEAST_NUDGE) ** rng.random()
-        steps = np.rint(rng.normal(0, deviation * (shape.sizes - 1))) * shape.ordered
+        steps = np.rint(rng.normal(0, deviation * (shape.sizes - 1))) * shape.in_order(self._best)
         steps[self._found] = 0
-        codes = np.clip(self._best + steps, 0, shape.sizes - 1).astype(self._best.dtype)
+        codes = shape.stepped(self._best, steps)
         return codes if steps.any() and self._is_open(codes) else None
 
     def _scatter(self) -> Codes | None:

@@ -227,10 +227,10 @@ class Forecast:
         """
         rng, shape = self._rng, self._shape
         few = np.array([each.codes for each in self.observations[-_BEST_FEW:]])
-        offsets = (few - best) * (shape.ordered & shape.active(few))
+        offsets = (few - best) * (shape.in_order(few) & shape.active(few))
         steps = rng.normal(size=(count, len(few))) @ offsets / math.sqrt(len(few))
         steps *= np.exp(rng.uniform(*_LOG_STEP_LENGTHS, (count, 1)))
-        return np.asarray(np.clip(best + np.rint(steps).astype(np.int64), 0, shape.sizes - 1))
+        return shape.stepped(best, np.rint(steps).astype(np.int64))
 
     def _detour(self, best: Codes) -> tuple[int, Codes]:
         """Another value for a choice that matters, the likelier the less it has been tried."""
@@ -244,4 +244,4 @@ class Forecast:
         return positions[pick], start
 
     def _draw(self, count: int) -> Codes:
-        return self._rng.integers(self._shape.sizes, size=(count, self._shape.n))
+        return self._shape.draws(self._rng, count)

@@ -120,7 +120,7 @@ def _into_widest_gap(shape: Shape, best: Codes, tried: Codes) -> Codes | None:
     A smooth model takes a jump, as at a limit, for noise. It then looks for the peak on the gentle
     side and never beside the best setting itself.
     """
-    is_long = shape.ordered & (shape.sizes >= _LONG_RANGE) & shape.active(best)
+    is_long = shape.in_order(best) & (shape.sizes >= _LONG_RANGE) & shape.active(best)
     if not is_long.any():
         return None
     offsets = tried.astype(np.int64) - best

@@ -32,8 +32,9 @@ class Finding(NamedTuple):
 def screen(shape: Shape, settings: Codes, merits: Floats, best: Codes) -> Finding:
     """`merits` has a number for each row of `settings`, and higher is better."""
     steps = (settings.astype(float) - best) / np.maximum(shape.sizes - 1, 1)
-    distances = np.where(shape.ordered, np.sqrt(np.abs(steps)), steps != 0)
-    columns = np.hstack([-distances, steps * shape.ordered])
+    are_in_order = shape.in_order(settings) & shape.in_order(best)
+    distances = np.where(are_in_order, np.sqrt(np.abs(steps)), steps != 0)
+    columns = np.hstack([-distances, steps * are_in_order])
     columns -= columns.mean(axis=0)
     lengths = np.einsum("ij,ij->j", columns, columns)
     left, basis = merits - merits.mean(), np.zeros((0, len(merits)))

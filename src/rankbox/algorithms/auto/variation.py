@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rankbox.model import Shape
 from rankbox.model.bits import Point, flipped, mask
+from rankbox.model.shape import UNSET_SHARE
 
 Positions = Sequence[int]
 
@@ -65,10 +66,15 @@ class Variation:
 
     def _other(self, position: int, code: int) -> int:
         size = int(self.shape.sizes[position])
+        if lowest := int(self.shape.unset[position]):
+            if not code:
+                return int(self.rng.integers(1, size))
+            if self.rng.random() < UNSET_SHARE:
+                return 0
         if self.shape.ordered[position]:
             # Steps of every order of magnitude are as likely, so a long range is searched fast.
-            goes_up = code == 0 or (code < size - 1 and self.rng.random() < 0.5)
-            step = int((size - code if goes_up else code + 1) ** self.rng.random())
+            goes_up = code == lowest or (code < size - 1 and self.rng.random() < 0.5)
+            step = int((size - code if goes_up else code - lowest + 1) ** self.rng.random())
             return code + step if goes_up else code - step
         # Values without an order take turns, so that sweeps try them all before any twice.
         other = (self._last_value.get(position, code) + 1) % size

@@ -162,7 +162,7 @@ class InstanceSearch:
     def _unlike(self, failed: list[Key]) -> Key | None:
         """Each choice gets a value far from theirs, as far as the rules allow."""
         shape, rng = self._shape, self._rng
-        drawn = rng.integers(shape.sizes, size=(_GUESSES, shape.n))
+        drawn = shape.draws(rng, _GUESSES)
         steps = np.abs(drawn[:, None] - np.array(failed))
         gaps = np.where(shape.ordered, steps, steps > 0).min(axis=1)
         farthest = np.take_along_axis(drawn, np.argsort(-gaps, axis=0, kind="stable"), axis=0)
