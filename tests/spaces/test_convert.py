@@ -232,3 +232,57 @@ def test_the_manuals_example_prints_what_it_says(tmp_path):
     given, _, printed = re.findall(r"^```\w*\n(.*?)^```", page, re.S | re.M)
     (tmp_path / "parameters.txt").write_text(given)
     assert convert(tmp_path / "parameters.txt") == (printed, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("s.json", '{\n  "name": null,\n  "hyperparameters": [\n{"name": "a"}]}', "ConfigSpace"),
+        ("s.txt", '{"hyperparameters": [{"name": "a"}], "conditions": []}', "ConfigSpace"),
+        ("s.yaml", "conditions: []\nhyperparameters:\n- name: a\n", "ConfigSpace"),
+        ("s.yaml", "method: bayes\nparameters:\n  lr:\n    min: 0.1\n", "Weights & Biases"),
+        ("s.json", '{"parameters": {"lr": {"min": 0.1}}, "method": "grid"}', "Weights & Biases"),
+        ("s.yml", "depth: 3\n", "YAML"),
+    ],
+)
+def test_a_format_that_cannot_be_converted_is_named(tmp_path, name, text, kind):
+    (tmp_path / name).write_text(text)
+    for read in (convert, read_space):
+        with pytest.raises(ValueError, match=f"another tool's format, .*{kind}"):
+            read(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("forbidden", "warning"),
+    [
+        ("b / a < 2", "b / a has no finite value"),
+        ("b %% (a + 1) == 1", "has no finite value"),
+        ("sqrt(a) > 2", "sqrt(a) has no finite value"),
+        ("a ^ 0.5 > 2", "has no finite value"),
+        ("k > a", "compares k with a as text"),
+        ("k <= j", "compares k with j as text"),
+        ('a > "5"', "compares a with '5' as text"),
+        ("a / b < 2 & sqrt(b) > 2 & a ^ 2 > 3 & a / 2 > 1 & as.numeric(k) > a & k == a", None),
+    ],
+)
+def test_where_r_means_something_else_there_is_a_warning(tmp_path, forbidden, warning):
+    parameters = 'a "-a" i (-2, 12)\nb "-b" i (1, 9)\nk "-k" c (2, 10)\nj "-j" c (1, 30)\n'
+    (tmp_path / "p.txt").write_text(f"{parameters}[forbidden]\n{forbidden}\n")
+    said = convert(tmp_path / "p.txt")[1]
+    assert [warning in own and "line 6" in own for own in said] == ([True] if warning else [])
+
+
+def test_where_configspace_makes_the_child_of_an_inactive_parent_active_it_warns(tmp_path):
+    from ConfigSpace import Configuration
+    from ConfigSpace.read_and_write import pcs_new
+
+    lists = "a categorical {x, y} [y]\nb categorical {p, q} [p]\nc categorical {u, v} [u]\n"
+    (tmp_path / "s.pcs").write_text(text := f"{lists}b | a == y\nc | b != p\n")
+    with warnings.catch_warnings(action="ignore"):
+        theirs = pcs_new.read(text.splitlines())
+    with pytest.raises(ValueError, match="active but has no value"):
+        Configuration(theirs, {"a": "x"})
+    [said] = convert(tmp_path / "s.pcs")[1]
+    assert "line 5: where b is inactive" in said
+    (tmp_path / "s.pcs").write_text(f"{lists}c | b != p\n")
+    assert convert(tmp_path / "s.pcs")[1] == []

@@ -7,7 +7,7 @@ from rankbox.model.checks import FilePath
 from rankbox.spaces.convert.irace import read_irace
 from rankbox.spaces.convert.pcs import read_pcs
 from rankbox.spaces.convert.writing import Writer
-from rankbox.spaces.files import IRACE_LINE, MAX_BYTES, PCS_LINE
+from rankbox.spaces.files import IRACE_LINE, MAX_BYTES, PCS_LINE, refuse_foreign
 from rankbox.spaces.text import read_text
 
 _QUOTED_SWITCH = r'^[ \t]*+[\w.]++[ \t]++["“]'
@@ -16,6 +16,7 @@ _QUOTED_SWITCH = r'^[ \t]*+[\w.]++[ \t]++["“]'
 def convert(path: FilePath) -> tuple[str, list[str]]:
     """The TOML and the warnings, or a ValueError that gives the cause and the line."""
     text = read_text(path, MAX_BYTES)
+    refuse_foreign(text, path, but=(IRACE_LINE, PCS_LINE))
 
     def has(line: str) -> bool:
         return bool(re.search(line, text, re.MULTILINE))

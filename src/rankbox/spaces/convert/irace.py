@@ -134,7 +134,7 @@ def _resolve_dependent(source: Source, ends: dict[str, list[ast.expr]]) -> None:
             low, high = ends[name]
             if span.is_whole:  # irace truncates the ends of an integer's range.
                 low, high = call("trunc", low), call("trunc", high)
-            span.low, span.high = _extremes(low, source)[0], _extremes(high, source)[1]
+            span.low, span.high = extremes(low, source)[0], extremes(high, source)[1]
             span.check(name)
         sides = [(ast.Lt(), low), (ast.Gt(), high)]
         for sign, end in [(sign, end) for sign, end in sides if names_in(end)]:
@@ -144,7 +144,7 @@ def _resolve_dependent(source: Source, ends: dict[str, list[ast.expr]]) -> None:
         parameter.conditions.append(Clause(line, ast.UnaryOp(ast.Not(), gone)))
 
 
-def _extremes(node: ast.expr, source: Source) -> tuple[Decimal, Decimal]:
+def extremes(node: ast.expr, source: Source) -> tuple[Decimal, Decimal]:
     """Interval arithmetic."""
     match node:
         case ast.Name(name):
@@ -153,24 +153,24 @@ def _extremes(node: ast.expr, source: Source) -> tuple[Decimal, Decimal]:
             return span.low, span.high
         case ast.Constant(value):
             return number(str(value)), number(str(value))
-        case ast.BinOp(_, ast.Mod(), right) if _extremes(right, source)[0] > 0:
-            return Decimal(0), _extremes(right, source)[1]
+        case ast.BinOp(_, ast.Mod(), right) if extremes(right, source)[0] > 0:
+            return Decimal(0), extremes(right, source)[1]
         case ast.BinOp(left, sign, right) if type(sign) in _SIGNS:
-            least, most = _extremes(right, source)
+            least, most = extremes(right, source)
             if isinstance(sign, ast.Div) and least <= 0 <= most:
                 raise ValueError("an end of this range may divide by zero")
             apply, operands = _SIGNS[type(sign)], [left, right]
         case ast.UnaryOp(sign, operand) if type(sign) in _SIGNS:
             apply, operands = _SIGNS[type(sign)], [operand]
         case ast.Call(ast.Name("min" | "max" as name), [_, _, *_] as operands):
-            lows, highs = zip(*(_extremes(each, source) for each in operands), strict=True)
+            lows, highs = zip(*(extremes(each, source) for each in operands), strict=True)
             return _FUNCTIONS[name](lows), _FUNCTIONS[name](highs)
         case ast.Call(ast.Name("min" | "max"), [operand]):
-            return _extremes(operand, source)
+            return extremes(operand, source)
         case ast.Call(ast.Name(name), [operand]) if name in _FUNCTIONS:
             apply, operands = _FUNCTIONS[name], [operand]
         case _:
             raise ValueError(f"cannot convert {ast.unparse(node)} as an end of a range")
-    corners = itertools.product(*(_extremes(each, source) for each in operands))
+    corners = itertools.product(*(extremes(each, source) for each in operands))
     values = [Decimal(apply(*corner)) for corner in corners]
     return min(values), max(values)

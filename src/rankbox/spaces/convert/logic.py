@@ -8,6 +8,7 @@ with the parameter's own condition.
 import ast
 from decimal import Decimal
 
+from rankbox.spaces.convert.doubts import Doubts
 from rankbox.spaces.convert.expressions import call, joined, names_in
 from rankbox.spaces.convert.parameters import Clause, Parameter, Source, as_number, number
 from rankbox.spaces.terms import COMPARISONS
@@ -28,7 +29,7 @@ _ROUNDINGS = {
 class Translator:
     def __init__(self, source: Source, names: dict[str, str]) -> None:
         self._source, self._names = source, names
-        self._line = 0
+        self._doubts = Doubts(source)
         self._activity: dict[str, ast.expr] = {}
         self._unfinished: list[str] = []
 
@@ -40,12 +41,12 @@ class Translator:
         return f"not ({ast.unparse(self._clause(forbidden))})"
 
     def _clause(self, clause: Clause, is_sure: bool = False) -> ast.expr:
-        outer, self._line = self._line, clause.line
+        outer, self._doubts.line = self._doubts.line, clause.line
         with self._source.blame(clause.line):
             tree = self._where(clause.tree, True, is_sure)
             if sum(1 for _ in ast.walk(tree)) > _MOST_NODES:
                 raise ValueError("this is too large to convert")
-        self._line = outer
+        self._doubts.line = outer
         return tree
 
     def _where(self, node: ast.expr, truth: bool, is_sure: bool) -> ast.expr:
@@ -90,12 +91,14 @@ class Translator:
         nodes = _listed(right) if is_in else [right]
         literals = [text for text in map(_literal, nodes) if text is not None]
         parameter, other = self._list_named(left), self._list_named(right)
+        self._doubts.on_inequality(left, sign)
         if parameter and len(literals) == len(nodes):
             return self._among(parameter, self._selected(parameter, sign, literals))
         if parameter and other and not is_in:
             return self._between_lists(parameter, sign, other)
         if is_in and isinstance(left, ast.BinOp):
             raise ValueError("%in% can be converted only after a parameter's name")
+        self._doubts.on_order(left, sign, right)
         numbers = list(map(self._number, nodes))
         return ast.Compare(self._number(left), [sign], [ast.List(numbers)] if is_in else numbers)
 
@@ -117,7 +120,7 @@ class Translator:
             raise ValueError(f"{parameter.name} has no order to compare by; list the values meant")
         selected = [value for value in values if holds(number(value), number(text))]
         if selected != [value for value in values if holds(value, text)]:
-            self._warn_of_text(parameter, text)
+            self._doubts.on_text(parameter, text)
         return selected
 
     def _matching(self, parameter: Parameter, text: str) -> list[str]:
@@ -126,18 +129,14 @@ class Translator:
             doubt = f"{text!r} is no value of {parameter.name}"
             if not self._source.is_irace:
                 raise ValueError(doubt)
-            self._source.warn(self._line, f"{doubt}, so it never matches")
+            self._doubts.warn(f"{doubt}, so it never matches")
         elif found != [text]:
-            self._warn_of_text(parameter, text)
+            self._doubts.on_text(parameter, text)
         return found
-
-    def _warn_of_text(self, parameter: Parameter, text: str) -> None:
-        if self._source.is_irace:
-            doubt = f"irace compares {parameter.name} with {text!r} as text, and rankbox by size"
-            self._source.warn(self._line, f"{doubt}; here the results differ")
 
     def _between_lists(self, left: Parameter, sign: ast.cmpop, right: Parameter) -> ast.expr:
         if left.is_numeric and right.is_numeric:
+            self._doubts.on_order(ast.Name(left.name), sign, ast.Name(right.name))
             return ast.Compare(self._name(left), [sign], [self._name(right)])
         cases = []
         for value in right.values:
@@ -176,12 +175,14 @@ class Translator:
             case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
                 return ast.UnaryOp(sign, self._number(operand))
             case ast.BinOp(left, sign, right):
+                self._doubts.on_arithmetic(node)
                 return ast.BinOp(self._number(left), sign, self._number(right))
             case ast.Compare(left, [sign], [right]) if type(sign) in COMPARISONS:
                 return self._comparison(left, sign, right)
             case ast.Call(ast.Name("as.numeric" | "as.double" | "min" | "max"), [operand]):
                 return self._number(operand)
             case ast.Call(ast.Name("sqrt"), [operand]):
+                self._doubts.on_arithmetic(node)
                 return ast.BinOp(self._number(operand), ast.Pow(), ast.Constant(0.5))
             case ast.Call(ast.Name("min" | "max" | "abs" as function), operands):
                 return call(function, *map(self._number, operands))

@@ -1,6 +1,5 @@
 """The TOML for another tool's parameters. It is read back, so what is printed can be tuned."""
 
-import json
 import keyword
 import re
 import unicodedata
@@ -12,6 +11,7 @@ from rankbox.model.randomness import stream
 from rankbox.spaces.convert.logic import Translator
 from rankbox.spaces.convert.parameters import Parameter, Range, Source, number
 from rankbox.spaces.file_space import PLACE
+from rankbox.spaces.text import literal
 from rankbox.spaces.toml import Document
 from rankbox.spaces.toml_space import TomlSpace
 
@@ -39,14 +39,14 @@ class Writer:
         if self._source.is_irace:
             lines += ["# irace has no defaults. A verdict is against these, so put in your own.\n"]
         if self._rules:
-            lines += ["rules = [", *(f"    {_toml_text(rule)}," for rule in self._rules), "]", ""]
+            lines += ["rules = [", *(f"    {literal(rule)}," for rule in self._rules), "]", ""]
         lines.append("[choices]")
         for name, parameter in self._parameters.items():
             with self._source.blame(parameter.line):
                 fields = _fields(parameter)
             if when := self._whens[name]:
-                fields["when"] = _toml_text(when)
-            key = name if name.isascii() else _toml_text(name)
+                fields["when"] = literal(when)
+            key = name if name.isascii() else literal(name)
             lines.append(f"{key} = {{ {', '.join(map(' = '.join, fields.items()))} }}")
         return "\n".join([*lines, ""])
 
@@ -96,14 +96,14 @@ def _fields(parameter: Parameter) -> dict[str, str]:
     if PLACE in switch:
         raise ValueError(f"the switch of {parameter.name} cannot hold {PLACE}")
     if switch.strip() and not parameter.holds_switch:
-        fields["arg"] = _toml_text(re.sub(" +$", " ", switch) + PLACE)
+        fields["arg"] = literal(re.sub(" +$", " ", switch) + PLACE)
     return fields
 
 
 def _list(parameter: Parameter) -> dict[str, str]:
     def written(listed: str) -> str:
         value = parameter.converted(listed)
-        return _toml_text(value) if isinstance(value, str) else listed
+        return literal(value) if isinstance(value, str) else listed
 
     fields = {"values": f"[{', '.join(map(written, parameter.values))}]"}
     if parameter.default is not None:
@@ -150,13 +150,6 @@ def _plain(name: str) -> str:
     return f"{plain}_" if plain in _RESERVED else plain
 
 
-def _toml_text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")
-
-
 def _toml_number(number: Decimal, is_whole: bool) -> str:
     """A real always has a point, which is what makes it one."""
-    if is_whole:
-        return str(int(number))
-    digits, e, exponent = repr(float(number)).partition("e")
-    return repr(float(number)) if "." in digits else f"{digits}.0{e}{exponent}"
+    return literal(int(number) if is_whole else float(number))
