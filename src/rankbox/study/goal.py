@@ -1,5 +1,6 @@
 """From a trial's metrics to what the search compares: one score, limits, or a front."""
 
+import contextlib
 import dataclasses
 import functools
 import re
@@ -21,7 +22,12 @@ Metrics: TypeAlias = Mapping[str, Score]
 MAX_AIMS = 4
 
 _ONLY_COMPARED = RunModel(1, Model())
-_LIMIT = re.compile(r"\s*(?P<name>[^<>=]*[^<>=\s])\s*(?P<side><=|>=)\s*(?P<bound>\S+)\s*")
+_LIMIT = re.compile(
+    r"""\s* (?P<name> [^<>=]*[^<>=\s] ) \s* (?P<side> <= | >= )
+    \s* (?P<number> [-+]? [\d_.]+ (?:[eE][-+]?[\d_]+)? ) \s* (?P<unit> (?:[^\W\d_]|[/%×])* ) \s*""",
+    re.VERBOSE,
+)
+_TIMES = ("x", "×")
 
 
 def ranked(score: Score, minimizes: bool) -> Handle:
@@ -43,19 +49,43 @@ class Limit:
     name: str
     is_upper: bool
     bound: Decimal
+    """In the metric's unit. It is infinite while `bounds.py` cannot tell it yet."""
+    given: Decimal
+    unit: str = ""
+    """What the user has written: a number, and its unit or the x of a multiple."""
+    shown_bound: str = ""
 
     @classmethod
     def parsed(cls, text: object) -> Self:
         if not isinstance(text, str):
             raise TypeError(f"a limit is a text such as 'seconds <= 2', not {text!r}")
-        try:
-            if (found := _LIMIT.fullmatch(text)) and (bound := Decimal(found["bound"])).is_finite():
-                return cls(found["name"], found["side"] == "<=", bound)
-        except InvalidOperation:
-            pass
-        raise ValueError(
-            f"a limit is NAME <= NUMBER or NAME >= NUMBER, with no unit, and {text!r} is neither"
-        )
+        with contextlib.suppress(InvalidOperation):
+            if found := _LIMIT.fullmatch(text):
+                number = Decimal(found["number"])
+                limit = cls(found["name"], found["side"] == "<=", number, number, found["unit"])
+                return limit.unsettled() if limit.unit else limit
+        raise ValueError(f"a limit is NAME <= NUMBER or NAME >= NUMBER, and {text!r} is neither")
+
+    def unsettled(self) -> Self:
+        bound = Decimal("inf" if self.is_upper else "-inf")
+        return dataclasses.replace(self, bound=bound, shown_bound="")
+
+    @property
+    def is_open(self) -> bool:
+        return self.bound.is_infinite()
+
+    @property
+    def is_relative(self) -> bool:
+        return self.unit in _TIMES
+
+    @property
+    def admits_the_baseline(self) -> bool:
+        """By its very meaning, whatever the noise."""
+        return self.is_relative and (self.given >= 1 if self.is_upper else self.given <= 1)
+
+    @property
+    def written(self) -> str:
+        return f"{self.name} {'<=' if self.is_upper else '>='} {self.given}{self.unit}"
 
     def rank(self, metrics: Metrics) -> Handle:
         """A float counts as the decimal that it prints as, so that 0.1 keeps a limit of 0.1."""
@@ -73,7 +103,7 @@ class Limit:
         return self.rank(metrics) >= self.threshold
 
     def __str__(self) -> str:
-        return f"{self.name} {'<=' if self.is_upper else '>='} {self.bound}"
+        return f"{self.written} ({self.shown_bound})" if self.shown_bound else self.written
 
 
 @dataclass(frozen=True)
@@ -118,7 +148,8 @@ class Goal:
     def entry(self) -> GoalEntry:
         """As a study file keeps it."""
         aims = [[aim.name, aim.direction] for aim in self.aims]
-        return {"aims": aims, "limits": list(map(str, self.limits))} if self.is_named else {}
+        limits = [limit.written for limit in self.limits]
+        return {"aims": aims, "limits": limits} if self.is_named else {}
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -128,6 +159,10 @@ class Goal:
     @property
     def is_named(self) -> bool:
         return bool(self.limits) or self.names != [self.plain_name]
+
+    @property
+    def is_relative(self) -> bool:
+        return any(limit.is_relative for limit in self.limits)
 
     @property
     def is_front(self) -> bool:

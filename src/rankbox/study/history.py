@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +27,7 @@ _URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "first", "
 def about_of(settings: Settings) -> About:
     """What a study file keeps of a run's arguments."""
     space, goal, entries = settings.space, settings.goal, settings.space.about()
+    has_baseline = settings.verdict or (goal.is_relative and settings.opening)
     return About(
         space=space_entries(entries),
         rules=entries.get("rules", ()),
@@ -38,7 +39,7 @@ def about_of(settings: Settings) -> About:
         has_instances=settings.instances is not None,
         budget=settings.budget or 0,
         with_verdict=settings.verdict,
-        baseline=key_of(settings.opening[0], space) if settings.verdict else None,
+        baseline=key_of(settings.opening[0], space) if has_baseline else None,
         origin=key_of(settings.origin, space) if settings.verdict else None,
         first=tuple(key_of(x, space) for x in settings.opening[1:] if settings.verdict),
         seed=settings.seed if settings.is_seed_given else None,
@@ -108,6 +109,9 @@ class History(Trials):
             self.about = replace(self.about, unit=unit)
         else:
             self.about = replace(self.about, units={**self.about.units, metric: unit})
+
+    def keep_files(self, fingerprints: Mapping[str, str]) -> None:
+        self.about = replace(self.about, files=fingerprints)
 
     def queue(self, wishes: Iterable[Record]) -> list[Record]:
         """Give the trials their numbers. They are pending from now on."""

@@ -19,6 +19,7 @@ from rankbox.storage.store import StudyError
 from rankbox.storage.study_file import StudyFile
 from rankbox.study import wording
 from rankbox.study.as_result import as_result
+from rankbox.study.bounds import check_units
 from rankbox.study.budget import Budget
 from rankbox.study.favourite import Named, favourite
 from rankbox.study.goal import ranked
@@ -30,6 +31,7 @@ from rankbox.study.stages.course import begin, course_of, stop_of
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.summarize import summarize
 from rankbox.study.summary import Summary
+from rankbox.study.units import stored_unit
 
 
 class Loop:
@@ -70,6 +72,7 @@ class Loop:
             self.history = history = History(settings, about, file, keeps)
             self.settings = settings = dataclasses.replace(settings, goal=history.goal)
             if is_run:
+                check_units(history.goal, history.about)
                 history.begin_run()
             budget = Budget(history, settings.budget, settings.seconds)
             self.run = Run(settings, history, SearchStage(settings, history), budget, is_guarded)
@@ -146,6 +149,16 @@ class Loop:
                 self._settle()
                 history.save()
 
+    def unit_of(self, metric: str, unit: str) -> str:
+        """The first one that any process has seen for the metric, which may be this one."""
+        with self._lock:
+            history = self.history
+            if stored_unit(history.about, metric) is None:
+                with self._turn():
+                    if stored_unit(history.about, metric) is None:
+                        history.keep_unit(metric, unit)
+            return stored_unit(history.about, metric) or ""
+
     @property
     def done(self) -> bool:
         with self._lock:
@@ -200,6 +213,7 @@ class Loop:
         score = as_score(value, self._warn) if metrics is None else metrics.get(goal.names[0])
         if not is_cut and (metrics is not None or score is not None):
             goal.check({goal.plain_name: score} if metrics is None else metrics)
+            check_units(goal, history.about)
         row = Record(0, b"", state="cut" if is_cut else "done", score=score, metrics=metrics)
         if score is None or (goal.judged(row) or row).score is None:
             row = dataclasses.replace(row, score=None, state="failed")

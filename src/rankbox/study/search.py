@@ -118,7 +118,8 @@ class SearchStage:
 
     def hear(self, rows: Iterable[Record]) -> None:
         rows, oracle = list(rows), self._oracle
-        if not self._is_shared and any(map(self._is_unasked, rows)):
+        has_other_limits = oracle and self._settings.goal is not self._history.goal
+        if has_other_limits or (not self._is_shared and any(map(self._is_unasked, rows))):
             self.start_anew()
             return
         is_heard = self._is_news if self._is_shared else lambda row: row.number in self._out
@@ -162,7 +163,8 @@ class SearchStage:
         return True
 
     def _new_oracle(self, inherited: int, replayed: int = 0) -> Oracle:
-        history, settings = self._history, self._settings
+        history = self._history
+        self._settings = settings = dataclasses.replace(self._settings, goal=history.goal)
         rows = self._heritage([row for row in history.rows if row.number <= inherited])
         known = self._answers(rows)
         if self._is_shared or self._instances:

@@ -71,6 +71,8 @@ class _AnyKeywords(StudyKeywords, total=False):
     seed: int | None
     plain_name: str
     has_cuts: bool
+    has_units: bool
+    measures_baseline: bool
     finish: bool
 
 
@@ -198,6 +200,11 @@ def _goal(given: _AnyKeywords) -> Goal:
         raise checks.unknown_name("direction", direction, DIRECTIONS)
     named = given.get("metric"), given.get("limits"), given.get("minimize"), given.get("maximize")
     goal = Goal.checked(direction, *named, given.get("plain_name", "score"))
+    for limit in (limit for limit in goal.limits if limit.unit):
+        if limit.is_relative and not given.get("measures_baseline"):
+            raise ValueError(f"only tune, compare and check take a multiple, as in {limit}")
+        if not given.get("has_units"):
+            raise ValueError(f"a function's metrics come with no unit, so {limit} can have none")
     return dataclasses.replace(goal, has_cuts=given.get("has_cuts", False))
 
 
@@ -220,6 +227,8 @@ def _check_instances(goal: Goal, target: Score, has_use_for_tests: bool) -> None
     if goal.is_front or target is not None:
         what = "front" if goal.is_front else "target"
         raise ValueError(f"scores compare only within an instance, so instances have no {what}")
+    if goal.is_relative:
+        raise ValueError("the baseline differs between instances, so a limit cannot be a multiple")
     if not has_use_for_tests:
         raise ValueError("test_instances serve the verdict, so they need verdict=True")
 

@@ -5,7 +5,7 @@ A run and a reader of its file have the same of both, so they come to the same s
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rankbox.model.oracle import Stop
@@ -53,6 +53,7 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
     if trials.goal.is_front:
         front, unconfirmed = ([_scored(trials, key) for key in keys] for keys in front_of(trials))
         summary = replace(summary, front=front, unconfirmed=unconfirmed)
+    summary = replace(summary, since_gain=_since_gain(trials, summary.front or [best]))
     added = _on_added(trials, evidence, summary) if summary.counts.added else ()
     return replace(summary, asides=[*_asides(trials, summary), *added])
 
@@ -83,7 +84,21 @@ def _counts(trials: Trials) -> Counts:
         cut=trials.states["cut"],
         added=max(0, len(trials.answers) - trials.spent),
         pending=sorted(row.number for row in waiting if row.started is not None),
+        seconds=sum(row.seconds or 0 for row in trials.answers),
     )
+
+
+def _since_gain(trials: Trials, best: Sequence[Scored]) -> int:
+    """For a front, since its latest setting. A shorter line with the same score is no gain."""
+    rows = sorted(trials.rows, key=lambda row: row.number)
+    firsts = [
+        min(trials.of(own.key), key=lambda row: row.number) for own in best if trials.of(own.key)
+    ]
+    if trials.is_exact and not trials.goal.is_front:
+        ranks = [trials.rank(row) for row in firsts]
+        firsts = [next(row for row in rows if trials.rank(row) == rank) for rank in ranks]
+    latest = max((row.number for row in firsts), default=0)
+    return sum(row.number > latest and row.stage != ADDED for row in rows)
 
 
 def _baseline(trials: Trials) -> bytes:

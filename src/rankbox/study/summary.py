@@ -32,6 +32,8 @@ class Counts:
     added: int
     pending: Sequence[int]
     """The numbers of the trials that are out."""
+    seconds: float
+    """The sum over the study's own trials, from asking to telling."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,8 @@ class Summary:
     """Its figures alone. Where scores are not exact, only a verdict has a size."""
     best: Scored | None = None
     """None until a setting has worked."""
+    since_gain: int | None = None
+    """How many trials have followed the first of the best setting, or of one as good."""
     within_limits: bool = True
     verdict: Verdict | None = None
     is_plain_fact: bool = False
@@ -123,12 +127,22 @@ class Summary:
         return [sentence(note, self.about) for note in (*self.remarks, *self.asides)]
 
     @property
+    def has_ended(self) -> bool:
+        return self.stop is not None or self.about.ended_without_a_score
+
+    @property
     def is_judged(self) -> bool:
         return self.about.answers == COMPARISONS
 
     @property
     def is_exact(self) -> bool:
         return not (self.about.noisy or self.about.has_instances)
+
+    @property
+    def has_baseline(self) -> bool:
+        """Whether it was tried, and its score can stand beside the result's."""
+        is_comparable = self.verdict is not None or not self.about.has_instances
+        return self.baseline.trials > 0 and is_comparable
 
     @property
     def is_compared(self) -> bool:

@@ -19,7 +19,7 @@ from rankbox.storage.record import ADDED, Record
 from rankbox.storage.revisions import Revisions
 from rankbox.storage.store import Contents, as_study_error, read_rows
 from rankbox.storage.written import written_space
-from rankbox.study import amounts
+from rankbox.study import amounts, bounds
 from rankbox.study.baseline import changes, put_back, put_back_as_rules_allow
 from rankbox.study.goal import Goal, ranked
 from rankbox.study.units import MEASURED
@@ -63,8 +63,14 @@ class Trials:
         self._paid: list[Record] = []
         self._top: bytes | None = None
         self.spent = self.last_number = self._last_answered = self._ranked = 0
+        self._settle_limits()
         for row in rows:
             self.remember(row)
+
+    def _settle_limits(self) -> None:
+        baseline = self.of(self.about.baseline or b"")
+        if (goal := bounds.settled(self.goal, self.about, baseline)) is not self.goal:
+            self.goal, self._top, self._ranked = goal, None, 0
 
     @classmethod
     def stored(cls, contents: Contents) -> "Trials":
@@ -255,6 +261,8 @@ class Trials:
         if judged:
             self.rows.append(row)
             self.by_key.setdefault(row.key, []).append(row)
+            if row.key == self.about.baseline or any(own.is_open for own in self.goal.limits):
+                self._settle_limits()
 
     def _can_run(self, row: Record) -> bool:
         return row.revision == self.revision and self.allows(row.key)

@@ -44,6 +44,15 @@ def progress(trials: Trials, budget: int | None, best: Score) -> str:
     return f"{standing(trials.spent, budget, best)}{unit}{doing}"
 
 
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if not minutes:
+        return f"{seconds:.{1 if seconds < 10 else 0}f} s"
+    return (
+        "{:,} h {} min".format(*divmod(minutes, 60)) if minutes >= 60 else f"{minutes} min {rest} s"
+    )
+
+
 def made_earlier(summary: Summary) -> str:
     """For a finished study that is run again. Earlier releases did not store the time."""
     raced = summary.about.raced

@@ -21,7 +21,8 @@ _MOST_CAUSES, _MOST_NAMED = 8, 4
 
 
 def cause(row: Record) -> str:
-    return row.cause or "gave no score"
+    """Its first line. The others are the words of what has failed."""
+    return (row.cause or "gave no score").partition("\n")[0]
 
 
 def _prime_suspect(history: Trials, key: bytes) -> int | None:
@@ -89,6 +90,8 @@ def failures(history: Trials) -> Iterator[str]:
     for name, count in sorted(causes.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CAUSES]:
         yield f"{count:6,} {name}"
         rows = [row for row in telling if row.score is not None or cause(row) == name]
+        first = next(row.cause or "" for row in rows if row.score is None)
+        yield from (f"{'':9}> {line}" for line in first.splitlines()[1:])
         yield from (f"{'':9}{line}" for line in _companions(history, rows))
 
 
@@ -113,15 +116,16 @@ def _companions(history: Trials, rows: list[Record]) -> Iterator[str]:
 
 def _traits(history: Trials, table: Codes) -> Iterator[tuple[str, Mask]]:
     """What a trial may have: a value of a choice, or of an ordered one any beyond some value."""
-    active = history.space.shape.active(table)
+    shape = history.space.shape
+    active = shape.active(table)
     for position, (column, counts) in enumerate(zip(table.T, active.T, strict=True)):
-        codes = np.unique(column[counts]).tolist()
+        codes, lowest = np.unique(column[counts]).tolist(), int(shape.unset[position])
         for code in codes if len(codes) > 1 else ():
             text = history.space.phrase(position, code)
             yield text, counts & (column == code)
-            if history.space.shape.ordered[position] and codes[0] < code < codes[-1]:
+            if shape.ordered[position] and max(codes[0], lowest) < code < codes[-1]:
                 yield f"{text} or more", counts & (column >= code)
-                yield f"{text} or less", counts & (column <= code)
+                yield f"{text} or less", counts & (column <= code) & (column >= lowest)
 
 
 def _chances(masks: Mask, failed: Mask) -> NDArray[np.float64]:

@@ -3,13 +3,14 @@
 import decimal
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from statistics import median_high, median_low
 from typing import Literal
 
 from rankbox.model.oracle import Stop
 from rankbox.storage.about import Plan
-from rankbox.storage.record import VERDICT
+from rankbox.storage.record import VERDICT, Record
 from rankbox.study.amounts import WIDE, as_decimal
 from rankbox.study.goal import Limit, Metrics
 from rankbox.study.notes import Kind, Note
@@ -62,7 +63,8 @@ def course(run: Run, least: float | None) -> Stage[Stop]:
         if history.spent // 2 % (1 + history.spent // _LOOKS):
             return keys
         found = compared(history, keys[0], keys[1], least, is_last=False)
-        is_only_limits = found.is_exact and not (history.instances or any(found.failures))
+        needs_pairs = history.instances or any(found.failures) or history.goal.is_relative
+        is_only_limits = found.is_exact and not needs_pairs
         return () if found.is_clear else keys[1:] if is_only_limits else keys
 
     yield from race(run, VERDICT, question)
@@ -87,7 +89,7 @@ def compared(trials: Trials, a: bytes, b: bytes, least: float | None, is_last: b
         is_better, is_worse, is_enough = fails_less, fails_more, fails_less
     elif lost > mended or any(note.kind is Kind.STALLS_TOO_OFTEN for note in found.notes):
         is_better, is_enough = False, None if is_enough else is_enough
-    limits = [(limit, _keeps(trials, b, limit, risk)) for limit in trials.goal.limits]
+    limits = [(limit, _keeps(trials, b, found, limit, risk)) for limit in trials.goal.limits]
     answers = [is_enough if least is not None else True, *(keeps for _, keeps in limits)]
     holds = False if False in answers else None if least is None or None in answers else True
     is_decided = None not in answers and (least is not None or is_better or is_worse or is_exact)
@@ -149,15 +151,25 @@ def _is_enough(
     return True if share[1] >= least else False if share[2] < least else None
 
 
-def _keeps(trials: Trials, key: bytes, limit: Limit, risk: Risk) -> bool | None:
-    """Over instances in every trial, and otherwise in a typical one."""
-    if not (metrics := [trials.goal.metrics(row) for row in trials.of(key) if row.state == "done"]):
+def _keeps(trials: Trials, key: bytes, found: Contrast, limit: Limit, risk: Risk) -> bool | None:
+    """Over instances in every trial, and otherwise in a typical one. A multiple goes by pairs."""
+    name = limit.name
+
+    def value(row: Record) -> Decimal:
+        return as_decimal(trials.goal.metrics(row)[name]) or Decimal(0)
+
+    values = [value(row) for row in trials.of(key) if row.state == "done"]
+    if limit.is_relative:
+        done = (pair for pair in found.pairs if pair[0].state == pair[1].state == "done")
+        values = [value(b) - limit.given * value(a) for b, a in done]
+        limit = replace(limit, bound=Decimal(0))
+    if not values:
         return None
-    if trials.instances or trials.repeats_agree(limit.name):
-        return all(map(limit.holds, metrics))
-    values = [as_decimal(own[limit.name]) or Decimal(0) for own in metrics]
+    if trials.instances or trials.repeats_agree(name):
+        return all(limit.holds({name: own}) for own in values)
     if typical := estimate(values, risk):
-        low, high = (limit.holds({limit.name: end}) for end in typical[1:])
+        low, high = (limit.holds({name: end}) for end in typical[1:])
         if low == high:
             return low
-    return False if risk.is_last and not limit.holds(trials.typical_metrics(key)) else None
+    middle = (median_high if limit.is_upper else median_low)(values)
+    return False if risk.is_last and not limit.holds({name: middle}) else None

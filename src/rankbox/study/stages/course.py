@@ -3,10 +3,11 @@
 import math
 
 from rankbox.model.oracle import AllEvaluationsFailed, Stop
-from rankbox.storage.record import SEARCH
+from rankbox.storage.record import SEARCH, Record
+from rankbox.study.bounds import BASELINE_TRIALS
 from rankbox.study.stages.ending import end_by_race, search_as_planned
 from rankbox.study.stages.plan import SEARCH_SHARE, resumed
-from rankbox.study.stages.run import Run, Stage
+from rankbox.study.stages.run import Outage, Run, Stage
 from rankbox.study.stages.trim import trim_and_search
 
 BROKEN_AFTER = 10
@@ -78,9 +79,23 @@ def stop_of(run: Run) -> Stop:
     return run.search.stop or ("seconds" if run.budget.left else "budget")
 
 
+def _measure_the_baseline(run: Run) -> Stage[None]:
+    """For a limit that is a multiple of its value."""
+    history = run.history
+    wanted = BASELINE_TRIALS if history.is_noisy else 1
+    while len(history.of(run.baseline)) < wanted and (history.pending or run.budget.left):
+        yield from run.measure([] if history.pending else [Record(0, run.baseline)])
+    if limit := next((own for own in history.goal.limits if own.is_open and own.is_relative), None):
+        history.forget(history.of(run.baseline))
+        history.save()
+        raise Outage(f"the limit {limit} needs a score of the baseline, which has none")
+
+
 def _find_a_score(run: Run) -> Stage[None]:
     """The first trial runs alone: it sets a command's unit, and warms what the others need."""
     history = run.history
+    if history.goal.is_relative:
+        yield from _measure_the_baseline(run)
     while not history.top():
         failed = sum(row.state == "failed" for row in history.rows)
         most = BROKEN_AFTER - failed if run.is_guarded else run.budget.left

@@ -64,6 +64,8 @@ class Limits:
         goal, rows = self._trials.goal, self.fresh(key)
 
         def is_kept(limit: Limit, room: _Room) -> bool:
+            if room.is_by_definition(key):
+                return True
             if not limit.holds(self._trials.typical_metrics(key, rows)):
                 return False
             has_no_breach = all(limit.holds(goal.metrics(row)) for row in rows)
@@ -108,8 +110,13 @@ class _Room:
     def __init__(self, trials: Trials, limit: Limit) -> None:
         self._trials, self._limit = trials, limit
 
+    def is_by_definition(self, key: bytes) -> bool:
+        return self._limit.admits_the_baseline and key == self._trials.about.baseline
+
     def chance(self, key: bytes, more: int, errors: float = _SURE) -> float:
         """That after so many more trials their mean lies so many standard errors within it."""
+        if self.is_by_definition(key):
+            return 1
         (noise, gaps), bound = self._noise, self._scale(self._limit.bound)
         rooms = [bound - loss for loss in self._scale.of(self._trials.of(key), "done")]
         if not 0 < noise < math.inf:  # It takes repeats to know more.

@@ -78,7 +78,7 @@ def _stretches(trials: Trials, table: Codes, has_failed: NDArray[np.bool_]) -> I
         found: dict[tuple[float, float], list[int]] = {}
         for line in np.flatnonzero(is_active & has_failed & ~np.isin(codes, worked)).tolist():
             code, place = int(codes[line]), int(np.searchsorted(worked, codes[line]))
-            is_number = shape.ordered[position]
+            is_number = shape.ordered[position] and code >= shape.unset[position]
             around = (walls[place], walls[place + 1]) if is_number else (code - 1, code + 1)
             found.setdefault(around, []).append(line)
         for around, lines in found.items():
