@@ -92,7 +92,9 @@ def value(given):
 
 
 def as_setting(values):
-    return {name: value(values[name]) for name in CHOICES if values.get(name, "") != ""}
+    """A line cannot tell an unset choice from an inactive one."""
+    absent = "", None, "None", "(unset)"
+    return {name: value(values[name]) for name in CHOICES if values.get(name) not in absent}
 
 
 def as_metrics(values):
@@ -180,6 +182,8 @@ def of_status():
     found = of_words(text) | of_counts(rows["done"]) | {"finished": "ended" in rows}
     found["setting"] = as_setting(pairs("\n".join(re.findall("^  .*", text, re.M))))
     found["value"] = number(re.match(NUMBER, rows["best"])[0])
+    if baseline := re.match(NUMBER, rows.get("baseline", "")):
+        found["baseline"] = number(baseline[0])
     if "metrics" in rows:
         found["metrics"] = as_metrics(pairs(rows["metrics"]))
         found["within limits"] = "not within" not in rows["metrics"]

@@ -22,6 +22,7 @@ from rankbox.cli import main
 
 INSTANCES = list(range(1, 14))
 STUDY = "run.db"
+UP = '"$RANKBOX_DIR/up"'
 
 # `Mix.metrics` for a command. Its whole numbers come out the same in any awk.
 PROGRAM = """BEGIN {
@@ -53,6 +54,10 @@ class Mix:
     presets: bool = False
     is_study: bool = field(default=False, repr=False)
     """In Python, whether it asks and tells through a `Study`."""
+    unset: bool = field(default=False, repr=False)
+    """Whether the choice with a condition may be unset."""
+    service: bool = field(default=False, repr=False)
+    """Whether a command works only while a service runs."""
 
     @classmethod
     def drawn(cls, seed):
@@ -82,14 +87,19 @@ class Mix:
             presets=chance(0.3),
         )
         finishes = is_command and "interrupt" in first and chance(0.5)
+        mix = replace(mix, unset=mix.conditions and chance(0.5), service=is_command and chance(0.3))
         return replace(mix, steps=("interrupt", "finish", *mix.steps[1:])) if finishes else mix
+
+    @property
+    def windows(self):
+        return [None, 2, 3, 4] if self.unset else [1, 2, 4]
 
     def metrics(self, setting, instance, luck):
         level, codec, lto = (setting[name] for name in ("level", "codec", "lto"))
         if level == 4 and codec == "c":
             return None
         miss = int(40 * abs(setting.get("rate", 0.3) - 0.3))
-        size = 200 - 9 * level - 12 * lto * (codec == "b") - 2 * setting.get("window", 1)
+        size = 200 - 9 * level - 12 * lto * (codec == "b") - 2 * (setting.get("window") or 1)
         return {"size": (size + miss + luck) * instance, "ms": 10 + 6 * level + 3 * lto + luck}
 
     @property
@@ -153,7 +163,7 @@ class Life:
 
         space = {"level": self.levels, "codec": ["a", "b", "c"], "lto": [False, True]}
         if mix.conditions:
-            space["window"] = rankbox.When("codec == 'b'", [1, 2, 4])
+            space["window"] = rankbox.When("codec == 'b'", mix.windows)
         if mix.reals:
             space["rate"] = rankbox.Real(0, 1)
         options = {
@@ -198,7 +208,8 @@ class Life:
             "lto": 'values = [false, true], arg = "-v lto=1"',
         }
         if mix.conditions:
-            choices["window"] = 'values = [1, 2, 4], when = "codec == \'b\'", arg = "-v window={}"'
+            values = "from = 2, to = 4, unset = true" if mix.unset else "values = [1, 2, 4]"
+            choices["window"] = values + ', when = "codec == \'b\'", arg = "-v window={}"'
         if mix.reals:
             choices["rate"] = 'from = 0.0, to = 1.0, arg = "-v rate={}"'
         lines = [f"{name} = {{ {text} }}" for name, text in choices.items()]
@@ -209,6 +220,7 @@ class Life:
         Path("program.awk").write_text(PROGRAM)
         Path("measure").write_text(
             f'[ "$RANKBOX_TRIAL" = "{last}" ] && kill -INT {os.getpid()} && sleep 9\n'
+            f"[ {mix.service} = False ] || rm {UP} || exit\n"
             f"awk -v noisy={int(mix.noisy)} -v window=1 -v rate=0.3 -v instance=1 "
             '"$@" -f program.awk\n'
         )
@@ -220,6 +232,7 @@ class Life:
             (mix.shared, ["--shared"]),
             (mix.limit is not None, ["--limit", f"ms <= {mix.limit}"]),
             (mix.instances, ["--instances", "instances.txt"]),
+            (mix.service, ["--start", f"touch {UP}; exec sleep 60", "--ready", f"test -e {UP}"]),
         ):
             options += words if is_given else []
         command += ["-v", "instance={instance}"] if mix.instances else []
@@ -231,7 +244,7 @@ class Life:
         for _ in range(rng.randint(1, 3)):
             setting = {"level": rng.choice(self.levels), "codec": rng.choice("ab"), "lto": 0}
             if mix.conditions:
-                setting["window"] = rng.choice([1, 2, 4]) if setting["codec"] == "b" else ""
+                setting["window"] = rng.choice(mix.windows) if setting["codec"] == "b" else ""
             if mix.reals:
                 setting["rate"] = rng.choice([0.0, 3e-6, 1e-6, 0.3])
             active = {name: value for name, value in setting.items() if value != ""}

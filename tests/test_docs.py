@@ -25,7 +25,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = {str(p.relative_to(ROOT)): p for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-TOOLS = ("gcc", "zstd", "cadical")
+TOOLS = ("gcc", "zstd", "cadical", "redis-server")
 BLOCK = re.compile(
     r"^```(\w*)\n(.*?)^```\n(?:\s*(<!-- varies -->)?\s*^```text\n(.*?)^```\n)?", re.S | re.M
 )
@@ -98,7 +98,7 @@ def test_shell_templates_parse(page, tmp_path):
 
 def test_the_readme_and_the_jobs_have_examples_that_run():
     assert all(example.output and not example.varies for example in examples("README.md", "python"))
-    jobs = ("speed", "size", "solver", "cluster", "lecture", "experiments")
+    jobs = ("speed", "size", "solver", "servers", "cluster", "lecture", "experiments")
     assert all(shell_runs(page) for page in ["README.md", *(f"docs/{j}.md" for j in jobs)])
 
 

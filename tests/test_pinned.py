@@ -19,7 +19,7 @@ REPINS = bool(os.environ.get("RANKBOX_REPIN"))
 SEEDS = [0, 2, 3, 5, 6, 7, 9, 10, 11, 12, 15, 16, 17, 19, 20, 22, 23, 36, 63, 74, 104]
 """Short lives, in which most pairs of features meet."""
 MEASURED = "wall", "cpu", "memory"
-MEASUREMENT = re.compile(rf"\b({'|'.join(MEASURED)})(\W{{1,3}})[0-9][-+.0-9E]*")
+MEASUREMENT = re.compile(rf"\b({'|'.join(MEASURED)}|seconds|time)(\W{{1,5}})[0-9][-+.0-9E]*")
 DATE = re.compile(r"on \d{4}-\d\d-\d\d at \d\d:\d\d")
 
 
@@ -59,7 +59,9 @@ def test_a_mix_tries_and_prints_what_is_pinned(seed, tmp_path, monkeypatch):
     file, digest = PINNED / f"mix-{seed:03}.txt", PINNED / "arithmetic.txt"
     if not REPINS and digest.read_text("utf-8") != arithmetic():
         pytest.skip("NumPy rounds otherwise here; pin with RANKBOX_REPIN=1 before you refactor")
-    text = transcript(dataclasses.replace(Mix.drawn(seed), is_study=False))
+    text = transcript(
+        dataclasses.replace(Mix.drawn(seed), is_study=False, unset=False, service=False)
+    )
     if REPINS:
         file.write_text(text, "utf-8")
         digest.write_text(arithmetic(), "utf-8")

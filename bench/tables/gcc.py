@@ -10,6 +10,7 @@ from pathlib import Path
 
 import rankbox
 from bench.table import ROOT, Table
+from rankbox.commands.command import Attempt
 from rankbox.commands.reading import Reading
 from rankbox.commands.template import Template
 from rankbox.commands.tuning import Tuning
@@ -49,7 +50,7 @@ def auto(folder: Path, source: Path, seed: int) -> list[int]:
 def tune(folder: Path, source: Path, seed: int) -> list[int]:
     """In this process, so that it can share its builds."""
     template = Template(["size", "{}"], read_space(folder / "switches.txt"))
-    workers = Workers(lambda task: {"score": Reading(size(source, *task.line[1:]))})
+    workers = Workers(lambda task: Attempt({"score": Reading(size(source, *task.recipe.line[1:]))}))
     return [
         Tuning(template, "minimize", budget=b, seed=seed).run(workers).best.value for b in BUILDS
     ]

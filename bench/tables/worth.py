@@ -19,6 +19,7 @@ import numpy as np
 from bench.problems import tabular
 from bench.table import ROOT, Table
 from bench.tables import zstd
+from rankbox.commands.template import Template
 from rankbox.spaces.files import read_space
 from rankbox.study.account import Account, Loss
 from rankbox.study.history import History
@@ -165,11 +166,8 @@ def _lzma_size(s: dict[str, Any]) -> int:
     return int(subprocess.run(line, capture_output=True, check=True).stdout.split()[0])
 
 
-def _zstd_metrics(sample: Path, s: dict[str, Any]) -> dict[str, float]:
-    names = {"window": "windowLog", "hash": "hashLog", "search": "searchLog", "match": "minMatch"}
-    arguments = [f"-{s['level']}", f"--zstd=strategy={s['strategy']}", *["--long"] * s["long"]]
-    arguments += [f"--zstd={option}={s[name]}" for name, option in names.items()]
-    size, cpu = zstd.measured(sample, arguments)
+def _zstd_metrics(sample: Path, template: Template, s: dict[str, Any]) -> dict[str, float]:
+    size, cpu = zstd.measured(sample, template.line(s)[1:])
     return {"score": size, "cpu": cpu}
 
 
@@ -240,7 +238,7 @@ def program_tables(sample: Path) -> list[Table]:
     studies = real_studies(_remembered(_lzma_size), read_space(LZMA / "space.toml"))
     rows = [real_row("lzma", studies, _remembered(_lzma_size))]
     space = read_space(zstd.EXAMPLE / "space.toml")
-    metrics = functools.partial(_zstd_metrics, sample)
+    metrics = functools.partial(_zstd_metrics, sample, Template(["zstd", *zstd.PLACES], space))
     size, truth = (_remembered(lambda s: metrics(s)["score"]) for _ in range(2))
     limited = real_studies(
         metrics, space, first=PRESETS, noisy=True, limits=[f"cpu <= {CPU_LIMIT}"]

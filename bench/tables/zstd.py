@@ -13,6 +13,7 @@ from pathlib import Path
 from bench.table import ROOT, Table
 
 EXAMPLE = ROOT / "examples" / "zstd"
+PLACES = ["-{level}", "{long}", "--zstd={}"]
 SAMPLE_BYTES, LIMIT, BUDGET = 1_500_000, 0.05, 100
 SEEDS = range(1, 11)
 REPEATS = 21
@@ -23,8 +24,8 @@ def tuned(space: Path, sample: Path, seed: int) -> list[str]:
     options = ["--min", "size", "--metric", r"size==> +(\d+) B", "--stderr", "--json"]
     options += ["--limit", f"cpu <= {LIMIT}", "--budget", str(BUDGET), "--seed", str(seed)]
     line = [sys.executable, "-m", "rankbox", "tune", space, *options]
-    line += ["--", "zstd", "-vv", "{}", sample, "-o", "/dev/null"]
-    return json.loads(subprocess.check_output(line))["args"]
+    line += ["--", "zstd", "-vv", *PLACES, sample, "-o", "/dev/null"]
+    return json.loads(subprocess.check_output(line))["command"][2:-3]
 
 
 def measured(sample: Path, arguments: Sequence[str]) -> tuple[int, float]:

@@ -1,10 +1,14 @@
 """The commands ask, tell, status and add."""
 
 import json
+import os
+import re
 import resource
+import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -43,6 +47,7 @@ def test_ask_tell_and_status():
     assert status() == {
         "queries": 2, "pending": 1, "failed": 1, "added": 0, "pending_trials": [2],
         "setting": third["setting"], "value": -1.5,
+        "baseline": None, "since_gain": 0, "seconds": pytest.approx(30, abs=30),
     }  # fmt: skip
     assert ",out of memory" in cli("export s.db").stdout
     assert json.loads(cli(ASK).stdout)["trial"] == 4
@@ -177,3 +182,38 @@ def test_on_a_full_disk_add_takes_all_rows_or_none_and_a_failure_exits_with_1():
         outcomes.append((run.returncode, status()["added"] - before))
     assert outcomes[0] == (1, 0)
     assert outcomes[1] in ((1, 0), (0, 5000))
+
+
+def test_tell_reads_an_output_as_tune_does():
+    cli(f"{ASK} --count 5")
+    for trial, output in enumerate(["35 ms", "warming up 3 times\ntook 0.02 s\n", "time=41ms"], 1):
+        assert cli(f"tell s.db {trial}", output).exit_code == 0
+    assert cli("tell s.db 4 50").exit_code == 0
+    assert [score for _, score in rankbox.read_study("s.db").observations] == [35, 20, 41, 50]
+    assert "baseline 35 ms\nbest     20 ms" in cli("status s.db").stdout
+    for output, cause in (("3 MB", "the first trial's has ms"), ("crashed", "no number")):
+        assert ((run := cli("tell s.db 5", output)).exit_code, cause in run.stderr) == (2, True)
+    assert status()["pending_trials"] == [5]
+
+
+def test_told_metrics_and_their_limit_may_have_units():
+    cli("ask s.toml --study s.db --min size --count 3 --limit", "p99 <= 2ms")
+    cli("tell s.db 1 size=9 p99=1500us")
+    cli("tell s.db 2", '{"size": 5, "p99": "0.0019 s"}')
+    cli("tell s.db 3 size=1 p99=2.1ms")
+    assert {**status()["metrics"], "score": 0} == {"size": 5, "p99": 1900, "score": 0}
+
+
+@pytest.mark.skipif(not shutil.which("jq"), reason="no jq")
+@pytest.mark.parametrize(("output", "code", "told"), [("35 ms", 0, 2), ("no score", 2, 0)])
+def test_the_manuals_job_array_stores_each_trial_or_stops(output, code, told):
+    page = (Path(__file__).parents[2] / "docs" / "cluster.md").read_text("utf-8")
+    [script] = re.findall(r"```sh\n(#!/bin/bash.*?)```", page, re.S)
+    Path("s.toml").rename("space.toml")
+    Path("measure").write_text(f"#!/bin/sh\necho >> calls; echo {output}")
+    Path("measure").chmod(0o755)
+    path = {"PATH": f"{sysconfig.get_path('scripts')}{os.pathsep}{os.environ['PATH']}"}
+    line = ["bash", "-c", script.replace("--budget 200", "--budget 2")]
+    assert subprocess.run(line, env=os.environ | path, capture_output=True).returncode == code
+    assert len(rankbox.read_study("run.db").observations) == told
+    assert Path("calls").read_text().count("\n") == max(told, 1)

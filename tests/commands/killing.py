@@ -14,7 +14,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from rankbox.commands.command import CommandResult, Failure, Task
+from rankbox.commands.command import Attempt, Task
+from rankbox.commands.process import Failure
 from rankbox.commands.reading import Reading
 from rankbox.commands.template import Template
 from rankbox.commands.tuning import Tuning
@@ -59,17 +60,17 @@ class Case:
             seed=self.seed, path=folder / study,
         )  # fmt: skip
 
-        def answer(task: Task) -> CommandResult:
-            line, number = task.line, int(task.environment["RANKBOX_TRIAL"])
+        def answer(task: Task) -> Attempt:
+            line, number = task.recipe.line, int(task.environment["RANKBOX_TRIAL"])
             os.write(calls, b".")
             draws = {word: random.Random(f"{self.seed} {word}").random() for word in line[1:]}
             # Noise that a resumed run meets again: it goes by the trial's number.
             luck = random.Random(number).gauss()
             least = min((draws[word] for word in draws.keys() - SOUND), default=1)
             if least < 0.06 or (self.is_noisy and least < 0.12 and luck > 0.5):
-                return Failure("crashed")
+                return Attempt(Failure("crashed"))
             score = 100 + sum(40 * (draw - 0.85) for draw in draws.values() if draw > 0.65)
-            return {"score": Reading(Decimal(f"{score + self.is_noisy * luck:.3f}"))}
+            return Attempt({"score": Reading(Decimal(f"{score + self.is_noisy * luck:.3f}"))})
 
         found = tuning.run(Workers(answer, self.batch))
         (folder / f"{study}.json").write_text(of_tuning(found, template))

@@ -1,6 +1,7 @@
 """Batches, and `--dask` on a real cluster of this machine."""
 
 import asyncio
+import json
 import os
 import signal
 import socket
@@ -13,7 +14,18 @@ import pytest
 from rankbox.commands import dask_client
 from rankbox.storage.store import read_study
 
-from commands.running import ADD, calls, eventually, flags, has_ended, lines, report, started, tune
+from commands.running import (
+    ADD,
+    calls,
+    eventually,
+    flags,
+    has_ended,
+    invoke,
+    lines,
+    report,
+    started,
+    tune,
+)
 
 
 @pytest.mark.parametrize("noise", ["", "--noisy"])
@@ -137,3 +149,22 @@ def test_a_client_that_fails_to_close_hides_no_fault(dask_cluster, monkeypatch):
     connection = dask_client.connected(dask_cluster.scheduler_address, "rankbox", OSError)
     with pytest.raises(OSError, match="lost the Dask scheduler"), connection as cluster:
         raise cluster.lost()
+
+
+def test_the_trials_on_the_cluster_end_when_tune_is_killed(dask_cluster):
+    script = 'echo "$RANKBOX_DIR" > folder; echo $$ > pid; sleep 60'
+    with started(script, f"--minimize --dask {dask_cluster.scheduler_address}") as run:
+        eventually(lambda: lines("pid"))
+        run.kill()
+    eventually(lambda: has_ended(*lines("pid")) and not os.path.exists(*lines("folder")))
+
+
+def test_a_service_and_its_file_are_on_the_worker(dask_cluster):
+    Path("s.toml").write_text("[choices]\na = [3, 1, 2]")
+    Path("c.in").write_text("{port} {a}\n")
+    service = "--start", "echo $$ >> pids; exec sleep 60", "--ready", "test -s pids"
+    options = "--minimize", "--json", "--template", "c.in", "--dask", dask_cluster.scheduler_address
+    script = 'read port a < "$1"; [ $port = $RANKBOX_PORT ] && echo $a'
+    run = invoke("s.toml", *options, *service, "--", "sh", "-c", script, "sh", "{config}")
+    assert json.loads(run.stdout)["files"] == {"c": "{port} 1\n"}
+    assert all(map(has_ended, lines("pids")))

@@ -179,3 +179,16 @@ def test_the_example_tunes_a_real_solver():
     assert {row.state for row in others} == {"done"}
     plain = subprocess.run(["cadical", first.instance], capture_output=True, text=True).stdout
     assert first.score == int(re.search(r"^c propagations: +(\d+)", plain, re.MULTILINE)[1])
+
+
+@pytest.mark.parametrize("line", ["data\\alpha.cnf", "data/alpha.cnf,", "data/alpha.cnf;12;sat"])
+def test_a_list_that_nearly_names_files_gets_a_warning(line):
+    Path("data").mkdir()
+    Path("data/alpha.cnf").touch()
+    Path("list.txt").write_text(f"{line}\n")
+    said = []
+    assert read_instances("list.txt", said.append) == [line]
+    assert ["write data/alpha.cnf" in own for own in said] == [True]
+    Path("list.txt").write_text("1, 2\nwhat is a\\b?\n")
+    read_instances("list.txt", said.append)
+    assert len(said) == 1

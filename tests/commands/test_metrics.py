@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from rankbox.commands import cutoffs, objective, process, process_tree
+from rankbox.commands import cutoffs, objective, process
 
 from commands.running import ADD, calls, if_on, invoke, lines, report, tune
 
@@ -26,7 +26,7 @@ def on_grid(options):
 
 
 def usage(*line, **options):
-    return process.run(line, None, threading.Event(), measures_memory=True, **options)
+    return process.run(line, None, measures_memory=True, **options)
 
 
 def test_a_study_goes_on_from_a_limit_to_the_front_with_no_more_trials():
@@ -91,16 +91,15 @@ def test_the_launcher_passes_on_how_a_command_ended():
 def test_a_failure_counts_where_sigchld_is_ignored():
     earlier = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     try:
-        outcome = process.run(["sh", "-c", "exit 3"], None, threading.Event())
+        outcome = process.run(["sh", "-c", "exit 3"], None)
     finally:
         signal.signal(signal.SIGCHLD, earlier)
     assert outcome.failure == "exited with status 3"
 
 
-def test_children_get_time_to_clean_up_without_proc(monkeypatch):
-    monkeypatch.setattr(process_tree, "_PROC", Path("none"))
+def test_children_get_time_to_clean_up():
     script = "(trap 'sleep 0.2; touch clean; exit' TERM; sleep 60 & wait) & wait"
-    process.run(["sh", "-c", script], 0.3, threading.Event())
+    process.run(["sh", "-c", script], 0.3)
     assert Path("clean").exists()
 
 

@@ -25,9 +25,9 @@ def scored(outputs, reader=None, aim="score"):
     settings = Settings.checked(8, direction="minimize", minimize=[aim], seed=1)
     loop = Loop(settings, None, replace(about_of(settings), answers=NUMBERS, command=["run"]))
     said, found = [], []
-    scoring = Scoring(loop.history, said.append)
+    scoring = Scoring(loop, said.append)
     for output in outputs:
-        found.append(scoring.metrics((reader or Reader()).read_all(output, [aim]), ["run"]))
+        found.append(scoring.metrics((reader or Reader()).read_all(output, [aim]), "run"))
         loop.tell(loop.ask().number, found[-1])
     return found, "\n".join([*said, *scoring.closing_notes()]), loop.history.about
 
@@ -103,3 +103,34 @@ def test_a_unit_that_changes_near_the_number_is_warned_of(form):
 def test_scores_that_all_tie_are_questioned():
     assert "Is that the right number?" in scored(["3 ms, 10 runs"] * 4)[1]
     assert "right number" not in scored(["10 runs"] * 3 + ["11 runs"])[1]
+
+
+@pytest.mark.parametrize(
+    ("output", "name", "number"),
+    [
+        ('[\n  {"avg_ts": 5.5},\n  {"avg_ts": 7}\n]\n', "avg_ts", 7),
+        ('[{"avg_ts": 5.5}, {"avg_ts": 7}]', "0.avg_ts", Decimal("5.5")),
+        ('{"size": 1}\n{"size": 2}\nbuild: 3f2a (4567)\n', "size", 2),
+        ('log\n[{"a": {"b": 3}}]\r\ndone [ok]\n[1]\n', "a.b", 3),
+    ],
+)
+def test_json_may_be_an_array_and_have_lines_after_it(output, name, number):
+    assert numbers(output, name)[name] == number
+
+
+@pytest.mark.parametrize(
+    "output", ['{"size": 1}\n{"error": "full"}\nbye', '{"a": {"size": 1}\n"b": 2 2}']
+)
+def test_no_earlier_or_inner_object_stands_in_for_the_last(output):
+    with pytest.raises(ValueError, match=r"no size|no valid JSON"):
+        numbers(output, "size")
+
+
+def test_a_padded_unit_converts_and_a_study_that_missed_it_goes_on():
+    found, _, _ = scored(["880.0  elem/s", "1.400 Kelem/s"])
+    assert [own["score"] for own in found] == [880, 1400]
+    # The first output of each gives the unit that the last release stored for the second.
+    found, _, _ = scored(["880", "890  elem/s"])
+    assert [own["score"] for own in found] == [880, 890]
+    found, _, _ = scored(["avg:38 min", "avg:39 min:31"], Reader(re.compile(r"avg:(\d+)")))
+    assert [own["score"] for own in found] == [38, 39]

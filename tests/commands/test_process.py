@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from rankbox.commands import process, process_tree
+from rankbox.commands import guard, process, process_tree
 from rankbox.storage.store import read_study
 
 from commands.running import ADD, calls, eventually, has_ended, if_on, lines, report, started, tune
@@ -117,9 +117,8 @@ def test_a_pause_as_by_ctrl_z_is_not_the_trials_time(options):
 
 
 def test_a_pause_just_as_the_command_starts_is_noticed(monkeypatch):
-    paused = contextlib.nullcontext(lambda group: time.sleep(0.3))
-    monkeypatch.setattr(process_tree, "guard", lambda: paused)
-    outcome = process.run(["true"], 0.2, threading.Event())
+    monkeypatch.setattr(guard, "guarded", lambda duty: contextlib.nullcontext(time.sleep(0.3)))
+    outcome = process.run(["true"], 0.2)
     assert (outcome.failure, outcome.was_paused) == (None, True)
 
 

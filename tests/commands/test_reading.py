@@ -204,3 +204,36 @@ def test_the_time_to_read_is_linear(piece):
     started = time.process_time()
     assert PLAIN.read(piece * 50_000 + "\n7").number == 7
     assert time.process_time() - started < 5  # Quadratic time would be minutes.
+
+
+@pytest.mark.parametrize(
+    ("output", "pattern", "number", "unit"),
+    [
+        ("2.450.300  cycles", None, 2450300, ""),
+        ("1.234.567,5 ms", None, Decimal("1234567.5"), "ms"),
+        ("880.0  elem/s", None, 880, "elem/s"),
+        ("12.5\tMB", None, Decimal("12.5"), "MB"),
+        ("17   passed", None, 17, ""),
+        ("average:38.2 min:31.0", r"average:(\S+)", Decimal("38.2"), ""),
+        ("avg 38.2  min 31.0  max 40", r"avg (\S+)", Decimal("38.2"), ""),
+        ("n=7 s=3", r"n=(\d+)", 7, ""),
+        ("took 38.2 min", None, Decimal("38.2"), "min"),
+        ("took 5 ms: 3 items", r"took (\d+)", 5, "ms"),
+    ],
+)
+def test_dots_between_thousands_padded_units_and_labels(output, pattern, number, unit):
+    reading = Reader(pattern and re.compile(pattern)).read(output)
+    assert (reading.number, reading.unit) == (number, unit)
+
+
+def test_dots_between_thousands_ask_for_the_option_that_reads_small_numbers_alike():
+    assert "--decimal-comma" in PLAIN.read("2.450.300  cycles").doubt[1]
+    readings = [COMMA.read(f"{text}  cycles") for text in ("2.450.300", "870.120")]
+    assert [(own.number, own.doubt) for own in readings] == [(2450300, None), (870120, None)]
+
+
+def test_a_reader_comes_back_from_its_options():
+    patterns = {"a.b": re.compile("x=(1)", re.MULTILINE)}
+    for reader in (PLAIN, Reader(re.compile("--stderr", re.MULTILINE), True, patterns, False)):
+        assert Reader.of_options(reader.options()) == reader
+    assert Reader.of_options(["--stderr"]).reads_errors

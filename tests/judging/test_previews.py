@@ -8,6 +8,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from rankbox.commands.places import Places
+from rankbox.commands.recipe import Recipe, Setup
 from rankbox.judging.previews import Previews
 
 SECONDS = 30
@@ -26,8 +28,12 @@ def start():
         previews.close()
 
 
+def command(*words):
+    return Recipe(words, Setup(), Places({}))
+
+
 def sh(script):
-    return ["sh", "-c", script]
+    return command("sh", "-c", script)
 
 
 def logged(word):
@@ -52,14 +58,14 @@ def test_a_kept_preview_in_format_1_is_used(start):
     Path("kept").mkdir()
     digest = hashlib.sha256(b'["draw", "--bold"]').hexdigest()
     Path(f"kept/v1-{digest}.html").write_text("<b>kept</b>")
-    assert made(start(), ["draw", "--bold"]).path.suffix == ".html"
+    assert made(start(), command("draw", "--bold")).path.suffix == ".html"
 
 
 def test_html_that_was_kept_as_text_is_html(start):
     Path("kept").mkdir()
     digest = hashlib.sha256(b'["draw"]').hexdigest()
     Path(f"kept/v1-{digest}.txt").write_text("<select></select>")
-    preview = made(start(), ["draw"])
+    preview = made(start(), command("draw"))
     assert (preview.path.suffix, preview.path.read_text()) == (".html", "<select></select>")
 
 
@@ -109,7 +115,7 @@ def test_workers_make_previews_at_once(start):
         (sh(r"printf 'GIF89a\0\1'; exit 1"), "The command exited with status 1."),
         (sh("true"), "The command wrote nothing to standard output."),
         (sh(r"printf '\0\1\2'"), "The command wrote neither text nor a known image or sound."),
-        (["./absent"], "The command could not start ./absent: No such file or directory."),
+        (command("./absent"), "The command could not start ./absent: No such file or directory."),
     ],
 )
 def test_a_failure_has_its_cause_and_is_not_kept(start, line, error):

@@ -170,7 +170,7 @@ def test_text_that_the_locale_lacks_is_no_obstacle(encoding, signs):
     ("more", "cause"),
     [
         (["--port", "8000"], "go with --web"),
-        (["--timeout", "0", "--", "echo", "{}"], "--timeout must be a positive"),
+        (["--timeout", "0", "--", "echo", "{}"], "'--timeout': must be a positive"),
         (["--", "echo"], "needs {}"),
         (["--", "./absent", "{}"], "cannot run ./absent"),
     ],
@@ -187,3 +187,11 @@ def test_the_study_of_another_space_is_refused_and_kept(judge, signs):
     run = judge("a\n", path="s.toml")
     assert "was made for switches" in run.stderr
     assert signs() == [-1]
+
+
+def test_a_preview_may_read_its_setting_from_a_file(judge):
+    Path("s.toml").write_text("[choices]\ntheme = ['light', 'dark']")
+    Path("look.json.in").write_text('{"theme": {theme}}')
+    run = judge("quit\n", "--template", "look.json.in", "--", "cat", "{config}", path="s.toml")
+    assert run.exit_code == 0, run.output
+    assert all(f'{{"theme": "{theme}"}}' in run.output for theme in ("light", "dark"))

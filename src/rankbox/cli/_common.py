@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import re
 from collections.abc import Iterator
 
 import click
@@ -21,6 +22,36 @@ class _ArityType(click.ParamType):  # type: ignore[type-arg]
         if not value.isdecimal() or int(value) < 1:
             self.fail(f"must be a whole number of at least 1, or inf, not {value!r}", param, ctx)
         return int(value)
+
+
+class Duration(click.ParamType):  # type: ignore[type-arg]
+    """In seconds, from a number or from a time such as 90s, 10m or 1h30m."""
+
+    name = "TIME"
+
+    def __init__(self, may_be_zero: bool = False) -> None:
+        self._may_be_zero = may_be_zero
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        seconds = _seconds(str(value).strip())
+        if not (0 < seconds < math.inf or (self._may_be_zero and seconds >= 0)):
+            wanted = "a positive number of seconds, or a time such as 90s, 10m or 2h"
+            self.fail(f"must be {wanted}, not {value}", param, ctx)
+        return seconds
+
+
+def _seconds(text: str) -> float:
+    """NaN if the text is no time."""
+    from rankbox.study.units import seconds_in
+
+    with contextlib.suppress(ValueError):
+        return float(text)
+    part = r"([0-9]+(?:\.[0-9]+)?|\.[0-9]+) *([^\W\d]+) *"
+    if not re.fullmatch(f"(?:{part})+", text):
+        return math.nan
+    return sum(float(n) * float(seconds_in(unit) or math.nan) for n, unit in re.findall(part, text))
 
 
 size_option = click.option("-n", type=int, required=True, help="The number of bits or positions.")

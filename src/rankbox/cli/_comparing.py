@@ -61,7 +61,7 @@ def compare(
     options: Mapping[str, Any],
     units: Mapping[str, str],
 ) -> None:
-    from rankbox.commands import process
+    from rankbox.commands.child import system_bytes
     from rankbox.commands.comparing import Comparing
     from rankbox.report.comparison import as_json, as_text
 
@@ -74,14 +74,14 @@ def compare(
             budget=options["budget"], seconds=options["seconds"], seed=options["seed"],
             width=running.workers,
         )  # fmt: skip
-    has_ended = running.run(run, reader).stop is not None
+    has_ended = running.run(run, reader, options["as_json"]).stop is not None
     found = run.found()
     mute = [side for side, own in zip("AB", found.metrics, strict=True) if not own]
     if has_ended and mute:
         raise click.ClickException(
             f"{mute[0]} never gave a score. The first failure:\n{run.first_failure}"
         )
-    click.echo(process.system_bytes((as_json if options["as_json"] else as_text)(run, found)))
+    click.echo(system_bytes((as_json if options["as_json"] else as_text)(run, found)))
     for note in run.closing_notes():
         say(f"\n{note}")
     if run.first_failure:

@@ -2,19 +2,23 @@
 
 import contextlib
 import functools
-import math
 import re
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import click
 
-from rankbox.cli._common import direction_of, failed_job, say, wrong_use
+from rankbox.cli._common import Duration, direction_of, failed_job, say, wrong_use
 from rankbox.commands.command import Command, Site
+from rankbox.commands.config_file import ConfigFile
 from rankbox.commands.reading import Reader
+from rankbox.commands.recipe import Setup
 from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.study.settings import MAX_WORKERS
 from rankbox.study.units import MEASURED, UnitError
@@ -27,12 +31,6 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 COUNT, FEW = click.IntRange(min=1), click.IntRange(1, MAX_WORKERS)
 _LAST_EXIT_CODE = 255
-
-
-def _seconds(ctx: click.Context, option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise click.BadParameter(f"must be a positive number of seconds, not {value:g}")
-    return value
 
 
 def _pattern(ctx: click.Context, option: click.Parameter, text: str | None) -> Any:
@@ -73,16 +71,28 @@ goal_options = together(
     click.option("--limit", "limits", metavar="LIMIT", multiple=True, help="As in 'cpu <= 0.1'."),
     click.option("--time", "timed", is_flag=True, help="Score the wall time. Implies --noisy."),
 )
+setup_options = together(
+    click.option(
+        "--template", metavar="FILE", multiple=True, help="Write this file for each setting."
+    ),
+    click.option("--prepare", metavar="SCRIPT", help="Run this once for each setting, untimed."),
+    click.option("--start", metavar="SCRIPT", help="Start a service before each trial, untimed."),
+    click.option("--ready", metavar="SCRIPT", help="Repeat this until it exits with 0."),
+    click.option(
+        "--warmup",
+        type=click.IntRange(min=0),
+        default=0,
+        metavar="N",
+        help="First run the command N times, unmeasured.",
+    ),
+    click.option("--stop", metavar="SCRIPT", help="Run this after each trial, whatever happened."),
+)
 running_options = together(
     click.option(
         "--instances", metavar="FOLDER_OR_LIST", help="The inputs that {instance} stands for."
     ),
-    click.option(
-        "--seconds", type=float, metavar="S", callback=_seconds, help="End after about S."
-    ),
-    click.option(
-        "--timeout", type=float, metavar="SECONDS", callback=_seconds, help="A longer trial fails."
-    ),
+    click.option("--seconds", type=Duration(), help="End after about this long, as in 10m."),
+    click.option("--timeout", type=Duration(), help="A longer trial fails."),
     click.option("--noisy", is_flag=True, help="The same setting may score differently each time."),
     click.option("--score", metavar="REGEX", callback=_pattern, help="Where the score stands."),
     click.option(
@@ -97,7 +107,8 @@ running_options = together(
         callback=_exit_codes,
         help="Success, as in 10,20.",
     ),
-    click.option("--prepare", metavar="SCRIPT", help="Run this once for each setting, untimed."),
+    setup_options,
+    click.option("--dry-run", is_flag=True, help="Show what would run, and make one trial."),
     click.option(
         "--workers", type=FEW, help="Trials at once.  [default: 1, or the cluster's threads]"
     ),
@@ -117,48 +128,65 @@ def direction_of_score(minimize: bool, maximize: bool, is_named: bool, timed: bo
     return None if is_named else direction_of(minimize, maximize)
 
 
+def setup_from(options: dict[str, Any]) -> Setup:
+    """It takes the `setup_options` out of them."""
+    with wrong_use():
+        files = tuple(map(ConfigFile.read, options.pop("template")))
+    for name, count in Counter(file.name for file in files).items():
+        if count > 1:
+            raise click.UsageError(f"{count} templates would be written to {name}; rename one")
+    steps = {name: options.pop(name) for name in ("prepare", "start", "ready", "stop", "warmup")}
+    return Setup(**steps, files=files)
+
+
 @dataclass
 class Running:
     """Those of the `running_options` that say how a line becomes its metrics."""
 
     timeout: float | None
-    score: re.Pattern[str] | None
-    metric: dict[str, re.Pattern[str]]
-    stderr: bool
-    decimal_comma: bool
     ok_exit: list[int]
     workers: int | None
     dask: str | None
+    dry_run: bool
+    reader: Reader
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> Self:
-        return cls(**{own.name: options.pop(own.name) for own in fields(cls)})
+        reader = Reader(*map(options.pop, ("score", "decimal_comma", "metric", "stderr")))
+        names = (own.name for own in fields(cls) if own.name != "reader")
+        return cls(**{name: options.pop(name) for name in names}, reader=reader)
 
-    def reader(self, is_only_timed: bool) -> Reader | None:
-        if self.metric or not is_only_timed:
-            return Reader(self.score, self.decimal_comma, self.metric)
-        if self.score or self.decimal_comma or self.stderr:
+    def needed_reader(self, is_only_timed: bool) -> Reader | None:
+        if self.reader.metrics or not is_only_timed:
+            return self.reader
+        if self.reader.options():
             raise click.UsageError(
                 "--time reads no output, so it takes no --score, --decimal-comma or --stderr"
             )
         return None
 
-    def run(self, objective: "CommandObjective", reader: Reader | None) -> "Summary":
-        """To the end, or until a signal."""
+    def refuse_the_unmeasurable(self, metrics: Iterable[str]) -> None:
+        if sys.platform == "win32" and self.dask is None:
+            for name in {"cpu", "memory"}.intersection(metrics):
+                raise click.UsageError(f"{name} cannot be measured on Windows; wall can")
+
+    def run(self, objective: "CommandObjective", reader: Reader | None, as_json: bool) -> "Summary":
+        """To the end, or until a signal. A dry run exits."""
+        from rankbox.cli._dry_run import dry_run
         from rankbox.commands.cluster import workers_on_dask
         from rankbox.storage.store import StudyError
         from rankbox.study.progress import progress_line
         from rankbox.study.stages.run import Outage
-        from rankbox.study.workers import Workers
+        from rankbox.study.workers import Interrupted, Workers
 
         loop, site = objective.loop, Site()
         goal, cancel = loop.history.goal, site.cancel
-        trial = Command(reader, goal.names, self.timeout, self.ok_exit, self.stderr, goal.is_named)
+        trial = Command(reader, goal.names, self.timeout, self.ok_exit, goal.is_named)
+        self.refuse_the_unmeasurable(goal.names)
         with (
             failed_job(AllEvaluationsFailed, Outage, StudyError, UnitError),
             contextlib.ExitStack() as resources,
         ):
-            resources.callback(site.folders.close)
             resources.callback(loop.close)
             answer = functools.partial(trial.answer, site=site)
             team = Workers(answer, self.workers or 1, None, cancel.is_set)
@@ -168,8 +196,13 @@ class Running:
                 )
                 with wrong_use():
                     team = resources.enter_context(on_dask)
-            with _cancelled_by_signals(cancel), progress_line(objective.progress):
-                return objective.run(team)
+            with _cancelled_by_signals(cancel), contextlib.closing(site):
+                if not self.dry_run:
+                    with progress_line(objective.progress):
+                        return objective.run(team)
+                with contextlib.suppress(Interrupted, CancelledError):
+                    dry_run(objective, team, as_json)
+                raise SystemExit(130 if cancel.is_set() else 0)
 
 
 @contextlib.contextmanager

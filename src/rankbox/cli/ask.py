@@ -7,6 +7,7 @@ import os
 import click
 
 from rankbox.cli._common import (
+    Duration,
     direction_of,
     failed_job,
     revise_option,
@@ -35,8 +36,7 @@ NOTHING_LEFT = 3
 @click.option("--noisy", is_flag=True, help="The same setting may score differently each time.")
 @click.option(
     "--again",
-    type=click.FloatRange(min=0),
-    metavar="SECONDS",
+    type=Duration(may_be_zero=True),
     help="First hand out again the trials that have been pending for so long.",
 )
 @revise_option
@@ -84,7 +84,7 @@ def command(
         settings = Settings.checked(
             choices, direction=direction, budget=budget, noisy=noisy, seed=seed, revise=revise,
             first=[{}] * choices.shape.allows(choices.defaults), shared=True,
-            minimize=lower, maximize=higher, limits=limits,
+            minimize=lower, maximize=higher, limits=limits, has_units=True,
         )  # fmt: skip
         loop = Loop(settings, study)
     with failed_job(StudyError), contextlib.closing(loop):
@@ -96,5 +96,5 @@ def command(
             if not (row := loop.ask(math.inf if again is None else again)):
                 raise SystemExit(0 if asked else NOTHING_LEFT)
             setting = loop.history.setting(row.key)
-            args = [word for item in setting.items() for word in choices.arguments(*item)]
+            args = choices.arguments_of(setting, setting)
             click.echo(exact_json({"trial": row.number, "setting": setting, "args": args}))

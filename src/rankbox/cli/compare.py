@@ -6,7 +6,7 @@ import click
 
 from rankbox.cli._common import say, wrong_use
 from rankbox.cli._comparing import compare, comparing_options
-from rankbox.cli._running import Running, direction_of_score, goal_options
+from rankbox.cli._running import Running, direction_of_score, goal_options, setup_from
 
 
 @click.command("compare")
@@ -38,18 +38,18 @@ def command(
     from rankbox.commands.instance_list import read_instances
     from rankbox.study.goal import Goal
 
-    running = Running.taken_from(options)
+    running, setup = Running.taken_from(options), setup_from(options)
     if not (minimize or maximize or lower or higher):
-        if not limits and (running.score or running.decimal_comma):
+        if not limits and (running.reader.pattern or running.reader.decimal_comma):
             raise click.UsageError("to compare a score, give --minimize or --maximize")
         minimize = timed = True
     direction = direction_of_score(minimize, maximize, bool(lower or higher), timed)
     if len(lower + higher) > 1:
         raise click.UsageError("a comparison has one --min or --max; make the others limits")
-    reader, source = running.reader(timed and not limits), options["instances"]
+    reader, source = running.needed_reader(timed and not limits), options["instances"]
     with wrong_use():
         plain = "wall" if timed else "score"
         goal = Goal.checked(direction or "", None, limits, lower, higher, plain)
-        scripts = Scripts(a, b, options["prepare"], source is not None)
+        scripts = Scripts(a, b, setup, source is not None)
         instances = None if source is None else read_instances(source, say)
     compare(scripts, goal, running, reader, instances, options, {})

@@ -6,11 +6,13 @@ import shutil
 import sys
 import threading
 import webbrowser
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from rankbox.cli._common import failed_job, say, seed_option, wrong_use
+from rankbox.cli._common import Duration, failed_job, say, seed_option, wrong_use
+from rankbox.cli._running import setup_from, setup_options
+from rankbox.commands.recipe import Setup
 
 if TYPE_CHECKING:
     from rankbox.judging.session import Session
@@ -34,8 +36,9 @@ if TYPE_CHECKING:
 @click.option("--web", is_flag=True, help="Ask in the browser.")
 @click.option("--port", type=click.IntRange(0, 65535), help="The page's.  [default: a free one]")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
-@click.option("--timeout", type=float, metavar="SECONDS", help="A slower preview counts as failed.")
+@click.option("--timeout", type=Duration(), help="A slower preview counts as failed.")
 @click.option("--workers", type=click.IntRange(1, 64), default=1, help="Previews made at once.")
+@setup_options
 @seed_option
 def command(
     path: str,
@@ -49,6 +52,7 @@ def command(
     timeout: float | None,
     workers: int,
     seed: int | None,
+    **around: Any,
 ) -> None:
     """Find the best setting by saying which of two you prefer.
 
@@ -67,6 +71,8 @@ def command(
 
     if not web and (port is not None or no_browser):
         raise click.UsageError("--port and --no-browser go with --web")
+    if (setup := setup_from(around)) != Setup() and not words:
+        raise click.UsageError("--template and the scripts serve a command; give that after --")
     if isinstance(sys.stdout, io.TextIOWrapper):  # A preview may hold what the locale lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
     with failed_job(), wrong_use():
@@ -74,7 +80,7 @@ def command(
         if noisy is None and (noisy := was_noisy(study)) is None:
             # Scripts that pipe answers in rely on A being the best so far.
             noisy = web or bool(words) or space.has_names
-        template = Template(words, space) if words else None
+        template = Template(words, space, setup) if words else None
         for warning in [*space.warnings, *(template.warnings if template else ())]:
             say(f"Warning: {warning}")
         if words and "{" not in words[0] and not shutil.which(words[0]):

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from rankbox.cli._common import failed_job, wrong_use
+from rankbox.cli._common import failed_job, say, wrong_use
+from rankbox.cli._watching import follow, watch_option
 
 _PATH = click.Path(path_type=Path)
 
@@ -17,7 +18,10 @@ _PATH = click.Path(path_type=Path)
 )  # fmt: skip
 @click.option("--svg", type=_PATH, metavar="FOLDER", help="Also save every plot as an SVG file.")
 @click.option("--csv", type=_PATH, metavar="FILE", help="Also save the table as CSV.")
-def command(source: Path, out: Path | None, svg: Path | None, csv: Path | None) -> None:
+@watch_option
+def command(
+    source: Path, out: Path | None, svg: Path | None, csv: Path | None, watch: bool
+) -> None:
     """Write one HTML page on an experiment's folder or a study file.
 
     The page needs no network. The experiment or study may still be running.
@@ -26,6 +30,8 @@ def command(source: Path, out: Path | None, svg: Path | None, csv: Path | None) 
 
     with failed_job(ExperimentError), wrong_use():
         try:
+            if watch:
+                _follow(source, out, svg, csv)
             page = write_report(source, out, svg=svg, csv=csv)
         except OSError as error:
             if out or not str(error.filename).endswith("report.html"):
@@ -35,3 +41,29 @@ def command(source: Path, out: Path | None, svg: Path | None, csv: Path | None) 
             ) from None
     for path in filter(None, (page, svg, csv)):
         click.echo(f"Wrote {path}")
+
+
+def _follow(source: Path, out: Path | None, svg: Path | None, csv: Path | None) -> None:
+    """Until the study ends. However this ends, the last page does not load itself again."""
+    from rankbox.lab.experiments.results import is_results_file
+    from rankbox.report import study
+    from rankbox.report.files import default_page
+    from rankbox.report.parts import Outputs
+    from rankbox.report.study_view import StudyView
+
+    if source.is_dir() or is_results_file(source):
+        raise click.UsageError("--watch follows a study, and not an experiment")
+    outputs = Outputs(out or default_page(source), svg, csv)
+    outputs.check_spares(source)
+    say(f"Writing {outputs.page} whenever the study changes. Open it, and end this with Ctrl-C.")
+
+    def write() -> bool:
+        if not (view := StudyView(source)).summary.has_ended:
+            study.write(view, source.name, outputs, reloads=True)
+        return view.summary.has_ended
+
+    try:
+        follow(str(source), write)
+    except SystemExit:
+        study.write(StudyView(source), source.name, outputs)
+        raise

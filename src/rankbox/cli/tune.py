@@ -15,12 +15,14 @@ from rankbox.cli._running import (
     direction_of_score,
     goal_options,
     running_options,
+    setup_from,
 )
 from rankbox.commands.reading import Reader
 from rankbox.study.units import Number
 
 if TYPE_CHECKING:
     from rankbox.commands.tuning import Tuning
+    from rankbox.storage.about import About
     from rankbox.study.summary import Summary
 
 _LARGEST_FACTOR = 1_000_000
@@ -79,7 +81,6 @@ def command(
     lower: tuple[str, ...],
     higher: tuple[str, ...],
     timed: bool,
-    prepare: str | None,
     study: str | None,
     as_json: bool,
     **search: Any,
@@ -96,6 +97,8 @@ def command(
       rankbox tune flags.txt --minimize --study run.db -- ./build-and-measure {}
       rankbox tune space.toml --min score --limit 'cpu <= 0.1' -- ./compress {}
       rankbox tune space.toml --minimize --instances inputs/ -- ./solver {} {instance}
+      rankbox tune space.toml --maximize --noisy --template app.conf.in \\
+          --start './serve {config}' --ready './ping {port}' -- ./load {port}
     """
     from rankbox.commands.instance_list import read_instances
     from rankbox.commands.template import Template
@@ -107,21 +110,23 @@ def command(
         raise click.UsageError("give the command after --, with {} where the switches go")
     if search["test_instances"] is not None and search["instances"] is None:
         raise click.UsageError("--test-instances are for the verdict; the search needs --instances")
-    running = Running.taken_from(search)
-    reader = running.reader(timed and not search["limits"])
-    read_with = [*(reader.options() if reader else ()), *(["--stderr"] if running.stderr else ())]
+    running, setup = Running.taken_from(search), setup_from(search)
+    reader = running.needed_reader(timed and not search["limits"])
+    running.refuse_the_unmeasurable([*lower, *higher])  # Before the study's file is made.
+    if running.dry_run:
+        study, search["finish"] = None, False
     with failed_job(), wrong_use():
-        template = Template(words, read_space(space), prepare, search["instances"] is not None)
+        template = Template(words, read_space(space), setup, search["instances"] is not None)
         for name in ("instances", "test_instances"):
             search[name] = None if search[name] is None else read_instances(search[name], say)
         tuning = Tuning(
-            template, direction, timed=timed, read_with=read_with,
+            template, direction, timed=timed, read_with=running.reader.options(),
             minimize=lower, maximize=higher, path=study, say=say,
             log=None if sys.stderr.isatty() else say, **search,
         )  # fmt: skip
     with contextlib.closing(tuning.loop):
         _warn(tuning)
-        found = running.run(tuning, reader)
+        found = running.run(tuning, reader, as_json)
     _report(tuning, found, as_json, study)
 
 
@@ -142,8 +147,14 @@ def _warn(tuning: "Tuning") -> None:
             f"Warning: {path} holds the scores of another command, and they will be reused:"
             f"\n  {shlex.join(words)}"
         )
-    if earlier.prepare != template.prepare:
-        say(f"Warning: the scores in {path} had another --prepare, and they will be reused.")
+    for option in _other_options(earlier, history.about):
+        say(f"Warning: the scores in {path} had another {option}, and they will be reused.")
+    if edited := tuning.files.changed_since(earlier.files):
+        say(
+            f"Warning: {' and '.join(edited)} changed since the scores in {path} were measured, "
+            f"and they will be reused. If they no longer hold, name another study, with --earlier "
+            f"{shlex.quote(str(path))} to learn from this one."
+        )
     if (options := list(earlier.read_with)) != list(history.about.read_with):
         say(
             f"Warning: the scores in {path} were read with "
@@ -152,8 +163,14 @@ def _warn(tuning: "Tuning") -> None:
         )
 
 
+def _other_options(earlier: "About", now: "About") -> list[str]:
+    before, after = ({"prepare": own.prepare, **own.setup} for own in (earlier, now))
+    names = ("template", "prepare", "start", "ready", "warmup", "stop")
+    return [f"--{name}" for name in names if before.get(name) != after.get(name)]
+
+
 def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None) -> None:
-    from rankbox.commands import process
+    from rankbox.commands.child import system_bytes
     from rankbox.report import json, text
     from rankbox.study import wording
     from rankbox.study.stages import blame
@@ -162,9 +179,9 @@ def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None
     if found.best:
         asides = [wording.made_earlier(found)] if tuning.repeats_a_verdict else []
         if as_json:
-            click.echo(process.system_bytes(json.of_tuning(found, tuning.template)))
+            click.echo(system_bytes(json.of_tuning(found, tuning.template)))
         else:
-            click.echo(process.system_bytes(text.of_tuning(found, tuning.template, asides)))
+            click.echo(system_bytes(text.of_tuning(found, tuning.template, asides, study)))
         for remark in [*found.sentences, *asides] if as_json else ():
             say(remark)
     for note in tuning.closing_notes():

@@ -2,11 +2,11 @@
 
 import dataclasses
 import functools
-import re
-import shlex
 from collections.abc import Callable, Mapping, Sequence
 
 from rankbox.commands.objective import CommandObjective
+from rankbox.commands.places import INSTANCE, Place, Places, names_in
+from rankbox.commands.recipe import Recipe, Setup
 from rankbox.commands.template import Template
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.file_space import Entry, FileSpace
@@ -20,39 +20,38 @@ from rankbox.study.stages.comparison import Comparison, compared, course
 _SIDE = "side"
 _BUDGET, _PASSES = 200, 4
 """By default it makes so many trials, or as many as so many passes over the instances take."""
-_INSTANCE = re.compile(r"\{\{instance\}\}|(?<!\$)\{instance\}")
 
 
 class Sides(Template):
     """Stands in for a template whose one choice is A or B."""
 
-    def __init__(self, prepare: str | None) -> None:
+    def __init__(self, setup: Setup) -> None:
         choice = NamedChoice(_SIDE, ["A", "B"])
         space = FileSpace([Entry(choice, _SIDE, _SIDE.__str__)], has_names=True)
         super().__init__([f"{{{_SIDE}}}"], space)
-        self.prepare = prepare
+        self.setup = setup
 
 
 class Scripts(Sides):
     """Two scripts for `sh`. An instance goes in as one quoted word."""
 
-    def __init__(self, a: str, b: str, prepare: str | None, has_instances: bool) -> None:
+    def __init__(self, a: str, b: str, setup: Setup, has_instances: bool) -> None:
         self._scripts = {"A": a, "B": b}
         if not (a.strip() and b.strip()):
             raise ValueError("a command is empty")
-        if has_instances and not all("{instance}" in _INSTANCE.findall(own) for own in (a, b)):
+        shared = [setup.start or "", *(file.text for file in setup.files)]
+        if has_instances and not all(INSTANCE in names_in(own, *shared) for own in (a, b)):
             raise ValueError("with --instances, both commands need {instance} where each one goes")
-        super().__init__(prepare)
+        super().__init__(setup)
 
-    def line(self, setting: Mapping[str, object], instance: str | None = None) -> list[str]:
-        def filled(mark: re.Match[str]) -> str:
-            return mark[0][1:-1] if mark[0].startswith("{{") else shlex.quote(instance or "")
+    def recipe(self, setting: Mapping[str, object], instance: str | None = None) -> Recipe:
+        by_name: dict[str, Place | None] = dict.fromkeys(self.setup.late_places)
+        if instance is not None:
+            by_name[INSTANCE] = Place.of_text(instance)
+        return Recipe([self._scripts[str(setting[_SIDE])]], self.setup, Places(by_name), True)
 
-        script = self._scripts[str(setting[_SIDE])]
-        return ["sh", "-c", script if instance is None else _INSTANCE.sub(filled, script)]
-
-    def preparation(self, setting: Mapping[str, object]) -> str | None:
-        return self.prepare
+    def to_paste(self, setting: Mapping[str, object], instance: str | None = None) -> str:
+        return self.recipe(setting, instance).to_paste()
 
 
 class TwoSettings(Sides):
@@ -62,13 +61,13 @@ class TwoSettings(Sides):
         self, template: Template, a: Mapping[str, object], b: Mapping[str, object]
     ) -> None:
         self._template, self._settings = template, {"A": a, "B": b}
-        super().__init__(template.prepare)
+        super().__init__(template.setup)
 
-    def line(self, setting: Mapping[str, object], instance: str | None = None) -> list[str]:
-        return self._template.line(self._settings[str(setting[_SIDE])], instance)
+    def recipe(self, setting: Mapping[str, object], instance: str | None = None) -> Recipe:
+        return self._template.recipe(self._settings[str(setting[_SIDE])], instance)
 
-    def preparation(self, setting: Mapping[str, object]) -> str | None:
-        return self._template.preparation(self._settings[str(setting[_SIDE])])
+    def to_paste(self, setting: Mapping[str, object], instance: str | None = None) -> str:
+        return self._template.to_paste(self._settings[str(setting[_SIDE])], instance)
 
 
 class Comparing(CommandObjective):
@@ -94,7 +93,7 @@ class Comparing(CommandObjective):
             budget=budget or usual, seconds=seconds, seed=seed, batch=width,
         )  # fmt: skip
         settings = dataclasses.replace(settings, goal=goal)
-        about = dataclasses.replace(about_of(settings), command=sides.words)
+        about = dataclasses.replace(about_of(settings), command=sides.words, baseline=None)
         if goal.plain_name == "wall":
             about = dataclasses.replace(about, answers=TIMED)
         super().__init__(
@@ -108,6 +107,9 @@ class Comparing(CommandObjective):
     def lines(self) -> list[str]:
         """A's and B's, to paste."""
         return [self.template.to_paste({_SIDE: side}) for side in "AB"]
+
+    def examples(self) -> dict[str, bytes]:
+        return dict(zip("AB", map(self.loop.history.key, self.loop.settings.opening), strict=True))
 
     def found(self) -> Comparison:
         history = self.loop.history

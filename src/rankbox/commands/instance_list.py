@@ -1,13 +1,15 @@
 """The instances of a command: the files in a folder, or the lines of a list."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from rankbox.commands.process import system_bytes
+from rankbox.commands.child import system_bytes
 from rankbox.spaces.text import read_text
 
 _LARGEST_LIST = 50_000_000
+_MOST_MENDED = 100
 
 
 def read_instances(source: str, say: Callable[[str], None]) -> list[str]:
@@ -37,11 +39,22 @@ def _listed(path: str, say: Callable[[str], None]) -> list[str]:
         lines = beside
     missing = [line for line in lines if not _exists(line)]
     if len(missing) > len(lines) / 2:
+        if slip := next(_slips(path, missing), None):
+            say(f"Warning: {path} is read as plain texts, since {slip}.")
         return lines
     if missing:
         more = f", nor for {len(missing) - 1:,} more lines" if len(missing) > 1 else ""
         say(f"Warning: {path} lists files, but there is none for {missing[0]}{more}.")
     return [line if line in missing else _spelt(line) for line in lines]
+
+
+def _slips(path: str, lines: list[str]) -> Iterator[str]:
+    """Lines that would name a file but for Windows' backslashes, or a table's other cells."""
+    for line in lines[:_MOST_MENDED]:
+        meant = re.split("[,;\t]", line)[0].strip(" \"'").replace("\\", "/")
+        places = (os.path.join(start, meant) for start in ("", os.path.dirname(path)))
+        if meant != line and any(os.path.isfile(system_bytes(own)) for own in places):
+            yield f'there is no file "{line}"; for the file, write {meant}'
 
 
 def _exists(path: str) -> bool:

@@ -1,122 +1,117 @@
-"""All the processes that a command has started: their CPU time so far, and how to end them."""
+"""All the processes that a command has started: their CPU time so far, and how to end them.
+
+The command is the leader of a session. Its family is that session, and all descendants of those.
+"""
 
 import contextlib
 import os
 import signal
-import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import NamedTuple
+
+import psutil
 
 GRACE_SECONDS = 2
 """Between SIGTERM and SIGKILL, for a command to clean up."""
 
-_PROC = Path("/proc")
-
-# Nothing follows the group's number, so the second read returns only when we have died.
-_GUARD = f"""
-read group || exit
-read nothing
-kill -TERM -$group && sleep {GRACE_SECONDS} && kill -KILL -$group
-"""
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.001, 0.05
 
 
-@contextlib.contextmanager
-def guard() -> Iterator[Callable[[int], None]]:
-    """Gives a function that takes a process group. The group ends if we die within the block."""
-    if not os.path.exists("/bin/sh"):
-        yield lambda group: None
-        return
-    nowhere = subprocess.DEVNULL
-    with subprocess.Popen(
-        ["/bin/sh", "-c", _GUARD], bufsize=0, stdin=subprocess.PIPE, stdout=nowhere,
-        stderr=nowhere, start_new_session=True,
-    ) as shell:  # fmt: skip
-
-        def watch(group: int) -> None:
-            assert shell.stdin
-            with contextlib.suppress(BrokenPipeError):
-                shell.stdin.write(f"{group}\n".encode())
-
-        try:
-            yield watch
-        finally:
-            shell.kill()
-
-
-def end(process: "subprocess.Popen[bytes]") -> None:
-    """Ask a running command's family to end, then kill what is left of it."""
-    if sys.platform == "win32":
-        if process.returncode is None:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-        return
-    groups = {process.pid}
-    if process.returncode is None:
-        groups |= _live_groups(groups)
-        _send(signal.SIGTERM, groups)
-        deadline = time.monotonic() + GRACE_SECONDS
-        while time.monotonic() < deadline:
-            live = _live_groups(groups)
-            groups |= live
-            if not live and process.returncode is not None:
-                break
-            time.sleep(0.02)
-    _send(signal.SIGKILL, groups)
-
-
-def _send(number: int, groups: set[int]) -> None:
-    for group in groups:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(group, number)
+def family(leader: int) -> list[psutil.Process]:
+    """The live members. Tools like ninja and timeout start process groups of their own."""
+    found: dict[int, psutil.Process] = {}
+    for pid in (leader, *psutil.pids()):
+        with contextlib.suppress(OSError, psutil.Error):
+            if pid not in found and (pid if sys.platform == "win32" else os.getsid(pid)) == leader:
+                root = psutil.Process(pid)
+                found |= {own.pid: own for own in (root, *root.children(recursive=True))}
+    return list(filter(_is_alive, found.values()))
 
 
 def cpu_seconds(leader: int, without_leader: bool) -> float:
-    """Of a running session, with the children that have ended. Without /proc it is 0."""
-    family, left_out = _family({leader}), leader if without_leader else None
-    ticks = sum(own.children_ticks for own in family)
-    ticks += sum(own.ticks for own in family if own.pid != left_out)
-    return ticks / os.sysconf("SC_CLK_TCK") if ticks else 0.0
+    """With that of the children that have ended, which only Linux tells."""
+    total = 0.0
+    for member in family(leader):
+        with contextlib.suppress(psutil.Error):
+            times = member.cpu_times()
+            total += times.children_user + times.children_system
+            if not (without_leader and member.pid == leader):
+                total += times.user + times.system
+    return total
 
 
-class _Process(NamedTuple):
-    pid: int
-    parent: int
-    group: int
-    session: int
-    ticks: int
-    children_ticks: int
+def is_listening(leader: int) -> bool:
+    """Whether a member takes connections on any TCP port."""
+    for member in family(leader):
+        with contextlib.suppress(psutil.Error):
+            if any(own.status == psutil.CONN_LISTEN for own in member.net_connections("tcp")):
+                return True
+    return False
 
 
-def _live_groups(known: set[int]) -> set[int]:
-    """Tools like ninja and timeout start process groups of their own, which only /proc shows."""
-    if (_PROC / "self" / "stat").exists():
-        return {own.group for own in _family(known)}
-    live = set()
-    for group in known:
+def end(leader: int) -> None:
+    """Ask the family to end, kill what is left of it, and wait until that is gone."""
+    members = family(leader)
+    _terminate(members)
+    deadline = time.monotonic() + GRACE_SECONDS
+    while members and time.monotonic() < deadline:
+        members = _outlasting(members, deadline) + family(leader)
+    deadline = time.monotonic() + GRACE_SECONDS
+    while members and time.monotonic() < deadline:
+        # The leader goes last, since it may adopt what the others start meanwhile.
+        doomed = [own for own in members if own.pid != leader] or members
+        _kill(doomed)
+        members = _outlasting(doomed, deadline) + family(leader)
+    kill_group(leader)
+
+
+def kill_group(leader: int) -> None:
+    """It takes no search through the system's processes, so every trial can afford it."""
+    if sys.platform != "win32":
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(group, 0)
-            live.add(group)
-    return live
+            os.killpg(leader, signal.SIGKILL)
 
 
-def _family(known: set[int]) -> list[_Process]:
-    """The live members of these groups and sessions, and their descendants."""
-    processes = []
-    for stat in _PROC.glob("[0-9]*/stat"):
-        with contextlib.suppress(OSError, ValueError):
-            # Fields 3 to 6 and 14 to 17 of proc_pid_stat(5).
-            state, *fields = stat.read_bytes().rpartition(b")")[2].split()
-            parent, group, session, *ticks = map(int, fields[:3] + fields[10:14])
-            if state != b"Z":
-                pid, own, reaped = int(stat.parent.name), sum(ticks[:2]), sum(ticks[2:])
-                processes.append(_Process(pid, parent, group, session, own, reaped))
-    family: dict[int, _Process] = {}
-    while more := {
-        own.pid: own
-        for own in processes
-        if own.pid not in family and (own.parent in family or known & {own.group, own.session})
-    }:
-        family |= more
-    return list(family.values())
+def kill_all_but_daemons(leader: int) -> None:
+    """The others of the leader's process group."""
+    others = [own for own in family(leader) if own.pid != leader and _group(own) == leader]
+    _kill(others)
+    _outlasting(others, time.monotonic() + GRACE_SECONDS)
+
+
+def _terminate(members: list[psutil.Process]) -> None:
+    """By groups, so that a shell cannot go on to its next command in between."""
+    if sys.platform == "win32":
+        _kill(members)
+        return
+    for group in filter(None, dict.fromkeys(map(_group, members))):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(group, signal.SIGTERM)
+
+
+def _kill(members: list[psutil.Process]) -> None:
+    for member in members:
+        with contextlib.suppress(psutil.Error):
+            member.kill()
+
+
+def _group(member: psutil.Process) -> int | None:
+    with contextlib.suppress(OSError):
+        return None if sys.platform == "win32" else os.getpgid(member.pid)
+    return None
+
+
+def _outlasting(members: list[psutil.Process], deadline: float) -> list[psutil.Process]:
+    """`psutil.wait_procs` would take the exit status of our own child from its waiter."""
+    pause = _SHORTEST_PAUSE
+    while (members := list(filter(_is_alive, members))) and time.monotonic() < deadline:
+        time.sleep(pause)
+        pause = min(1.5 * pause, _LONGEST_PAUSE)
+    return members
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False

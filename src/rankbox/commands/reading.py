@@ -1,12 +1,14 @@
 """Reads a score and named metrics from what a command printed: exactly, and with their units."""
 
+import contextlib
 import decimal
 import itertools
 import re
 from collections import deque
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Self
 
 from rankbox.commands.json_metrics import json_values
 from rankbox.study import units
@@ -25,9 +27,16 @@ _ESCAPE = re.compile(
 _TIME_WORD = r"(?:[nuµμm]?s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?)"
 _PART = re.compile(rf"([0-9][0-9.,]*+) ?({_TIME_WORD})(?![^\W\d])")
 _WORD = r"[^\W\d_]{1,20}+"
-_UNIT = re.compile(rf"[ \xa0\u202f]?((?:[kKMGT] )?{_WORD}(?:/{_WORD})?(?![-./]?\w)|%|/s\b)")
+_UNIT_ITSELF = rf"((?:[kKMGT] )?{_WORD}(?:/{_WORD})?(?![-./]?\w)|%|/s\b)"
+_UNIT = re.compile(rf"[ \xa0\u202f]?{_UNIT_ITSELF}")
+_PADDED_UNIT = re.compile(rf"[ \t\xa0\u202f]{{1,40}}{_UNIT_ITSELF}")
+_LABEL = re.compile(rf"{_WORD}[:=][-+.]?[0-9]|(?i:min)[ \t]*[:=]?[ \t]*[-+.]?[0-9]")
+"""A word that names the next number."""
+_DOTTED = r"[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,9}(?:,[0-9]+)?(?!\.?[0-9])"
+"""Only thousands can be meant, as in 2.450.300."""
 _LONE_WORD = re.compile(rf"(?<![^\W_])(?<![0-9] ){_WORD}(?:/{_WORD})?(?![^\W_]|=)")
 _PICK = "if that is the wrong number, pick the right one with --score REGEX"
+_DOTS = "smaller numbers, such as 870.120, are read alike only with --decimal-comma"
 _SPLIT = {
     r"[0-9][0-9.:]*,[0-9]+(?:[eE][-+]?[0-9]+)?": "for a decimal comma, give --decimal-comma",
     r"[0-9][0-9.]* ?\w* *(?:±|\+/?-|/) *[0-9][0-9.]*|[0-9]{1,3}(?: [0-9]{3}){2,}": _PICK,
@@ -44,6 +53,7 @@ def _token(point: str, comma: str) -> re.Pattern[str]:
                       [0-9]{{1,9}} (?:[.,][0-9]{{1,20}})? [ ]? {_TIME_WORD} \b )
           | (?P<clock> (?: [0-9]{{1,4}}- (?=[0-9]{{2}}:[0-9]{{2}}:) )? [0-9]{{1,9}}
                        (?: :[0-5][0-9] ){{1,2}} (?![0-9]) (?: {point}[0-9]{{1,20}} )? )
+          | (?P<dotted> {_DOTTED} )
           | (?i: 0x[0-9a-f]+ | (?: nan | inf(?:inity)? ) \b )
           | (?: [1-9][0-9]{{0,2}} (?: [{comma}_'’\xa0\u202f\u2009] [0-9]{{3}} ){{1,9}} (?![0-9])
                 (?: {point}[0-9]+ )?
@@ -72,6 +82,8 @@ class Reading:
     """For a number with no unit, those that its line or a header names, the nearest first."""
     follows_column: bool = False
     """Whether a number and a comma stand right before it."""
+    former_unit: str | None = None
+    """What earlier releases read as the unit, if that is another. Their studies go on with it."""
 
 
 def flag_for(name: str) -> str:
@@ -86,22 +98,68 @@ class Reader:
     decimal_comma: bool = False
     metrics: Mapping[str, re.Pattern[str]] = field(default_factory=dict)
     """The same for each named metric."""
+    reads_errors: bool = False
+
+    @classmethod
+    def of_options(cls, options: Sequence[str]) -> Self:
+        """The inverse of `options`."""
+        words, patterns, flags = iter(options), {}, set()
+        for word in words:
+            if word in ("--score", "--metric"):
+                given = next(words)
+                name, _, text = given.partition("=") if word == "--metric" else (SCORE, "", given)
+                patterns[name] = re.compile(text, re.MULTILINE)
+            flags.add(word)
+        score = patterns.pop(SCORE, None)
+        return cls(score, "--decimal-comma" in flags, patterns, "--stderr" in flags)
+
+    def __or__(self, other: Self) -> Self:
+        """Where both give a pattern, the other's counts."""
+        return type(self)(
+            other.pattern or self.pattern, self.decimal_comma or other.decimal_comma,
+            {**self.metrics, **other.metrics}, self.reads_errors or other.reads_errors,
+        )  # fmt: skip
 
     def options(self) -> list[str]:
         """As the command line gives them."""
         picked = ["--score", self.pattern.pattern] if self.pattern else []
         for name, pattern in self.metrics.items():
             picked += ["--metric", f"{name}={pattern.pattern}"]
-        return [*picked, "--decimal-comma"] if self.decimal_comma else picked
+        flags = {"--decimal-comma": self.decimal_comma, "--stderr": self.reads_errors}
+        return [*picked, *(flag for flag, is_given in flags.items() if is_given)]
+
+    def read_streams(self, output: str, errors: str, needed: Collection[str]) -> dict[str, Reading]:
+        """As `read_all`. What stands in both streams is taken from the errors."""
+
+        def with_errors() -> dict[str, Reading]:
+            first = self.read_all(output, (), needed)
+            return first | self.read_all(errors, [n for n in needed if n not in first])
+
+        if self.reads_errors:
+            return with_errors()
+        try:
+            return self.read_all(output, needed)
+        except ValueError as error:
+            hint = ""
+            with contextlib.suppress(ValueError):
+                with_errors()
+                hint = "; --stderr would read it from standard error"
+            raise ValueError(f"{error}{hint}") from None
 
     def read(self, output: str) -> Reading:
         """ValueError says why there is no score."""
         return self._metric(SCORE, _printable(output), {}, is_plain=True)
 
-    def read_all(self, output: str, needed: Collection[str]) -> dict[str, Reading]:
-        """Every metric that the output has. ValueError says why one of `needed` is missing."""
+    def read_all(
+        self, output: str, needed: Collection[str], wanted: Collection[str] = ()
+    ) -> dict[str, Reading]:
+        """Every metric that the output has. ValueError says why one of `needed` is missing.
+
+        Those that are only `wanted` are looked for as hard, but may be missing.
+        """
         text, readings = _printable(output), {}
-        keys, is_plain = json_values(text, needed), set(needed) <= {SCORE}
+        asked = [name for name in (*needed, *wanted) if name not in self.metrics]
+        keys, is_plain = json_values(text, asked), set(needed) <= {SCORE}
         for name in dict.fromkeys([*needed, SCORE, *self.metrics, *keys]):
             try:
                 readings[name] = self._metric(name, text, keys, is_plain)
@@ -159,7 +217,8 @@ class Reader:
     ) -> Reading:
         start, end = offset + found.start(), offset + found.end()
         is_column = not self.decimal_comma and found.string.endswith(",", 0, found.start())
-        is_in_row = is_column and "," in found[0] and not found["span"]
+        is_in_row = is_column and "," in found[0] and not (found["span"] or found["dotted"])
+        former_unit = None
         digits = found[0].rpartition(",")[2] if is_in_row else found[0]
         if len(found[0]) > MAX_DIGITS:
             raise ValueError(f"printed a number of more than {MAX_DIGITS:,} digits")
@@ -167,25 +226,28 @@ class Reader:
             number, unit = _span(found["span"]) if found["span"] else _clock(found["clock"])
             number = -number if found["sign"] == "-" else number
         else:
-            after = _UNIT.match(text, end)
-            number, unit = self._plain(digits), after[1] if after else ""
+            number = self._plain(digits, self.decimal_comma or bool(found["dotted"]))
+            unit, former_unit = _unit_at(text, end)
         before = text[max(0, start - _SHOWN) : start].rpartition("\n")[2]
         rest = text[end : end + _SHOWN].partition("\n")[0]
         line = "".join(c if c.isprintable() else " " for c in before + found[0][:_SHOWN] + rest)
         doubt = None
         if is_in_row:
             doubt = found[0], _PICK
+        elif found["dotted"]:
+            doubt = None if self.decimal_comma else (found[0], _DOTS)
         elif not found["span"] and "," not in found[0]:
             doubt = _doubt(before, found[0][:_SHOWN], is_picked)
         above = text[max(0, start - _NEAR) : start]
         nearby = () if units.is_unit(unit) else _units_near(above, rest)
         follows_column = not self.decimal_comma and bool(re.search(r"[0-9],\Z", before))
-        return Reading(number, unit, line.strip(), doubt, nearby, follows_column)
+        return Reading(number, unit, line.strip(), doubt, nearby, follows_column, former_unit)
 
-    def _plain(self, text: str) -> Number:
+    @staticmethod
+    def _plain(text: str, has_decimal_comma: bool) -> Number:
         if "x" in text.lower():
             return int(text, 16)
-        if self.decimal_comma:
+        if has_decimal_comma:
             is_grouped = re.match(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eEdD])", text)
             text = (text.replace(".", "") if is_grouped else text).replace(",", ".")
         text = re.sub(r"[^-+.0-9a-z]", "", text.lower()).replace("d", "e")
@@ -203,6 +265,18 @@ class Reader:
 
 def _last_match(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     return next(iter(deque(pattern.finditer(text), maxlen=1)), None)
+
+
+def _unit_at(text: str, end: int) -> tuple[str, str | None]:
+    """With the `former_unit`. Further from the number, as in a table, it must be a known one."""
+    near = _UNIT.match(text, end)
+    if not (found := near or _PADDED_UNIT.match(text, end)):
+        return "", None
+    if _LABEL.match(text, found.start(1)) and units.is_unit(found[1]):
+        return "", found[1] if near else None
+    if near:
+        return found[1], None
+    return (found[1], "") if units.is_unit(found[1]) else ("", None)
 
 
 def _printable(output: str) -> str:

@@ -1,14 +1,14 @@
 """Brings the readings of many trials to one unit a metric, and says what it made of them."""
 
-import shlex
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from rankbox.commands import process
 from rankbox.commands.reading import SCORE, Reading, flag_for
 from rankbox.study import units
-from rankbox.study.history import History
-from rankbox.study.units import MEASURED, Number, UnitError, shown_unit, stored_unit
+from rankbox.study.loop import Loop
+from rankbox.study.units import MEASURED, Number, UnitError, shown_unit
 
 _LEAST_TIES, _NEAR_THE_FLOOR = 3, Decimal("1.2")
 
@@ -16,27 +16,32 @@ _LEAST_TIES, _NEAR_THE_FLOOR = 3, Decimal("1.2")
 class Scoring:
     """A metric's unit is that of the first trial that has it. The study remembers it."""
 
-    def __init__(self, history: History, say: Callable[[str], None]) -> None:
-        self._history = history
+    def __init__(self, loop: Loop, say: Callable[[str], None]) -> None:
+        self._loop, self._history = loop, loop.history
         self._say = say
         self._said: set[str] = set()
         self._first: dict[str, Reading] = {}
         self._columns: dict[str, Reading] = {}
 
-    def metrics(self, readings: Mapping[str, Reading], line: list[str]) -> dict[str, Number]:
+    def metrics(self, readings: Mapping[str, Reading], source: str) -> dict[str, Number]:
         """Raises UnitError for a metric of the goal. Any other that does not fit is left out."""
         history, metrics = self._history, {}
         for name, reading in readings.items():
-            is_needed, unit = name in history.goal.names, self._unit(name, reading)
+            is_needed, unit = name in history.goal.names, self._loop.unit_of(name, reading.unit)
+            if unit == reading.former_unit:
+                reading = replace(reading, unit=unit)
             try:
                 metrics[name] = units.converted(reading.number, reading.unit, unit)
             except UnitError as error:
                 if not is_needed:
                     continue
+                cure = (
+                    f" Pick the right number with {flag_for(name)}, or let the command exit with 1 "
+                    "when it has no score."
+                )
                 raise UnitError(
-                    f"cannot compare a trial with the others: {error}.\n  {shlex.join(line)}\n"
-                    f'printed "{reading.line}". Pick the right number with {flag_for(name)}, or '
-                    "let the command exit with 1 when it has no score."
+                    f"cannot compare a trial with the others: {error}.\n  {source}\n"
+                    f'printed "{reading.line}".{cure if history.about.command else ""}'
                 ) from None
             if is_needed:
                 self._remark(name, reading, metrics[name], unit)
@@ -64,37 +69,39 @@ class Scoring:
                     f"{source}. Is that the right number? {flag_for(name)} picks another."
                 )
 
-    def _unit(self, name: str, reading: Reading) -> str:
-        if (unit := stored_unit(self._history.about, name)) is not None:
-            return unit
-        self._history.keep_unit(name, reading.unit)
-        return reading.unit
-
     def _remark(self, name: str, reading: Reading, value: Number, unit: str) -> None:
         about, flag = self._history.about, flag_for(name)
         first = self._first.setdefault(name, reading)
         label = "" if name == SCORE else f"{name} = "
         if reading.line:
             shown = shown_unit(about, name)
-            self._once(f"first {name}", f'Read {label}{value}{shown} from "{reading.line}".')
+            self.once(f"first {name}", f'Read {label}{value}{shown} from "{reading.line}".')
         if units.is_clocked(unit) and not about.noisy:
-            self._once(
+            self.once(
                 "noise",
                 "Note: scores are taken as exact. If this one varies from run to run, give "
                 "--noisy, or luck will pass for a gain.",
             )
+        for limit in self._history.goal.limits if units.is_unit(unit) else ():
+            if limit.name == name and not limit.unit and name not in MEASURED:
+                example = f"{limit}{unit.strip()}"
+                self.once(
+                    str(limit),
+                    f"Note: the limit {limit} is taken as {example}, in the first trial's unit. "
+                    "It may have a unit of its own.",
+                )
         if reading.doubt:
             whole, advice = reading.doubt[0], reading.doubt[1].replace(flag_for(SCORE), flag)
-            self._once(advice, f'Warning: "{whole}" is read as {reading.number}; {advice}.')
+            self.once(advice, f'Warning: "{whole}" is read as {reading.number}; {advice}.')
         if reading.unit and unit and not units.same_kind(reading.unit, unit):
-            self._once(
+            self.once(
                 f"word {name}",
                 f'Warning: read {value} from "{reading.line}", where the first {name} was followed '
                 f'by "{unit}"; if that is the wrong number, pick the right one with {flag}.',
             )
         for was, now in zip(first.nearby, reading.nearby, strict=False):
             if units.same_kind(was, now) and units.converted(1, now, was) != 1:
-                self._once(
+                self.once(
                     f"nearby {name}",
                     f'Warning: the unit near "{reading.line}" is {now}, where it was {was}, and '
                     f"the {name} is not converted. To convert it, match the unit with "
@@ -110,13 +117,13 @@ class Scoring:
             self._columns.setdefault(f"joined {name}", reading)
         apart, joined = (self._columns.get(f"{kind} {name}") for kind in ("apart", "joined"))
         if apart and joined:
-            self._once(
+            self.once(
                 f"columns {name}",
                 f'Warning: read {joined.number} from "{joined.line}", but {apart.number} from '
                 f'"{apart.line}"; if the comma parts columns, pick one with {flag_for(name)}.',
             )
 
-    def _once(self, topic: str, message: str) -> None:
+    def once(self, topic: str, message: str) -> None:
         if topic not in self._said:
             self._said.add(topic)
             self._say(message)

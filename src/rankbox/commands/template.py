@@ -1,132 +1,214 @@
-"""A command line with places for a setting: `{name}` for one choice, and `{}` for all others."""
+"""A command and its setup, with a place for each choice of a space. It gives a setting's recipe."""
 
+import dataclasses
 import difflib
+import itertools
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from rankbox.commands.config_file import ConfigFile
+from rankbox.commands.places import (
+    CONFIG,
+    INSTANCE,
+    OTHERS,
+    Place,
+    Places,
+    doubled_in,
+    is_script,
+    names_in,
+)
+from rankbox.commands.recipe import Recipe, Setup
 from rankbox.spaces.file_space import PLACE, FileSpace
 
-# In ${name} the braces are the shell's.
-_BRACES = re.compile(r"\{\{(?P<literal>[^{}]*)\}\}|(?<!\$)\{(?P<name>[^{}]+)\}|\{\}")
 _HOW_TO_KEEP = "write {{}} for literal braces"
-_INSTANCE = "instance"
+_LIKENESS = 0.75
+"""Of a misspelt name and the right one, as difflib has it."""
 
 
 class Template:
-    """Doubled braces, as in `{{}}` and `{{name}}`, stand for themselves. So do all others.
+    """A choice needs a place in only one of the command, the scripts and the files.
 
-    `prepare` is a shell script with the same places. A choice needs a place in only one of them.
-    `{instance}` is a place only if the command `has_instances`.
+    `{instance}` is a place only if it `has_instances`. Raises ValueError.
     """
 
     def __init__(
         self,
         words: Sequence[str],
         space: FileSpace,
-        prepare: str | None = None,
+        setup: Setup | None = None,
         has_instances: bool = False,
     ) -> None:
-        self.words, self.space, self.prepare = list(words), space, prepare
-        self._names = {choice.name for choice in space.choices} if space.has_names else set()
-        marks = [(word, mark) for word in words for mark in _BRACES.finditer(word)]
-        prepared = list(_BRACES.finditer(prepare or ""))
-        named = {mark["name"] for _, mark in marks} | {mark["name"] for mark in prepared}
-        self._places = self._names | ({_INSTANCE} if has_instances else set())
-        if has_instances:
-            self._check_instance([mark for _, mark in marks], prepared)
-        self._others = [c.name for c in space.choices if c.name not in named & self._names]
-        self._has_own_word = PLACE in self.words
-        holders = [word for word, mark in marks if mark[0] == PLACE]
-        self.warnings = [*self._misspelt(named), *self._doubtful(holders)]
+        self.words, self.space, self.setup = list(words), space, setup or Setup()
+        self._choices = {c.name: c for c in space.choices if space.has_names}
+        self._late = [*self.setup.late_places, *([INSTANCE] if has_instances else [])]
+        self._commands = [*words, *self.setup.scripts.values()]
+        texts = [*self._commands, *(file.text for file in self.setup.files)]
+        self._named = dict.fromkeys(names_in(*texts))
+        self._mentioned = self._choices.keys() & {*self._named, *doubled_in(*texts)}
+        unnamed = (c for c in space.choices if not (space.has_names and c.name in self._named))
+        self.others = [choice.name for choice in unnamed]
+        """The choices that `{}` stands for."""
+        self._check_names(has_instances)
+        self.warnings = [*self._misspelt(), *self._doubtful_others(), *self._doubtful_values()]
         """What the user may not have meant."""
-        places = [*prepared, *(mark for word in words[1:] for mark in _BRACES.finditer(word))]
-        if any(mark[0] == PLACE for mark in places):
-            space.check_arguments(self._others)
+        self._place_the_others()
+        defaults = self.recipe(space.setting(space.defaults), "any" if has_instances else None)
+        if not words or not defaults.line:
+            raise ValueError("the command is empty")
+        for file in self.setup.files:
+            named = (name for name in names_in(file.text) if name in self._choices)
+            values = {name: list(self._values(name)) for name in named}
+            file.check(defaults.at("folder", 1).places, values)
+
+    def recipe(self, setting: Mapping[str, object], instance: str | None = None) -> Recipe:
+        """Without an instance, its place stays as it is."""
+        places = places_of(self.space, setting, self._mentioned, self.others, self._late)
+        if instance is not None:
+            places = places.completed({INSTANCE: Place.of_text(instance)})
+        return Recipe(self.words, self.setup, places)
+
+    def line(self, setting: Mapping[str, object], instance: str | None = None) -> list[str]:
+        return self.recipe(setting, instance).line
+
+    def to_paste(self, setting: Mapping[str, object], instance: str | None = None) -> str:
+        """One line for a shell. With a file or a service none will do, so it says what differs."""
+        recipe, setup = self.recipe(setting, instance), self.setup
+        if not setup.late_places:
+            return recipe.to_paste()
+        parts = [self._described(file, setting) for file in setup.files]
+        for option, script in setup.scripts.items():
+            if self._varies(script):
+                parts.append(f"--{option} {shlex.quote(recipe.scripts[option])}")
+        if self._varies(*self.words) or not parts:
+            parts.append(shlex.join(recipe.line))
+        return "; ".join(parts if instance is None else [*parts, f"on {instance}"])
+
+    def _varies(self, *texts: str) -> bool:
+        return any(name in self._choices or name == OTHERS for name in names_in(*texts))
+
+    def _described(self, file: ConfigFile, setting: Mapping[str, object]) -> str:
+        space, own = self.space, {*names_in(file.text), *(self.others if file.takes_others else ())}
+        changes = [
+            f"{space.title(name)} = {space.shown(name, value)}"
+            for name, value in setting.items()
+            if name in own and value != space.default(name)
+        ]
+        return f"{file.name} with {', '.join(changes) or 'the defaults'}"
+
+    def _values(self, name: str) -> Iterator[Place]:
+        """Of a range, the ends stand for all."""
+        choice = self._choices[name]
+        values = choice.values
+        for value in values if isinstance(values, list) else [values[0], values[-1]]:
+            yield Place(self.space.text(name, value), value)
+        if choice.when is not None:
+            yield Place("", "", is_active=False)
+
+    def _place_the_others(self) -> None:
+        """In a file, `{}` is a place only if some choice has no other."""
+        space, files = self.space, self.setup.files
+        lost = [c.name for c in space.varied if c.name in self.others and len(c.values) > 1]
+        takers = [file for file in files if not file.syntax and OTHERS in names_in(file.text)]
+        if OTHERS in names_in(*self._commands[1:]):
+            space.check_arguments(self.others)
+        elif lost and takers:
+            space.check_arguments(self.others)
+            files = [dataclasses.replace(file, takes_others=file in takers) for file in files]
+            self.setup = dataclasses.replace(self.setup, files=files)
         elif not space.has_names:
             raise ValueError(f"the command needs {PLACE} where the switches go, after its name")
-        elif lost := [c.name for c in space.varied if c.name not in named and len(c.values) > 1]:
+        elif lost:
             raise ValueError(
-                f"the command has no place for {', '.join(lost[:5])}: it needs {{{lost[0]}}} for "
-                f"that value, or {PLACE} for the arguments of all choices that it does not name"
+                f"the command{' or a template' if files else ''} has no place for "
+                f"{', '.join(lost[:5])}: it needs {{{lost[0]}}} for that value, or {PLACE} for the "
+                "arguments of all choices that it does not name"
                 + "".join(f"; {warning}" for warning in self.warnings)
             )
         else:
-            self._others = []
-        if not words or not self.line(space.setting(space.defaults)):
-            raise ValueError("the command is empty")
+            self.others = []
 
-    def arguments(self, setting: Mapping[str, object]) -> list[str]:
-        """What `{}` stands for."""
-        active = (name for name in self._others if name in setting)
-        return [word for name in active for word in self.space.arguments(name, setting[name])]
-
-    def line(self, setting: Mapping[str, object], instance: str | None = None) -> list[str]:
-        """Without an instance, its place stays as it is."""
-        chosen = self.arguments(setting)
-        joined = PLACE if self._has_own_word else shlex.join(chosen)  # As in: make CFLAGS={}
-        parts = (
-            chosen if word == PLACE else [self._filled(word, setting, joined, str, instance)]
-            for word in self.words
-        )
-        return [argument for part in parts for argument in part]
-
-    def preparation(self, setting: Mapping[str, object]) -> str | None:
-        if self.prepare is None:
-            return None
-        return self._filled(self.prepare, setting, shlex.join(self.arguments(setting)), shlex.quote)
-
-    def to_paste(self, setting: Mapping[str, object], instance: str | None = None) -> str:
-        """One line for a shell, which does all that a trial does."""
-        steps = [shlex.join(self.line(setting, instance))]
-        if (script := self.preparation(setting)) is not None:
-            steps.insert(0, shlex.join(["sh", "-c", script]))
-        if self.prepare is not None or "RANKBOX_DIR" in steps[0]:
-            steps.insert(0, 'export RANKBOX_DIR="$(mktemp -d)"')
-        return " && ".join(steps)
-
-    def _filled(
-        self,
-        text: str,
-        setting: Mapping[str, object],
-        others: str,
-        quote: Callable[[str], str],
-        instance: str | None = None,
-    ) -> str:
-        def filled(mark: re.Match[str]) -> str:
-            if mark["literal"] == "" or mark["literal"] in self._places:
-                return mark[0][1:-1]
-            if mark["name"] == _INSTANCE and instance is not None:
-                return instance
-            if (name := mark["name"]) in self._names:
-                return quote(self.space.text(name, setting.get(name, self.space.default(name))))
-            return others if mark[0] == PLACE else mark[0]
-
-        return _BRACES.sub(filled, text)
-
-    def _check_instance(self, marks: list[re.Match[str]], prepared: list[re.Match[str]]) -> None:
-        if _INSTANCE in self._names:
-            raise ValueError("with --instances, {instance} is taken; rename the choice instance")
-        if any(mark["name"] == _INSTANCE for mark in prepared):
+    def _check_names(self, has_instances: bool) -> None:
+        for name, option in ((INSTANCE, "--instances"), (CONFIG, "--template")):
+            if name in self._late and name in self._choices:
+                raise ValueError(f"with {option}, {{{name}}} is taken; rename the choice {name}")
+        if has_instances and INSTANCE in names_in(self.setup.prepare or ""):
             raise ValueError("--prepare runs once for all instances, so it takes no {instance}")
-        if not any(mark["name"] == _INSTANCE for mark in marks):
+        if has_instances and INSTANCE not in self._named:
             raise ValueError("with --instances, the command needs {instance} where each one goes")
 
-    def _misspelt(self, named: set[str | None]) -> Iterator[str]:
-        for name in sorted(name for name in named if name and name not in self._places):
-            for close in difflib.get_close_matches(name, self._others, 1, 0.75):
-                if self.space.has_names:
-                    yield f"{{{name}}} is no choice, and stays as it is; did you mean {{{close}}}?"
+    def _misspelt(self) -> Iterator[str]:
+        places = [*self._choices, *self._late]
+        unplaced = [name for name in self.others if name in self._choices]
+        yield from misspelt(names_in(*self._commands), places, unplaced)
+        for file in self.setup.files:
+            yield from doubts_on(file, places)
 
-    def _doubtful(self, holders: list[str]) -> Iterator[str]:
-        inner = [word for word in holders if word != PLACE]
+    def _doubtful_others(self) -> Iterator[str]:
+        inner = [word for word in self.words if word != PLACE and OTHERS in names_in(word)]
         listed = " and ".join(map(shlex.quote, dict.fromkeys(inner)))
-        if inner and self._has_own_word:
+        if inner and PLACE in self.words:
             yield (
                 f"the {PLACE} in {listed} stays as it is, since another {PLACE} is an argument "
                 f"of its own; {_HOW_TO_KEEP}"
             )
-        elif inner and not self._others:
+        elif inner and not self.others:
             yield f"the {PLACE} in {listed} is empty, as all choices are named; {_HOW_TO_KEEP}"
-        elif len(inner) > 1:
+        elif sum(names_in(word).count(OTHERS) for word in inner) > 1:
             yield f"each {PLACE} in {listed} becomes the chosen arguments; {_HOW_TO_KEEP}"
+
+    def _doubtful_values(self) -> Iterator[str]:
+        cure = f"to pass its arg, take it out of the command and let {PLACE} stand for it"
+        for name in dict.fromkeys(names_in(*self._commands)):
+            if name in self._choices and PLACE not in (arg := self.space.arg(name) or PLACE):
+                value = self.space.text(name, self.space.default(name))
+                yield f"{{{name}}} becomes a value such as {value}, and not {arg}; {cure}"
+        scripts = [*self.setup.scripts.values(), *filter(is_script, self.words)]
+        pairs = itertools.pairwise(self.words)
+        after_options = [b for a, b in pairs if re.fullmatch(r"-[\w-]*\w", a) and b[:1] == "{"]
+        for name in dict.fromkeys(names_in(*scripts, *after_options)):
+            if name in self._choices and self._may_leave_an_option(name):
+                yield (
+                    f"{{{name}}} is nothing while it is unset, and an option before it stays; "
+                    f"give it an arg, and let {PLACE} stand for it"
+                )
+
+    def _may_leave_an_option(self, name: str) -> bool:
+        """A value that is an option itself belongs to none."""
+        values = self._choices[name].values
+        return values[0] is None and not re.match(r"-+[^\d.-]", str(values[-1]))
+
+
+def places_of(
+    space: FileSpace,
+    setting: Mapping[str, object],
+    named: Iterable[str],
+    others: Iterable[str],
+    late: Iterable[str],
+) -> Places:
+    """An inactive choice has its default. The `late` places have no values yet."""
+
+    def place(name: str) -> Place:
+        value = setting.get(name, space.default(name))
+        return Place(space.text(name, value), value, name in setting)
+
+    by_name: dict[str, Place | None] = dict.fromkeys(late) | {name: place(name) for name in named}
+    return Places(by_name, space.arguments_of(setting, others), space.join is not None)
+
+
+def doubts_on(file: ConfigFile, places: Collection[str]) -> Iterator[str]:
+    """About what looks like a place in it, and is none."""
+    yield from (
+        f"in {file.path}, {doubt}" for doubt in misspelt(names_in(file.text), places, places)
+    )
+    for name in dict.fromkeys(re.findall(r"\$\{([^{}]+)\}", file.text)):
+        if name in places:
+            yield f"in {file.path}, ${{{name}}} stays as it is; for the value, write {{{name}}}"
+
+
+def misspelt(names: Iterable[str], places: Collection[str], meant: Iterable[str]) -> Iterator[str]:
+    by_lower = {name.lower(): name for name in meant}
+    for name in sorted({name for name in names if name and name not in places}):
+        for close in difflib.get_close_matches(name.strip().lower(), by_lower, 1, _LIKENESS):
+            right = by_lower[close]
+            yield f"{{{name}}} is no choice, and stays as it is; did you mean {{{right}}}?"

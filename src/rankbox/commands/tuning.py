@@ -3,16 +3,18 @@
 import contextlib
 import dataclasses
 import os
+import sys
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
-from rankbox.commands.command import TIMES
+from rankbox.commands.command import TIMES, Attempt
+from rankbox.commands.named_files import Fingerprints, named_files
 from rankbox.commands.objective import CommandObjective
 from rankbox.commands.template import Template
 from rankbox.model.allowed import NoAllowedSetting
 from rankbox.model.checks import FilePath
-from rankbox.storage.about import NUMBERS, TIMED
-from rankbox.storage.record import VERDICT
+from rankbox.storage.about import NUMBERS, TIMED, SetupEntry
+from rankbox.storage.record import VERDICT, Record
 from rankbox.storage.store import StudyError, as_study_error, read_contents
 from rankbox.study.baseline import baseline_first
 from rankbox.study.goal import Goal
@@ -62,6 +64,11 @@ class Tuning(CommandObjective):
             raise ValueError("a front has no single best time, so it takes no --cutoff")
         if cutoff and goal.aims[0].name in TIMES and not goal.aims[0].minimizes:
             raise ValueError("--cutoff ends slow trials, so it cannot help to maximize a time")
+        if cutoff and goal.aims[0].name == "cpu" and sys.platform != "linux":
+            raise ValueError(
+                "--cutoff on cpu needs Linux, which tells the CPU time of a running command's "
+                "children; leave it out, or give --min wall"
+            )
         plain = _plain_name(path, plain, is_named=goal.is_named or not direction)
         usual = (100 + 4 * space.shape.n) * (_RUNS_A_SETTING if search.get("instances") else 1)
         if search.get("finish"):
@@ -71,7 +78,7 @@ class Tuning(CommandObjective):
                 space, **named, plain_name=plain, has_cuts=bool(cutoff), verdict=not goal.is_front,
                 noisy=noisy or not MEASURED.keys().isdisjoint(goal.names),
                 budget=budget or (None if seconds else usual or None), seconds=seconds,
-                **search,
+                has_units=True, measures_baseline=True, **search,
             )  # fmt: skip
             if goal.is_front:
                 opening = baseline_first(space, settings.opening)
@@ -79,17 +86,26 @@ class Tuning(CommandObjective):
         except NoAllowedSetting as error:
             cause = str(error).partition(";")[0]
             raise ValueError(f"{cause}; check the rules, or give one under [[first]]") from None
+        setup = template.setup
+        named_ones = named_files(template.words, list(setup.scripts.values())) if path else []
+        self.files = Fingerprints(named_ones, (file.path for file in setup.files))
         about = dataclasses.replace(
             about_of(settings),
             answers=TIMED if plain == "wall" else NUMBERS,
             unit="s" if plain == "wall" else None,
             command=template.words,
-            prepare=template.prepare,
+            prepare=setup.prepare,
+            setup=_entry(template),
+            files=self.files.of_inputs(),
             read_with=read_with,
         )
         loop = Loop(settings, path, about, is_guarded=True, is_driven=True)
         super().__init__(loop, template, say, log, cutoff)
         self._spent_before = loop.history.spent
+
+    def tell(self, row: Record, answer: Attempt) -> None:
+        self.loop.history.keep_files(self.files.of_inputs())
+        super().tell(row, answer)
 
     @property
     def repeats_a_verdict(self) -> bool:
@@ -97,6 +113,15 @@ class Tuning(CommandObjective):
         history = self.loop.history
         is_raced = any(row.stage == VERDICT for row in history.answers)
         return is_raced and history.spent == self._spent_before and bool(history.about.verdict)
+
+
+def _entry(template: Template) -> SetupEntry:
+    setup = template.setup
+    entry = {"start": setup.start, "ready": setup.ready, "stop": setup.stop, "warmup": setup.warmup}
+    paths = [file.path for file in setup.files]
+    others = template.others if any(file.takes_others for file in setup.files) else []
+    given = {**entry, "template": paths, "others": others}
+    return cast("SetupEntry", {name: own for name, own in given.items() if own})
 
 
 def _budget_to_finish(path: FilePath | None) -> int:

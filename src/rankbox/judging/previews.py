@@ -4,27 +4,26 @@ import contextlib
 import hashlib
 import json
 import os
-import re
-import shutil
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rankbox.commands import process
+from rankbox.commands.command import Command, Site, Task
+from rankbox.commands.named_files import is_source, named_files
+from rankbox.commands.process import Failure
+from rankbox.commands.recipe import Recipe
 from rankbox.judging.content import FORMATS, ending_of
+from rankbox.study.workers import Interrupted
 
 _FORMAT = "v1"
-"""A file is named `v1-DIGEST.ENDING`, for the SHA-256 of its command line as a JSON list."""
+"""A file is named `v1-DIGEST.ENDING`, for the SHA-256 of its command line as a JSON list.
+
+A setup adds an object to that list, with the scripts and the files."""
 
 _GRACE_SECONDS = 0.5
 """How long a preview that is not needed may keep a needed one waiting, as it may be nearly done."""
-
-_SCRIPT = re.compile(r"\.(py|sh|bash|[cm]?js|ts|rb|pl|php|lua|r|jl|awk|gp|jar)$", re.I)
-_SEPARATORS = re.compile(r"""[\s;|&<>()='"]+""")
-
-Line = list[str]
 
 
 @dataclass(frozen=True)
@@ -43,12 +42,12 @@ class Previews:
             temporary = tempfile.TemporaryDirectory(prefix="rankbox-previews-")
             folder = Path(self._cleanup.enter_context(temporary))
         folder.mkdir(exist_ok=True)
-        self._folder, self._timeout = folder, timeout
+        self._folder, self._command = folder, Command(timeout=timeout)
         kept = [path for path in folder.glob(f"{_FORMAT}-*") if path.suffix[1:] in FORMATS]
         self._made = {path.stem: Preview(_with_todays_ending(path)) for path in kept}
         self._running: dict[str, threading.Event] = {}
-        self._needed: list[Line] = []
-        self._likely: Iterator[Line] = iter(())
+        self._needed: list[Recipe] = []
+        self._likely: Iterator[Recipe] = iter(())
         self._is_closed = False
         self._grace: threading.Timer | None = None
         self._changed = threading.Condition()
@@ -63,11 +62,8 @@ class Previews:
                 if path := self._made.popitem()[1].path:
                     path.unlink(missing_ok=True)
 
-    def edited_files(self, line: Line) -> list[str]:
-        """The command's files that are newer than kept previews.
-
-        The line may name one within a word, as in `sh -c "python chart.py"`.
-        """
+    def edited_files(self, recipe: Recipe) -> list[str]:
+        """The command's files that are newer than kept previews."""
         times = []
         with self._changed:
             for path in filter(None, (preview.path for preview in self._made.values())):
@@ -75,26 +71,25 @@ class Previews:
                     times.append(path.stat().st_mtime)
         if not times:
             return []
-        parts = [part for word in line for part in (word, *_SEPARATORS.split(word))]
         edited = []
-        for name in dict.fromkeys([shutil.which(line[0]) or line[0], *parts]):
-            with contextlib.suppress(OSError, ValueError):
-                is_program = _SCRIPT.search(name) or os.access(name, os.X_OK)
+        for name in named_files(recipe.line, list(recipe.scripts.values())):
+            with contextlib.suppress(OSError):
+                is_program = is_source(name) or os.access(name, os.X_OK)
                 # Any other file may be one that the command itself writes each time.
                 since = min(times) if is_program else max(times)
-                if os.path.isfile(name) and os.path.getmtime(name) > since:
+                if os.path.getmtime(name) > since:
                     edited.append(name)
         return edited
 
-    def plan(self, needed: list[Line], likely: Iterable[Line]) -> None:
+    def plan(self, needed: list[Recipe], likely: Iterable[Recipe]) -> None:
         """Make these next, in place of any that have not begun."""
         with self._changed:
             self._needed, self._likely = needed, iter(likely)
             self._call_workers()
 
-    def get(self, line: Line, seconds: float = 0) -> Preview | None:
-        """The preview of a needed line, or None if it is not made within this time."""
-        name = _name(line)
+    def get(self, recipe: Recipe, seconds: float = 0) -> Preview | None:
+        """The preview of a needed recipe, or None if it is not made within this time."""
+        name = _name(recipe)
         with self._changed:
             kept = self._made.get(name)
             if kept and kept.path and not kept.path.exists():
@@ -137,29 +132,37 @@ class Previews:
     def _work(self) -> None:
         while True:
             with self._changed:
-                line = self._changed.wait_for(lambda: self._is_closed or self._next_line())
-                if not isinstance(line, list):
+                recipe = self._changed.wait_for(lambda: self._is_closed or self._next_recipe())
+                if not isinstance(recipe, Recipe):
                     return
-                cancel = self._running[_name(line)] = threading.Event()
-            preview = self._make(line, cancel)
+                self._running[_name(recipe)] = (site := Site()).cancel
+            preview = self._make(recipe, site)
             with self._changed:
-                del self._running[_name(line)]
-                if preview.path or not cancel.is_set():
-                    self._made[_name(line)] = preview
+                del self._running[_name(recipe)]
+                if preview:
+                    self._made[_name(recipe)] = preview
                 self._changed.notify_all()
 
-    def _next_line(self) -> Line | None:
-        for lines in (self._needed, self._likely):
-            for line in lines:
-                if (name := _name(line)) not in self._made and name not in self._running:
-                    return line
+    def _next_recipe(self) -> Recipe | None:
+        for recipes in (self._needed, self._likely):
+            for recipe in recipes:
+                if (name := _name(recipe)) not in self._made and name not in self._running:
+                    return recipe
         return None
 
-    def _make(self, line: Line, cancel: threading.Event) -> Preview:
+    def _make(self, recipe: Recipe, site: Site) -> Preview | None:
+        """None if it was given up."""
         try:
-            outcome = process.run(line, self._timeout, cancel)
+            with contextlib.closing(site):
+                outcome = self._command.outcome(Task(recipe), site, lambda warning: None)
+        except Interrupted:
+            return None
         except OSError as error:
-            return Preview(None, f"The command could not start {line[0]}: {error.strerror}.")
+            return Preview(
+                None, f"The command could not start {str(error).removeprefix('cannot run ')}."
+            )
+        if isinstance(outcome, Failure):
+            return Preview(None, f"It has failed: {outcome.cause}.\n{outcome.complaint}".strip())
         if outcome.failure:
             # Where it wrote no errors, the complaint is the end of what may be a picture.
             is_readable = ending_of(outcome.complaint.encode()) in ("txt", "html", "svg")
@@ -169,7 +172,7 @@ class Previews:
             return Preview(None, "The command wrote nothing to standard output.")
         if not (ending := ending_of(outcome.output)):
             return Preview(None, "The command wrote neither text nor a known image or sound.")
-        path = self._folder / f"{_name(line)}.{ending}"
+        path = self._folder / f"{_name(recipe)}.{ending}"
         try:
             self._folder.mkdir(exist_ok=True)
             with open(part := path.with_suffix(".part"), "wb") as file:
@@ -190,5 +193,7 @@ def _with_todays_ending(path: Path) -> Path:
     return path
 
 
-def _name(line: Line) -> str:
-    return f"{_FORMAT}-{hashlib.sha256(json.dumps(line).encode()).hexdigest()}"
+def _name(recipe: Recipe) -> str:
+    setup = {"scripts": recipe.scripts, "files": recipe.files}
+    text = json.dumps([*recipe.line, setup] if any(setup.values()) else recipe.line)
+    return f"{_FORMAT}-{hashlib.sha256(text.encode()).hexdigest()}"

@@ -1,13 +1,13 @@
 """A person's session on a space file: the questions with their previews, for terminal and page."""
 
 import contextlib
-import math
 import shlex
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rankbox.commands.recipe import Recipe
 from rankbox.commands.template import Template
-from rankbox.judging.previews import Line, Preview, Previews
+from rankbox.judging.previews import Preview, Previews
 from rankbox.judging.questions import Questions
 from rankbox.model.shape import Codes
 from rankbox.spaces.files import FileSpace
@@ -47,8 +47,6 @@ class Session:
         timeout: float | None = None,
         workers: int = 1,
     ) -> None:
-        if timeout is not None and not 0 < timeout < math.inf:
-            raise ValueError(f"--timeout must be a positive number of seconds, not {timeout}")
         self.space, self.template = space, template
         x0 = space.setting(space.defaults) if space.shape.allows(space.defaults) else None
         settings = Settings.checked(space, "taste", seed=seed, x0=x0, noisy=noisy)
@@ -64,7 +62,7 @@ class Session:
                 resources.callback(self._previews.close)
                 if not self.questions.earlier:  # The command may have been edited since.
                     self._previews.discard_kept()
-                if edited := self._previews.edited_files(self._line(space.defaults)):
+                if edited := self._previews.edited_files(self._recipe(space.defaults)):
                     self.warnings.append(
                         f"Some previews are older than {' and '.join(edited)}, so old and new ones "
                         f"may meet. To make them all again, stop and delete {study}.previews."
@@ -72,7 +70,7 @@ class Session:
             self.close = resources.pop_all().close
         self.is_finished = False
         """Whether the person has ended it."""
-        self._planned: list[Line] = []
+        self._planned: list[Recipe] = []
 
     @property
     def most(self) -> int:
@@ -91,14 +89,14 @@ class Session:
             return []
         pair, favourite = self.pair(), self.questions.search.favourite
         shown = pair or [favourite()]
-        if (lines := list(map(self._line, shown))) != self._planned:
-            self._planned = lines
+        if (recipes := list(map(self._recipe, shown))) != self._planned:
+            self._planned = recipes
             likely = self.questions.likely_next() if pair else ()
-            self._previews.plan(lines, map(self._line, likely))
-        made = [self._previews.get(line) for line in lines]
+            self._previews.plan(recipes, map(self._recipe, likely))
+        made = [self._previews.get(recipe) for recipe in recipes]
         while waits and None in made:  # In short waits, so that Ctrl-C is heard.
-            self._previews.get(lines[made.index(None)], _WAKE_SECONDS)
-            made = [self._previews.get(line) for line in lines]
+            self._previews.get(recipes[made.index(None)], _WAKE_SECONDS)
+            made = [self._previews.get(recipe) for recipe in recipes]
         for x, preview in zip(shown, made, strict=True):
             if preview and preview.error:
                 self.questions.rule_out(x, preview.error)
@@ -129,7 +127,7 @@ class Session:
         """The favourite's command. Without one: its switches, or its choices as name=value."""
         space, x = self.space, self.questions.search.favourite()
         if self.template:
-            return shlex.join(self._line(x))
+            return self.template.to_paste(space.setting(x))
         setting = space.setting(x).items()
         if space.has_names:
             return shlex.join(f"{name}={space.text(name, value)}" for name, value in setting)
@@ -146,6 +144,6 @@ class Session:
         is_on = value if isinstance(value, bool) and not space.has_names else None
         return Row(space.title(name), space.shown(name, value), is_on, space.text(name, value))
 
-    def _line(self, x: Codes) -> Line:
+    def _recipe(self, x: Codes) -> Recipe:
         assert self.template
-        return self.template.line(self.space.setting(x))
+        return self.template.recipe(self.space.setting(x))

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from rankbox.model.scores import Score
+from rankbox.spaces.file_space import UNSET, FileSpace
+from rankbox.spaces.space import Space
 from rankbox.study.account import Loss
 from rankbox.study.amounts import LEAST_DIGITS, MOST_MEANT, as_text, plain, short_decimal
 
@@ -26,8 +28,10 @@ def score_text(score: Score, others: Iterable[Score] = ()) -> str:
     return f"{score:.{next(telling, _ALL_DIGITS)}g}"
 
 
-def shown(value: object) -> str:
+def shown(value: object, space: Space) -> str:
     """Of a choice."""
+    if value is None and isinstance(space, FileSpace):
+        return UNSET
     return str(value).lower() if isinstance(value, bool) else str(value) or "(none)"
 
 

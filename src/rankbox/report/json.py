@@ -5,6 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TypeAlias
 
+from rankbox.commands.recipe import Recipe
 from rankbox.commands.template import Template
 from rankbox.study.summary import Scored, Summary
 from rankbox.study.units import MEASURED
@@ -14,16 +15,14 @@ Document: TypeAlias = dict[str, object]
 
 def of_tuning(summary: Summary, template: Template) -> str:
     def commands(own: Scored) -> Document:
-        setting = summary.setting(own)
-        script = template.preparation(setting)
-        return {"command": template.line(setting)} | ({} if script is None else {"prepare": script})
+        return of_recipe(template.recipe(summary.setting(own)))
 
     best, gain, goal = summary.best, summary.gain, summary.goal
     assert best
     # A run on a plain score prints the same each time, so it leaves out what we measured.
     left_out = () if goal.is_named else MEASURED.keys() - goal.names
     document = {
-        "args": template.arguments(summary.setting(best)),
+        "args": template.recipe(summary.setting(best)).places.arguments,
         "value": best.value,
         "queries": summary.counts.spent,
         "all_off": None if summary.changes(summary.baseline) else gain.baseline,
@@ -62,6 +61,13 @@ def of_tuning(summary: Summary, template: Template) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
+def of_recipe(recipe: Recipe) -> Document:
+    """The key `stop` is taken, and a script that stops is the same for all settings."""
+    scripts = {name: own for name, own in recipe.scripts.items() if name in ("prepare", "start")}
+    files = {"files": recipe.files} if recipe.setup.files else {}
+    return {"command": recipe.line, **scripts, **files}
+
+
 def of_status(summary: Summary) -> str:
     counts, best = summary.counts, summary.best
     document: Document = {
@@ -72,6 +78,9 @@ def of_status(summary: Summary) -> str:
         "pending_trials": counts.pending,
         "setting": summary.by_name(best) if best else None,
         "value": best.value if best else None,
+        "baseline": summary.baseline.value if summary.has_baseline else None,
+        "seconds": round(counts.seconds, 3),
+        "since_gain": summary.since_gain,
     }
     if best and summary.goal.is_named:
         document |= {"metrics": best.metrics, "within_limits": summary.within_limits}

@@ -15,6 +15,7 @@ from rankbox.report import (
 from rankbox.report.digits import shown
 from rankbox.report.parts import Outputs
 from rankbox.report.study_view import StudyView
+from rankbox.report.text import export_lines
 from rankbox.report.worths import Worths
 from rankbox.study import wording
 from rankbox.study.notes import counted
@@ -26,7 +27,8 @@ _MOST_OPEN = 10
 """Longer lists fold the rest away."""
 
 
-def write(study: StudyView, name: str, outputs: Outputs) -> None:
+def write(study: StudyView, name: str, outputs: Outputs, reloads: bool = False) -> None:
+    """With `reloads`, the page loads itself again and again."""
     summary, worths = study.summary, Worths(study)
     contest = instances.Contest(study) if study.about.instances else None
     metric_plots, curves = [], []
@@ -62,7 +64,13 @@ def write(study: StudyView, name: str, outputs: Outputs) -> None:
         curves=curves,
         figures=figures,
         best=study.masked(worths.best),
-        fixed={name: shown(value) for name, value in study.fixed.items() if name not in inactive},
+        fixed={
+            name: shown(own, study.space)
+            for name, own in study.fixed.items()
+            if name not in inactive
+        },
+        exports=export_lines(name, study.about.setup.get("template", [])),
+        reloads=reloads,
         failures=failures.lines(study),
         first_failure=failures.first_line(study),
         most_rows=_MOST_ROWS,

@@ -53,16 +53,18 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
         labels = [plots.label(study.shown(position, code), 14) for code in codes[::step]]
         axes.set_xticks(x[::step], labels)
     blue = plots.COLORS[0]
-    (line,) = axes.plot(x, amount, color=blue, linestyle="--", linewidth=1)
+    on = np.array(codes) >= study.shape.unset[position]  # No line leads to the unset value.
+    (line,) = axes.plot(x[on], amount[on], color=blue, linestyle="--", linewidth=1)
     entries: list[tuple[Artist, str]] = []
     if (high > low).any():
-        band = axes.fill_between(x, low, high, color=blue, alpha=0.15, linewidth=0)
+        band = axes.fill_between(x[on], low[on], high[on], color=blue, alpha=0.15, linewidth=0)
         entries += [(line, "estimate"), (band, "its range")]
     is_own = np.array(codes) == worths.best[position]
     is_measured = np.array([loss.is_measured for _, loss in worth.by_value]) & np.isfinite(amount)
     caveats = (loss.caveat.kind if loss.caveat else None for _, loss in worth.by_value)
     breaks = np.array([kind in (Kind.BREAKS, Kind.LIKELY_BREAKS) for kind in caveats])
     for which, marker, color, name in (
+        (~on & ~is_measured & ~is_own & ~breaks, "_", blue, "estimate while unset"),
         (is_measured & ~is_own & ~breaks, "o", blue, "measured"),
         (breaks & ~is_own, "X", plots.INK, "past a limit"),
         (is_own, "D", plots.COLORS[1], "result"),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rankbox.commands.recipe import Setup
 from rankbox.commands.template import Template
 from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
@@ -103,7 +104,7 @@ class StudyView:
         if code == INACTIVE:
             return "(inactive)"
         if self.named and not self._switch(position):
-            return shown(self.value(position, code))
+            return shown(self.value(position, code), self.space)
         on, off = self._switch(position) or ("", "")
         return (on if code else off) if off else "on" if code else "off"
 
@@ -114,12 +115,13 @@ class StudyView:
 
     @functools.cached_property
     def _template(self) -> Template | None:
-        """None without a command, or if the space has since been revised past it."""
+        """None if no line does what a trial did, or if the space has been revised past it."""
         about = self.about
-        if not (about.command and isinstance(self.space, FileSpace)):
+        has_a_line = about.setup.keys() <= {"warmup"}
+        if not (about.command and has_a_line and isinstance(self.space, FileSpace)):
             return None
         try:
-            return Template(about.command, self.space, about.prepare, about.has_instances)
+            return Template(about.command, self.space, Setup(about.prepare), about.has_instances)
         except ValueError:
             return None
 

@@ -1,5 +1,6 @@
 """A summary for the terminal: at the end of `tune`, and for `status`."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 
 from rankbox.commands.template import Template
@@ -14,8 +15,10 @@ from rankbox.study.summary import Scored, Summary
 _MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 50
 
 
-def of_tuning(summary: Summary, template: Template, asides: Sequence[str] = ()) -> str:
-    """The last line is the command to paste. A front has one in each row."""
+def of_tuning(
+    summary: Summary, template: Template, asides: Sequence[str] = (), study: str | None = None
+) -> str:
+    """The last line is the command to paste, or that for the file. A front has one in each row."""
     counts, best, baseline, unit = summary.counts, summary.best, summary.baseline, summary.unit()
     assert best
     label = "start" if summary.changes(baseline) else "defaults"
@@ -27,6 +30,7 @@ def of_tuning(summary: Summary, template: Template, asides: Sequence[str] = ()) 
     if summary.front:
         return "\n".join([*lines, *_front(summary, template, label), *_paragraph(notes)])
     line = ["", template.to_paste(summary.setting(best))]
+    line += export_lines(study, [file.path for file in template.setup.files]) if study else ()
     if names := summary.about.instances:
         search, test = len(names.search), len(names.test) or "none"
         lines.append(f"inputs   {search:,} instances for the search, and {test} for the verdict")
@@ -34,10 +38,8 @@ def of_tuning(summary: Summary, template: Template, asides: Sequence[str] = ()) 
         if not summary.stop:
             lines.append("gain     not known before the verdict; this is the search's favourite")
             return "\n".join([*lines, *_paragraph(notes), *line])
-    missing = "failed" if baseline.trials else "not tried"
-    start = f"{baseline.value}{unit}{_repeats(summary, baseline)}"
     lines += [
-        f"{label:9}{missing if baseline.value is None else start}",
+        f"{label:9}{_baseline(summary, unit)}",
         f"{'best' if summary.stop else 'best yet':9}{best.value}{unit}{_repeats(summary, best)}",
     ]
     if baseline.value is not None and not summary.goal.is_front:
@@ -54,6 +56,10 @@ def of_tuning(summary: Summary, template: Template, asides: Sequence[str] = ()) 
     return "\n".join([*lines, *_paragraph(list(_worths(summary, best))), *_paragraph(notes), *line])
 
 
+def export_lines(study: str, templates: Sequence[str]) -> list[str]:
+    return [shlex.join(["rankbox", "export", study, "--template", path]) for path in templates]
+
+
 def of_status(summary: Summary) -> str:
     counts, best, out = summary.counts, summary.best, list(map(str, summary.counts.pending))
     budget = f" of {summary.about.budget:,}" if summary.about.budget else ""
@@ -62,13 +68,20 @@ def of_status(summary: Summary) -> str:
         f"done     {counts.spent:,}{budget}{_of_which(summary)}",
         f"pending  {len(out):,}{f': trial {numbers}' if out else ''}",
     ]
+    if counts.seconds:
+        lines.append(f"time     {wording.duration(counts.seconds)} in trials")
     if summary.stop:
         lines.append(f"ended    {wording.STOPS[summary.stop]}")
     if not best:
         return "\n".join([*lines, "best     none yet"])
+    if summary.since_gain is not None:
+        lines.append(f"since    {counted(summary.since_gain, 'trial')} since the last gain")
+    if summary.has_baseline:
+        lines.append(f"baseline {_baseline(summary, summary.unit())}")
     score = f"{best.value}{summary.unit()}{_repeats(summary, best)}"
     lines.append("best" if summary.is_judged else f"best     {score}")
-    lines += (f"  {name} = {shown(value)}" for name, value in summary.by_name(best).items())
+    values = summary.by_name(best).items()
+    lines += (f"  {name} = {shown(value, summary.space)}" for name, value in values)
     if summary.goal.is_named:
         named = ", ".join(
             f"{name} = {_amount(summary, best, name)}" for name in summary.metrics_to_show(best)
@@ -82,6 +95,12 @@ def of_status(summary: Summary) -> str:
     if summary.verdict:
         return "\n".join([*lines, wording.verdict_text(summary)])
     return "\n".join([*lines, *summary.sentences])
+
+
+def _baseline(summary: Summary, unit: str) -> str:
+    if (own := summary.baseline).value is None:
+        return "failed" if own.trials else "not tried"
+    return f"{own.value}{unit}{_repeats(summary, own)}"
 
 
 def _paragraph(lines: list[str]) -> list[str]:

@@ -90,7 +90,7 @@ class Workers:
                 self._closed = True
                 busy = list(self._busy)
             with ThreadPoolExecutor(len(busy) or 1) as threads:
-                threads.map(process_tree.end, busy)
+                threads.map(process_tree.end, (process.pid for process in busy))
         self.end_idle()
 
     def _start(self) -> subprocess.Popen[bytes]:
@@ -109,7 +109,7 @@ def _end(process: subprocess.Popen[bytes]) -> int:
     with contextlib.suppress(OSError), process:
         process.kill()
     process.wait()
-    process_tree.end(process)
+    process_tree.kill_group(process.pid)
     return process.returncode
 
 
