@@ -12,7 +12,7 @@ from typing import Any
 from bench.table import ROOT
 
 EXAMPLE = ROOT / "examples" / "cadical"
-SPACE = EXAMPLE / "space.toml"
+SPACE = ROOT / "bench" / "problems" / "cadical.toml"
 CHOICES = tomllib.loads(SPACE.read_text("utf-8"))["choices"]
 FORMULAS = 60
 MOST_CONFLICTS, PENALTY = 30_000, 10
