@@ -42,7 +42,7 @@ REDIS = Server(
     "redis-cli -p {port} ping",
     r"--max rps --metric 'rps=summary: (\S+) requests' --limit 'p99 <= 5ms' "
     r"--metric 'p99=latency summary \((?P<unit>\w+)\):\s+.*\n(?:\s+\S+){4}\s+(\S+)'",
-    "redis-benchmark -p {port} -t hset -r 400 -n 20000 -c 8 -P 16",
+    "redis-benchmark -p {port} -t hset -r 400 -n 50000 -c 8 -P 16",
 )
 POSTGRES = Server(
     "PostgreSQL",
