@@ -48,12 +48,14 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
     label = f"loss in {plots.with_unit(worths.measure, worths.unit)}"
     axes = plots.chart("", label, "x" if is_wide else "", size=(4.2, 2.4))
     plots.whole_ticks(axes, x)
-    if is_listed:
-        x, step = np.arange(len(codes)), -(-len(codes) // _MOST_TICKS)
-        labels = [plots.label(study.shown(position, code), 14) for code in codes[::step]]
-        axes.set_xticks(x[::step], labels)
-    blue = plots.COLORS[0]
     on = np.array(codes) >= study.shape.unset[position]  # No line leads to the unset value.
+    if is_listed:
+        step, places = -(-len(codes) // _MOST_TICKS), np.cumsum(on) - 1
+        x = np.where(on, places, -step)
+        ticks = np.flatnonzero(x % step == 0)
+        labels = [plots.label(study.shown(position, codes[i]), 14) for i in ticks]
+        axes.set_xticks(x[ticks], labels)
+    blue = plots.COLORS[0]
     (line,) = axes.plot(x[on], amount[on], color=blue, linestyle="--", linewidth=1)
     entries: list[tuple[Artist, str]] = []
     if (high > low).any():
