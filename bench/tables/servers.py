@@ -28,11 +28,11 @@ class Server:
     ready: str
     goal: str
     load: str
-    stop: str | None = None
+    stop: str
 
     def steps(self) -> list[str]:
-        stop = ["--stop", self.stop] if self.stop else []
-        return ["--template", self.template, "--start", self.start, "--ready", self.ready, *stop]
+        scripts = ["--start", self.start, "--ready", self.ready, "--stop", self.stop]
+        return ["--template", self.template, *scripts]
 
 
 REDIS = Server(
@@ -40,9 +40,10 @@ REDIS = Server(
     "examples/redis/redis.conf.in",
     "redis-server {config}",
     "redis-cli -p {port} ping",
-    r"--max rps --metric 'rps=summary: (\S+) requests' --limit 'p99 <= 5ms' "
-    r"--metric 'p99=latency summary \((?P<unit>\w+)\):\s+.*\n(?:\s+\S+){4}\s+(\S+)'",
-    "redis-benchmark -p {port} -t hset -r 400 -n 50000 -c 8 -P 16",
+    r"""--max rps --metric 'rps=HSET","([\d.]+)' """
+    r"""--limit 'p99 <= 1.1x' --metric 'p99=([\d.]+)","[\d.]+"$'""",
+    "redis-benchmark -p {port} -t hset -r 400 -n 50000 -c 8 -P 16 --csv",
+    "redis-cli -p {port} shutdown",
 )
 POSTGRES = Server(
     "PostgreSQL",
@@ -81,12 +82,12 @@ def by_hand(server: Server, folder: Path, text: str, port: int, load: str) -> bo
                 stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
             )  # fmt: skip
 
-        service = started("{}{}exec {}".format(*server.start.rpartition("&& ")))
+        service = started(server.start)
         while started(server.ready).wait():
             if service.poll() is not None:
                 return False
         has_worked = not started(load).wait()
-        service.terminate()
+        started(server.stop).wait()
         service.wait()
         return has_worked
 
@@ -128,7 +129,7 @@ def own_time(folder: Path) -> Table:
     load = "redis-cli -p {port} incr count"
     (folder / "space.toml").write_text("[choices]\nhz = { from = 100, to = 500 }")
     (folder / "conf.in").write_text(text := 'bind 127.0.0.1\nport {port}\nsave ""\nhz {hz}\n')
-    steps = ["--template", "conf.in", "--start", REDIS.start, "--ready", REDIS.ready]
+    steps = ["--template", "conf.in", *REDIS.steps()[2:]]
 
     def tune(trials: int, study: str) -> float:
         options = ["--maximize", "--noisy", "--budget", trials, "--study", study, "--json"]
