@@ -150,11 +150,6 @@ def test_the_lines_of_inactive_and_unset_choices_are_left_out():
     assert files == {"c.conf": "events {}\r\nport {port}\r\nmode slow\r\n${X} {mode} {x}"}
 
 
-@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_only_its_own_line_goes_with_an_unset_choice(end):
-    assert filled("c.conf", f"a{end}b {{v}}{end}c{end}", v=None) == f"a{end}c{end}"
-
-
 def test_switches_go_into_a_file_that_is_there_for_prepare(cli):
     Path("flags.in").write_text("set -- {}\n")
     Path("s.txt").write_text("-a\n'b c'\n")

@@ -20,7 +20,7 @@ from rankbox.commands.syntaxes import Syntax
 from rankbox.spaces.text import literal, quoted, read_text
 
 _MAX_BYTES = 1_000_000
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _INDEX_DIGITS = 6
 """Enough to number the places of the largest file."""
 _NEEDS_NO_ESCAPE = re.compile(r"[\w./+-]*\w", re.ASCII)
