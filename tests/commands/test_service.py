@@ -179,7 +179,7 @@ def test_check_and_compare_take_a_service_and_check_misses_it():
     tune(*start, "--study", "s.db", command=ASK)
     checked = run("check", "s.db", *start, "--require-gain", "60%", "--json", "--", *ASK)
     assert (checked.exit_code, json.loads(checked.stdout)["b"]) == (0, 1)
-    assert "the study had a --start" in run("check", "s.db", "--", *ASK).stderr
+    assert "the study had --start" in run("check", "s.db", "--", *ASK).stderr
     a, b = (f"bash -c 'echo $(($(cat < /dev/tcp/127.0.0.1/{{port}}) + {n}))'" for n in (5, 0))
     compared = run("compare", "--minimize", "--json", "--start", f"{SERVE} {{port}} 5", a, b)
     assert json.loads(compared.stdout)["share"] == 0.5

@@ -62,10 +62,10 @@ def _doubts(found: "Summary", setup: Setup) -> list[str]:
     is_same = found.best is not None and found.best.key == found.baseline.key
     had = {"prepare": found.about.prepare, **found.about.setup, "others": None}
     given = {**vars(setup), "template": setup.files}
-    left_out = " and a ".join(f"--{name}" for name in had if had[name] and not given[name])
+    left_out = " and ".join(f"--{name}" for name in had if had[name] and not given[name])
     doubts = {
         "the study has not finished, so B is its best setting so far": not found.stop,
         "the study's result is its baseline, so A and B are the same": is_same,
-        f"the study had a {left_out}, which runs only if you give it again": left_out,
+        f"the study had {left_out}, and check runs only what you give it again": left_out,
     }
     return [doubt for doubt, applies in doubts.items() if applies]
