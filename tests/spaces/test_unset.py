@@ -143,6 +143,7 @@ def test_mistakes(choices, top, cause):
         space_of(choices, top)
 
 
+@pytest.mark.filterwarnings("ignore:The space is revised")
 def test_another_join_is_another_space():
     for join, revise in ((",", False), (":", True)):
         space_of("a = [1, 2]", f'join = "{join}"')
