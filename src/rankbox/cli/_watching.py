@@ -3,18 +3,18 @@
 import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import click
 
 from rankbox.cli._common import say
+from rankbox.commands.named_files import stamp
 
 watch_option = click.option("--watch", is_flag=True, help="Follow the study until it ends.")
 
 _LOOK_SECONDS = 0.25
 _REST_FACTOR = 10
 """It rests so many times as long as it has worked, so as not to slow the trials that are timed."""
-_BESIDE = ("", "-wal", "-next", "-next-wal")
-"""The files that may hold a study's latest rows."""
 
 
 def follow(study: str, show: Callable[[], bool]) -> None:
@@ -38,10 +38,9 @@ def follow(study: str, show: Callable[[], bool]) -> None:
 
 
 def _stamps(study: str) -> list[tuple[int, int]]:
-    def stamp(path: str) -> tuple[int, int]:
-        try:
-            return (found := os.stat(path)).st_size, found.st_mtime_ns
-        except OSError:
-            return 0, 0
+    """Of the files that may hold its latest rows. Its own and that of its log come first."""
+    from rankbox.storage.database import beside
 
-    return [stamp(os.path.realpath(study) + ending) for ending in _BESIDE]
+    path = Path(os.path.realpath(study))
+    files = (own for file in (path, beside(path, "next")) for own in (file, beside(file, "wal")))
+    return [stamp(str(file)) or (0, 0) for file in files]

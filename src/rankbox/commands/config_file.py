@@ -29,6 +29,10 @@ _BREAKS_A_LINE = re.compile("[\x00-\x08\n-\x1f\x85\u2028\u2029]")
 _QUOTED = re.compile(r"""\\.|"(?:[^"\\]|\\.)*+"|(?<!\w)'[^']*+'""")
 
 
+def written_name(template: str) -> str:
+    return os.path.basename(template).removesuffix(".in")
+
+
 @dataclass(frozen=True)
 class ConfigFile:
     path: str
@@ -48,8 +52,7 @@ class ConfigFile:
 
     @property
     def name(self) -> str:
-        """Of the file that is written."""
-        return os.path.basename(self.path).removesuffix(".in")
+        return written_name(self.path)
 
     @property
     def syntax(self) -> Syntax | None:

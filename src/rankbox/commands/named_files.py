@@ -35,20 +35,21 @@ class Fingerprints:
         sure = list(sure_inputs)
         for name in (*names, *sure):
             with contextlib.suppress(OSError):
-                stamp, self.by_name[name] = _stamp(name), _fingerprint(name)
+                before, self.by_name[name] = stamp(name), _fingerprint(name)
                 if not (name in sure or is_source(name)):
-                    self._stamps[name] = stamp
+                    self._stamps[name] = before
 
     def changed_since(self, earlier: Mapping[str, str]) -> list[str]:
         return [name for name, own in self.by_name.items() if earlier.get(name, own) != own]
 
     def of_inputs(self) -> dict[str, str]:
-        for name in [name for name, stamp in self._stamps.items() if _stamp(name) != stamp]:
+        for name in [name for name, before in self._stamps.items() if stamp(name) != before]:
             del self._stamps[name], self.by_name[name]
         return dict(self.by_name)
 
 
-def _stamp(name: str) -> tuple[int, int] | None:
+def stamp(name: str) -> tuple[int, int] | None:
+    """The file's size and time, if it exists."""
     with contextlib.suppress(OSError):
         return (found := os.stat(name)).st_size, found.st_mtime_ns
     return None

@@ -88,13 +88,8 @@ class Template:
         return any(name in self._choices or name == OTHERS for name in names_in(*texts))
 
     def _described(self, file: ConfigFile, setting: Mapping[str, object]) -> str:
-        space, own = self.space, {*names_in(file.text), *(self.others if file.takes_others else ())}
-        changes = [
-            f"{space.title(name)} = {space.shown(name, value)}"
-            for name, value in setting.items()
-            if name in own and value != space.default(name)
-        ]
-        return f"{file.name} with {', '.join(changes) or 'the defaults'}"
+        own = {*names_in(file.text), *(self.others if file.takes_others else ())}
+        return f"{file.name} with {changes_in_words(self.space, setting, own) or 'the defaults'}"
 
     def _values(self, name: str) -> Iterator[Place]:
         """Of a range, the ends stand for all."""
@@ -194,6 +189,16 @@ def places_of(
 
     by_name: dict[str, Place | None] = dict.fromkeys(late) | {name: place(name) for name in named}
     return Places(by_name, space.arguments_of(setting, others), space.join is not None)
+
+
+def changes_in_words(
+    space: FileSpace, setting: Mapping[str, object], among: Collection[str]
+) -> str:
+    return ", ".join(
+        f"{space.title(name)} = {space.shown(name, value)}"
+        for name, value in setting.items()
+        if name in among and value != space.default(name)
+    )
 
 
 def doubts_on(file: ConfigFile, places: Collection[str]) -> Iterator[str]:
