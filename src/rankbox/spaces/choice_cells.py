@@ -8,13 +8,26 @@ from typing import Any
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.file_space import UNSET
 from rankbox.spaces.numerals import Numerals, doubt
-from rankbox.spaces.scales import TooManyValues
+from rankbox.spaces.scales import Reals, Scale, TooManyValues, is_finite, unrounded
+from rankbox.spaces.score_cells import is_blank
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.spaces.tables import unmarked
 
 YES, NO = ("true", "yes", "on"), ("false", "no", "off")
 _UNSET = ("None", "", "unset", UNSET)
 _STORED_NUMBER = re.compile(r"Decimal\('(.+)'\)|Fraction\((-?\d+), (\d+)\)")
+
+
+class NoValue(ValueError):
+    """The cell stands for none of the choice's values."""
+
+
+class OtherNumber(NoValue):
+    """A choice of numbers lacks this one, as where the table comes from a wider range."""
+
+    def __init__(self, message: str, number: float) -> None:
+        super().__init__(message)
+        self.number = number
 
 
 class ChoiceCells:
@@ -38,37 +51,65 @@ class ChoiceCells:
         # 0 and 1 are always states, also for a switch such as "0 | 1".
         own = zip(texts, states, strict=False)
         words += [(text, state) for text, state in own if text not in ("", "0", "1")]
-        spellings += [(word, code) for word, state in words for code in self._codes([state])]
-        if choice.values[0] is None:
+        spellings += [(word, choice.code(state)) for word, state in words if self._has(state)]
+        nones = (code for code, value in enumerate(listed or choice.values[:1]) if value is None)
+        self._none = next(nones, None)
+        if self._none is not None:
             taken = {text for text, _ in spellings}
-            spellings += [(word, 0) for word in _UNSET if word not in taken]
+            spellings += [(word, self._none) for word in _UNSET if word not in taken]
         self._indexes = [(key, _index(spellings, key)) for key in (_exact, _loose) if spellings]
+        self._has_numbers = any(map(is_finite, listed)) if listed else choice.ordered
 
     def code(self, cell: str, numerals: Numerals) -> int:
+        if (code := self._spelled(cell)) is not None:
+            return code
+        try:
+            return self.choice.code(self._number(cell, numerals))
+        except TooManyValues as error:
+            raise ValueError(f"is one too many: {error}") from None
+
+    def value(self, cell: str, numerals: Numerals) -> Any:
+        """It assigns no code, and a number that has a place in the order need be no value."""
+        if (code := self._spelled(cell)) is not None:
+            return self.choice.values[code]
+        try:
+            number = self._number(cell, numerals)
+        except OtherNumber as error:
+            if self.choice.ordered and is_finite(error.number):
+                return error.number
+            raise
+        if isinstance(self.choice.set_values, Reals):
+            return float(number)
+        return self.choice.values[self.choice.code(number)]
+
+    def _spelled(self, cell: str) -> int | None:
         for key, index in self._indexes:
             if codes := index.get(key(cell)):
                 if len(codes) > 1:
-                    raise ValueError("fits several of its values; add this result from Python")
+                    raise NoValue("fits several of its values; add this result from Python")
                 return min(codes)
-        meanings = numerals.meanings(unmarked(cell))
-        codes = self._codes([n if isinstance(n, int) else float(n) for n in meanings])
-        if len(codes) > 1:
-            raise ValueError(doubt(cell, meanings))
-        if not codes:
-            raise ValueError(f"is none of its values; write one of {self.choice.summary()}")
-        return codes.pop()
+        return self._none if self._none is not None and is_blank(unmarked(cell)) else None
 
-    def _codes(self, numbers: list[float]) -> set[int]:
-        """Of those that are values of the choice."""
-        codes = set()
-        for number in numbers:
-            try:
-                codes.add(self.choice.code(number))
-            except TooManyValues as error:
-                raise ValueError(f"is one too many: {error}") from None
-            except ValueError:
-                continue
-        return codes
+    def _number(self, cell: str, numerals: Numerals) -> float:
+        """One of its values."""
+        meanings = numerals.meanings(unmarked(cell))
+        numbers = [own if isinstance(own, int) else float(own) for own in meanings]
+        fitting = [*filter(self._has, numbers)] or [*filter(self._has, map(unrounded, numbers))]
+        if len(fitting) == 1:
+            return fitting[0]
+        if len(meanings) > 1:
+            raise ValueError(doubt(cell, meanings))
+        problem = f"is none of its values; write one of {self.choice.summary()}"
+        raise OtherNumber(problem, *numbers) if numbers and self._has_numbers else NoValue(problem)
+
+    def _has(self, number: float) -> bool:
+        if isinstance(scale := self.choice.set_values, Scale):
+            return number in scale
+        try:
+            self.choice.code(number)
+        except ValueError:
+            return False
+        return True
 
 
 def choice_cells(space: Space, about: Mapping[str, Any]) -> list[ChoiceCells]:

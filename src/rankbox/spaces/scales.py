@@ -50,9 +50,10 @@ class DecimalChoice(NamedChoice):
 
     def code(self, value: object) -> int:
         if isinstance(value, int | float) and abs(value) < math.inf:
-            units = exact(value) * 10**self.values.places
-            if units == int(units) and int(units) in self.values.units:
-                return self.values.units.index(int(units))
+            for number in (value, unrounded(value)):
+                units = exact(number) * 10**self.values.places
+                if units == int(units) and int(units) in self.values.units:
+                    return self.values.units.index(int(units))
         raise self._no_value(value)
 
     def _listing(self) -> dict[str, Any]:
@@ -229,3 +230,14 @@ def is_finite(value: Any) -> bool:
 def exact(value: Any) -> Any:
     """A float as the decimal that it stands for, so that 0.1 + 0.2 is 0.3. Others stay."""
     return Fraction(repr(float(value))) if isinstance(value, float) else value
+
+
+def unrounded(number: float) -> float:
+    """The short decimal that arithmetic in floats has just missed, or else the number itself."""
+    if not isinstance(number, float) or (short := float(f"{number:.9g}")) == number:
+        return number
+    if abs(number) < 1e-12:
+        return 0.0
+    if abs(number) < 1e38 and float(single := np.float32(number)) == number:
+        return float(np.format_float_scientific(single))
+    return short if math.isclose(short, number, rel_tol=1e-11) else number

@@ -22,10 +22,16 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\
 _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
 
 
-def read_text(path: str | os.PathLike[str], max_bytes: int, keeps_line_ends: bool = False) -> str:
+def read_text(
+    path: str | os.PathLike[str],
+    max_bytes: int,
+    keeps_line_ends: bool = False,
+    allows_controls: bool = False,
+) -> str:
     """The file's text with plain newlines, or those of Windows, or a ValueError with the cause.
 
     It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
+    `allows_controls` is for files that quote a program's output, with its colours.
     """
     try:
         with open(path, "rb") as file:
@@ -35,7 +41,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int, keeps_line_ends: boo
     if len(data) > max_bytes:
         raise ValueError(f"{path} is larger than the limit of {max_bytes:,} bytes")
     text = _decode(data, path)
-    if text is None or _CONTROL_CHARACTER.search(text):
+    if text is None or ("\0" in text if allows_controls else _CONTROL_CHARACTER.search(text)):
         raise ValueError(f"{path} is not plain text; save it as text or CSV, in UTF-8")
     text = text.replace("\ufeff", "")  # Files that were joined have marks in the middle.
     return re.sub(r"\r(?!\n)" if keeps_line_ends else r"\r\n?", "\n", text)
