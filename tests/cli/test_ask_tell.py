@@ -80,7 +80,7 @@ def test_wrong_use(line, cause):
 
 def test_add_takes_a_whole_table_or_nothing():
     cli(ASK)
-    Path("bad.csv").write_text("a,b,score\n1,x,3\n9,x,4\n")
+    Path("bad.csv").write_text("a,b,score\n1,x,3\n2,z,4\n")
     assert ((run := cli("add s.db bad.csv")).exit_code, "line 3" in run.stderr) == (2, True)
     Path("good.csv").write_text("a,b,score\n1,x,3\n5,x,0\n2,y,2.5\n")
     assert "the rules refuse 1 of the settings" in cli("add s.db good.csv").stderr
