@@ -74,7 +74,8 @@ def check_truths(life, found):
         assert is_allowed(setting | {"lto": setting["lto"] == "true"})
         assert setting["level"] in life.levels
     if not (mix.noisy or mix.instances):
-        first = next(row for row in rows if as_setting(row) == found["setting"])
+        own = [row for row in rows if as_setting(row) == found["setting"] and not row["failure"]]
+        first = min(own, key=lambda row: mix.verdict and row["phase"] == "added")
         assert found["value"] == number(first.get("size") or first["score"])
     if found.get("is green"):
         assert found.get("within limits", True)
