@@ -1,6 +1,8 @@
 """`rankbox add`: put results that were measured elsewhere into a study."""
 
 import contextlib
+import dataclasses
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import click
@@ -8,7 +10,8 @@ import click
 from rankbox.cli._common import failed_job, say, wrong_use
 
 if TYPE_CHECKING:
-    from rankbox.spaces.results_csv import Row
+    from rankbox.spaces.results_csv import Row, Table
+    from rankbox.storage.about import About
     from rankbox.study.goal import Goal
 
 
@@ -19,13 +22,18 @@ def command(study: str, table: str) -> None:
     """Add results from a CSV file. The search learns from them, and they cost no budget.
 
     The file is one that `rankbox export` wrote, or any with a column for each choice and one named
-    score, or one for each metric. If a row is wrong, nothing is added.
+    score, or one for each metric, or a table of Optuna, Ray Tune, W&B, hyperfine or scikit-learn.
+    Unfinished rows and numbers outside the space are left out. If a row is wrong, nothing is added.
+
+    Results of another input, machine or version belong in --earlier of tune or ask.
     """
     from rankbox.spaces.results_csv import read_results
     from rankbox.storage.keys import key_of
     from rankbox.storage.store import StudyError, read_rows
     from rankbox.study.amounts import as_decimal
+    from rankbox.study.clashes import on_clashes
     from rankbox.study.goal import Goal
+    from rankbox.study.notes import sentence
     from rankbox.study.reopen import reopened
     from rankbox.study.units import shown_unit
 
@@ -39,10 +47,13 @@ def command(study: str, table: str) -> None:
         measured = (item for row in stored.answers for item in (row.metrics or {}).items())
         names |= dict.fromkeys(name for name, own in measured if as_decimal(own) is not None)
         names.pop(goal.plain_name, None)
-        found = read_results(
-            table, space, entries, names, scores[0] if scores and like is None else like
-        )
-        answers = [_answer(row, goal, table) for row in found.rows]
+        like = scores[0] if scores and like is None else like
+        plain = goal.plain_name if goal.plain_name in goal.names else None
+        # A goal lists what it minimizes first, which tells nothing of the order in the table.
+        is_in_order = len({aim.minimizes for aim in goal.aims}) == 1
+        aims = [aim.name for aim in goal.aims if is_in_order and not plain]
+        found = read_results(table, space, entries, names, like, aims, plain)
+        answers = [_answer(_in_own_unit(row, found, about), goal, table) for row in found.rows]
         inputs = {name for names in about.instances or () for name in names}
         for row in (row for row in found.rows if inputs and row.instance not in inputs):
             raise ValueError(f"{table}, line {row.line}: name one of the study's under instance")
@@ -53,6 +64,10 @@ def command(study: str, table: str) -> None:
         loop.add((x, row.instance if inputs else None, y, row.cause) for x, y, row in rows)
     for note in found.notes:
         say(f"Note: {note}")
+    if found.tool.maximizes and goal.aims[0].minimizes:
+        say(f"Warning: for {found.tool.name} a higher score is better, but the study minimizes.")
+    if clash := on_clashes(loop.history):
+        say(f"Note: {sentence(clash, about)}")
     if refused := [
         row.line
         for x, row in zip(points, found.rows, strict=True)
@@ -67,10 +82,25 @@ def command(study: str, table: str) -> None:
     )
 
 
+def _in_own_unit(row: "Row", table: "Table", about: "About") -> "Row":
+    """hyperfine writes seconds, whatever unit the study has."""
+    from rankbox.study.units import converted, same_kind, shown_unit
+
+    if not (table.tool.unit and row.score is not None and (unit := shown_unit(about).strip())):
+        return row
+    if not same_kind(table.tool.unit, unit):
+        raise ValueError(f"{table.tool.name} measures times, and the study's scores are in {unit}")
+    score = converted(Decimal(str(row.score)), table.tool.unit, unit)
+    return dataclasses.replace(row, score=float(score) if isinstance(row.score, float) else score)
+
+
 def _answer(row: "Row", goal: "Goal", table: str) -> object:
     if row.cause is not None:
         return None
     metrics = row.metrics | ({} if row.score is None else {goal.plain_name: row.score})
     if missing := [name for name in goal.names if name not in metrics]:
-        raise ValueError(f"{table}, line {row.line}: the study needs a value for {missing[0]}")
+        raise ValueError(
+            f"{table}, line {row.line}: the study needs a value for {missing[0]}, in a column of "
+            f"that name; this row has {', '.join(metrics)}"
+        )
     return metrics if row.metrics else row.score

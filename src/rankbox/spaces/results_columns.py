@@ -108,7 +108,8 @@ class Columns:
     def _note_taken(self, column: int, meaning: str) -> None:
         self.header.left.pop(column, None)
         whose = f"{self.tool.name}'s" if self.tool.name else "the"
-        self.notes.append(f"took {whose} column {quoted(self.name(column))} as {meaning}")
+        unit = f", which is in {self.tool.unit}," if self.tool.unit else ""
+        self.notes.append(f"took {whose} column {quoted(self.name(column))}{unit} as {meaning}")
 
     def _matching(self, pattern: str, columns: Iterable[int]) -> list[int]:
         return [column for column in columns if re.fullmatch(pattern, self.name(column))]

@@ -20,6 +20,11 @@ _BETTER = "The setting with {all} scored better{at}"
 _LUCKIEST = "The best single trial, with {first},"
 _PRESET = "the best of the settings to try first ({few})"
 _GONE = "{count:,} more have a value that is gone. They stay in the file"
+_DISAGREE = "disagree with {results} from elsewhere, as with {few}"
+_EARLIER = (
+    "Results of another input, machine or version belong in a new study, as --earlier (earlier= in "
+    "Python)."
+)
 
 
 @enum.unique
@@ -77,10 +82,19 @@ class Kind(enum.Enum):
     PARTLY_ADDED_RESULT = "Of the {total} scores of {noun}, {count} came from elsewhere."
     ADDED_FRONT = "Added results stand behind {count:,} of the front's {total:,} settings."
     ADDED_BASELINE = "The baseline's score rests on results that were added from elsewhere."
-    CONFLICT = (
-        "Earlier scores disagree with {results} from elsewhere, as with {few}{clash}. A setting's "
-        "first score counts; if scores vary, make the study noisy."
+    NO_GAIN_FROM_ADDED = (
+        "No gain is claimed from an added result until the study has measured it. Run the study "
+        "again, with a larger budget if that is spent."
     )
+    CONFLICT = (
+        "Earlier scores " + _DISAGREE + "{clash}. A setting's first score counts; if scores vary, "
+        "make the study noisy. " + _EARLIER
+    )
+    CLASH = (
+        "The study's own scores " + _DISAGREE + "{clash}. So only its own count; if scores vary, "
+        "make the study noisy. " + _EARLIER
+    )
+    NOISY_CLASH = "Beyond their noise, the study's own scores " + _DISAGREE + "{sides}. " + _EARLIER
     UNCONFIRMED = (
         "The front leaves out {settings} with fewer than {total} trials, since a good score may be "
         "luck. With a larger budget, the search repeats the promising ones."
@@ -152,6 +166,7 @@ def sentence(note: Note, about: About, noun: str = "") -> str:
         gain=f" by {amount}{unit}{in_percent(note.share)}{interval}" if amount else "",
         mean=f"{first.copy_abs():.3g}{unit} {'better' if first > 0 else 'worse'}",
         by=f" by about {amount}{unit}{ends}" if amount else "",
+        sides=f": {amount}{unit} here, and {others[0]}{unit} there" if others else "",
         clash=f": {amount}{unit}, and then {others[0]}{unit}" if others else "",
     )
 

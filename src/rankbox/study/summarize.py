@@ -14,6 +14,7 @@ from rankbox.storage.about import COMPARISONS
 from rankbox.storage.record import ADDED
 from rankbox.study import amounts
 from rankbox.study.account import Account, Worth
+from rankbox.study.clashes import on_clashes
 from rankbox.study.favourite import Named, favourite
 from rankbox.study.front import LEAST_REPEATS, front_of
 from rankbox.study.goal import Metrics
@@ -46,7 +47,7 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
     assert best
     if found and stop:
         summary = replace(summary, verdict=_verdict(summary))
-    if with_account or (summary.verdict and not trials.is_exact):
+    if (with_account or (summary.verdict and not trials.is_exact)) and not summary.is_unmeasured:
         summary = replace(summary, account=account_of(trials.towards(origin), best.key))
     if found and not trials.instances and (stop or trials.about.command):
         summary = replace(summary, worths=_worths(trials, summary, best))
@@ -176,6 +177,7 @@ def _with_conclusion(summary: Summary, trials: Trials, found: Conclusion) -> Sum
         preset=found.preset and Preset(_scored(trials, found.preset[0]), found.preset[1]),
         unconfirmed=[_scored(trials, found.unconfirmed)] if found.unconfirmed else (),
         remarks=found.notes,
+        is_unmeasured=found.is_unmeasured,
     )
 
 
@@ -184,7 +186,7 @@ def _verdict(summary: Summary) -> Verdict:
     if not summary.within_limits:
         return "past limits"
     if not gain.clear:
-        return "none"
+        return "unmeasured" if summary.is_unmeasured else "none"
     if gain.baseline is None:
         return "no baseline"
     has_doubt = gain.interval and not summary.is_plain_fact
@@ -269,11 +271,7 @@ def _on_added(trials: Trials, evidence: Trials, summary: Summary) -> Iterator[No
         yield Note(Kind.ADDED_LATER, len(late))
     if summary.baseline is not summary.best and added_scores(summary.baseline):
         yield Note(Kind.ADDED_BASELINE)
-    ignored = ((trials.first_score(row), row) for row in trials.rows if not trials.counts(row))
-    if clashes := [(a, b) for a, b in ignored if trials.rank(a) != trials.rank(b)]:
-        first, second = max(clashes, key=lambda clash: trials.rank(clash[1]))
-        names = [trials.phrase(first.key, position) for position in trials.changes(first.key)]
-        scores = [amounts.as_decimal(row.score) for row in (first, second)]
-        is_shown = None not in scores and scores[0] != scores[1]
-        shown = [score for score in scores if score is not None and is_shown]
-        yield Note(Kind.CONFLICT, len(clashes), names=names or ["the baseline"], amounts=shown)
+    if summary.is_unmeasured:
+        yield Note(Kind.NO_GAIN_FROM_ADDED)
+    if clash := on_clashes(trials):
+        yield clash

@@ -17,7 +17,9 @@ from rankbox.study.notes import Note, sentence
 from rankbox.study.result import Gain
 from rankbox.study.units import shown_unit
 
-Verdict: TypeAlias = Literal["gain", "none", "past limits", "for limits", "no baseline"]
+Verdict: TypeAlias = Literal[
+    "gain", "none", "past limits", "for limits", "no baseline", "unmeasured"
+]
 """With "for limits", the result wins only since the baseline is not shown to keep the limits."""
 
 LimitState: TypeAlias = Literal["kept", "unsure", "broken"]
@@ -77,6 +79,7 @@ class Conclusion:
     preset: tuple[bytes, Gain] | None = None
     """The best of the settings to try first, and the result's gain over it."""
     unconfirmed: bytes | None = None
+    is_unmeasured: bool = False
 
 
 class Preset(NamedTuple):
@@ -107,6 +110,8 @@ class Summary:
     verdict: Verdict | None = None
     is_plain_fact: bool = False
     """Whether the verdict needs no interval: repeats agree, and no other instances are meant."""
+    is_unmeasured: bool = False
+    """Whether a gain is withheld, since it would rest on results from elsewhere."""
     rival: Scored | None = None
     preset: Preset | None = None
     pairs: Sequence[InstancePair] = ()

@@ -52,6 +52,12 @@ class Trials:
         self.rows: list[Record] = []
         """The other answers."""
         self.by_key: dict[bytes, list[Record]] = {}
+        """Without the results from elsewhere that the study's own have displaced."""
+        self.unmeasured: set[bytes] = set()
+        """The settings with a result from elsewhere, which no trial of its own has checked."""
+        self._measured: set[bytes] = set()
+        self.doubts_added = False
+        """Whether an exact score from elsewhere has proved wrong, so a verdict trusts none."""
         self.pending: dict[int, Record] = {}
         self.stranded: dict[int, Record] = {}
         """Pending trials that the space or its rules no longer have. They can still be told."""
@@ -154,14 +160,15 @@ class Trials:
         return self.by_key.get(key, [])
 
     def counts(self, row: Record) -> bool:
-        """Where scores are exact, a result from elsewhere does not displace a setting's first."""
+        """Where scores are exact, a result from elsewhere counts only as a setting's first."""
         if row.stage != ADDED or self.is_noisy or row.state != "done":
             return True
         return row is self.first_score(row)
 
-    def first_score(self, row: Record) -> Record:
-        """Of this finished trial's setting, on its instance."""
-        return next(r for r in self.of(row.key) if r.state == "done" and r.instance == row.instance)
+    def first_score(self, row: Record) -> Record | None:
+        """Of this trial's setting, on its instance."""
+        done = (r for r in self.of(row.key) if r.state == "done" and r.instance == row.instance)
+        return next(done, None)
 
     def repeats_agree(self, metric: str | None = None) -> bool:
         """Whether one trial settles the metric, or the first aim. What we measure never does."""
@@ -260,9 +267,43 @@ class Trials:
                 self.first_own = row
         if judged:
             self.rows.append(row)
-            self.by_key.setdefault(row.key, []).append(row)
+            self._file_by_key(row)
             if row.key == self.about.baseline or any(own.is_open for own in self.goal.limits):
                 self._settle_limits()
+
+    def _file_by_key(self, row: Record) -> None:
+        """For a verdict without noise, the study's own score counts, whichever came first."""
+        is_added = row.stage == ADDED
+        if not is_added:
+            self.unmeasured.discard(row.key)
+            self._measured.update([row.key] if row.state == "done" else ())
+        elif row.key not in self._measured:
+            self.unmeasured.add(row.key)
+        rivals = self._rivals(row)
+        if not (is_added and (rivals or self.doubts_added)):
+            self.by_key.setdefault(row.key, []).append(row)
+        if not rivals:
+            return
+        if not is_added:
+            self.by_key[row.key] = [own for own in self.of(row.key) if own not in rivals]
+            self._top, self._ranked = None, 0
+        scored = (own for own in rivals if own.state == row.state == "done")
+        if self.is_exact and any(self.rank(own) != self.rank(row) for own in scored):
+            self._doubt_added()
+
+    def _rivals(self, row: Record) -> list[Record]:
+        """The added results that this trial displaces, or the own scores that this result meets."""
+        if self.is_noisy or not self.with_verdict or len(self.answers) == self.spent:
+            return []
+        if row.stage != ADDED:
+            return [r for r in self.of(row.key) if r.stage == ADDED and r.instance == row.instance]
+        first = self.first_score(row) if row.key in self._measured else None
+        return [first] if first and first.stage != ADDED else []
+
+    def _doubt_added(self) -> None:
+        if not self.doubts_added:
+            kept = {k: [r for r in rows if r.stage != ADDED] for k, rows in self.by_key.items()}
+            self.by_key, self.doubts_added = {k: rows for k, rows in kept.items() if rows}, True
 
     def _can_run(self, row: Record) -> bool:
         return row.revision == self.revision and self.allows(row.key)

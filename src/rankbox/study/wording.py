@@ -30,6 +30,7 @@ VERDICTS: dict[Verdict, str] = {
     "past limits": "no setting is shown to keep the limits",
     "for limits": "within the limits, but no gain",
     "no baseline": "no score to compare with",
+    "unmeasured": "not measured in this study",
 }
 
 _TOO_FEW = ": a verdict needs a larger --budget"
@@ -73,7 +74,9 @@ def verdict_text(summary: Summary) -> str:
     gain, start = summary.gain, f"the {start_name(summary, summary.baseline.codes)}"
     finding = "this setting scores" if gain.clear else "there is"
     sentence = f"Against {start}, {finding} {gain_text(summary)}."
-    if gain.baseline is None and not summary.baseline.trials:
+    if summary.is_unmeasured:
+        sentence = f"Against {start}, the gain is not known."
+    elif gain.baseline is None and not summary.baseline.trials:
         sentence = f"There was no trial of {start}, so the gain is not known."
     elif gain.baseline is None:
         sentence = f"There was no score with {start}, and there is one with this setting."
@@ -101,6 +104,8 @@ def gain_text(summary: Summary) -> str:
     gain, names = summary.gain, summary.about.instances
     if not (summary.is_exact or summary.stop):
         return "not known before the verdict, since the best yet may have been lucky"
+    if summary.is_unmeasured:
+        return "not known, since it rests on added results"
     if not (summary.is_compared or gain.better or gain.worse):
         is_hopeless = not summary.rival and (summary.remarks or names)
         finding = "not measured" if gain.clear else "no clear gain"

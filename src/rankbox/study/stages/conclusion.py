@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from rankbox.storage.about import Plan
-from rankbox.storage.record import VERDICT
+from rankbox.storage.record import ADDED, VERDICT
 from rankbox.study import amounts
 from rankbox.study.front import sound_settings
 from rankbox.study.goal import Limit
@@ -50,7 +50,18 @@ def without_noise(history: Trials, key: bytes, baseline: bytes, has_ended: bool)
     found = Conclusion(key, value, metrics, not missed, Gain(key != baseline, start, size), notes)
     preset = best_preset(history)
     over_preset = preset and (preset, contrast(history, key, preset, Risk()).gain)
-    return replace(found, is_exact=True, preset=over_preset or None)
+    found = replace(found, is_exact=True, preset=over_preset or None)
+    return _if_measured(history, found, baseline)
+
+
+def _if_measured(trials: Trials, found: Conclusion, baseline: bytes) -> Conclusion:
+    """No gain rests on a result from elsewhere, which may be of another input or machine."""
+    if found.preset and trials.unmeasured & {found.key, found.preset[0]}:
+        found = replace(found, preset=None)
+    if not (found.gain.clear and trials.unmeasured & {found.key, baseline}):
+        return found
+    notes = [note for note in found.notes if note.kind is not Kind.UNTESTED_CHANGES]
+    return replace(found, gain=Gain(False, found.gain.baseline), notes=notes, is_unmeasured=True)
 
 
 def limits_that_need(history: Trials, key: bytes) -> dict[int, Limit]:
@@ -96,6 +107,7 @@ def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     result = replace(result, is_exact=found.is_exact)
     if preset:
         result = replace(result, preset=(preset, contrast(trials, key, preset, risk).gain))
+    result = _if_measured(trials, result, baseline)
     if trials.instances:
         return replace(result, notes=[*notes, *remarks.on_instances(trials, found)])
     better = (
@@ -117,7 +129,7 @@ def _stand_ins(trials: Trials, limits: Limits, candidate: bytes) -> set[bytes]:
     # Means compare only among the settings that have worked on the same instances, once each.
     names = Counter(set(trials.searched_instances) - set(trials.broken_instances()))
     met = (
-        (k, Counter(r.instance for r in rows if r.state == "done"))
+        (k, Counter(r.instance for r in rows if r.state == "done" and r.stage != ADDED))
         for k, rows in trials.by_key.items()
     )
     settled = {key for key, own in met if own == names and limits.are_kept(key)}

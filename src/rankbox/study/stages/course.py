@@ -5,6 +5,7 @@ import math
 from rankbox.model.oracle import AllEvaluationsFailed, Stop
 from rankbox.storage.record import SEARCH, Record
 from rankbox.study.bounds import BASELINE_TRIALS
+from rankbox.study.stages.added import measure_added
 from rankbox.study.stages.ending import end_by_race, search_as_planned
 from rankbox.study.stages.plan import SEARCH_SHARE, resumed
 from rankbox.study.stages.run import Outage, Run, Stage
@@ -63,6 +64,8 @@ def _with_verdict(run: Run) -> Stage[Stop | None]:
     budget.share = math.inf
     history.keep_plan(resumed(history, budget.trials, run.search.stop is not None))
     yield from run.resume()
+    if history.is_exact:
+        yield from measure_added(run)
     yield from _find_a_score(run)
     budget.share = SEARCH_SHARE[history.is_noisy]
     yield from search_as_planned(run)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rankbox.storage.record import CHECK, SEARCH, TRIM, VERDICT, Record
+from rankbox.storage.record import ADDED, CHECK, SEARCH, TRIM, VERDICT, Record
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.trials import Trials
 
@@ -35,6 +35,7 @@ class Race:
         self.trials, self._stage = trials, stage
         if trials.instances:  # Without noise, the search's own trials were not lucky.
             rows = [r for r in trials.rows if r.stage == stage or not trials.is_noisy]
+            rows = [r for r in rows if r.stage != ADDED or stage != VERDICT]
         elif stage == VERDICT:
             # A run that has no pairs of its own repeats the last verdict.
             start, last = trials.about.plan.start if trials.about.plan else 0, looks(trials)

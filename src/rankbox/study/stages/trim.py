@@ -12,6 +12,7 @@ from rankbox.model import levels
 from rankbox.storage.about import Plan
 from rankbox.storage.record import ADDED, TRIM, Record
 from rankbox.study.history import History
+from rankbox.study.stages.added import measure_added
 from rankbox.study.stages.run import Run, Stage
 
 _FIRST_GROUP = 6
@@ -25,18 +26,19 @@ def trim_and_search(run: Run, plan: Plan) -> Stage[None]:
     start = plan.trimmed_from or history.spent
     while True:
         history.keep_plan(plan, trimmed_from=start)
-        trimming = Trimming(history, start, run.width)
+        trimming, doubted = Trimming(history, start, run.width), history.doubts_added
         for keys in trimming.rounds():
             if not budget.left or budget.is_late():
                 return
             yield from run.measure(Record(0, key, TRIM) for key in keys)
-        if (yield from _works_after_all(run, trimming.best)):
+        if history.doubts_added != doubted or (yield from _works_after_all(run, trimming.best)):
             start = history.spent
             continue
         while history.standing(history.top() or b"") <= history.standing(trimming.best):
             if not (yield from run.search_on(max(1, budget.left * 3 // 4))):
                 break
         yield from run.finish_round()
+        yield from measure_added(run, with_spare_trials=True)
         if history.standing(history.top() or b"") <= history.standing(trimming.best):
             return
         start = history.spent
@@ -63,10 +65,10 @@ def _works_after_all(run: Run, best: bytes) -> Stage[bool]:
 class Trimming:
     def __init__(self, history: History, spent_before: int, batch: int) -> None:
         self._history, self._batch = history, batch
-        added = (row for row in history.rows if row.stage == ADDED)
-        self._seen = {row.key for row in (*history.until(spent_before), *added)}
-        self.best = history.best(self._seen) or b""
-        ranked = sorted(self._seen, key=lambda key: (history.standing(key), key), reverse=True)
+        self._seen = {row.key for row in history.until(spent_before)}
+        known = self._seen | {r.key for r in history.rows if r.stage == ADDED and history.of(r.key)}
+        self.best = history.best(known) or b""
+        ranked = sorted(known, key=lambda key: (history.standing(key), key), reverse=True)
         self._table = np.array([history.codes(key) for key in ranked])
         self._worths = {history.codes(key).tobytes(): history.standing(key) for key in ranked}
 
@@ -145,7 +147,7 @@ class Trimming:
         history, start = self._history, self.best
         keys = [history.put_back(start, group) for group in groups]
         self._seen.update(keys)
-        if new := [key for key in keys if history.allows(key) and not history.of(key)]:
+        if new := [key for key in keys if history.allows(key) and self._needs_a_trial(key)]:
             yield new
         self.best = history.best([start, *keys]) or start
         harmless = [
@@ -156,3 +158,10 @@ class Trimming:
         if len(harmless) > 1:
             yield from self._try([[i for group in harmless for i in group]])
         return harmless
+
+    def _needs_a_trial(self, key: bytes) -> bool:
+        """A result from elsewhere may rule a setting out, but not make it the best."""
+        history = self._history
+        if key in history.unmeasured and history.standing(key) >= history.standing(self.best):
+            return True
+        return not history.of(key)

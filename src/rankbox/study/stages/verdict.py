@@ -95,7 +95,9 @@ def _open(run: Run, candidate: bytes) -> Sequence[bytes]:
         return ()
     limits, keys, race = Limits(history), entrants(run, key), Race(history, VERDICT)
     if _is_exact(history):  # One more trial of each shows that its score was no luck.
-        unrepeated = [own for own in (key, baseline) if len(history.of(own)) < 2]
+        unrepeated = [
+            k for k in (key, baseline) if len(history.of(k)) < 2 or k in history.unmeasured
+        ]
         at_stake = [key] if contrast(history, key, baseline, Risk()).gain.clear else [key, baseline]
         return [*unrepeated, *(own for own in at_stake if limits.are_open(own, run.room))][:1]
     pairs = len(race.pairs(key, baseline))
