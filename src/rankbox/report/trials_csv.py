@@ -1,6 +1,7 @@
 """A study's trials as CSV, with a column for each choice."""
 
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -13,6 +14,7 @@ from rankbox.spaces.results_header import EXPORTED, distinct
 from rankbox.storage.keys import codes_of
 
 _OUTCOMES = {1: "won", 0: "tied", -1: "lost"}
+_CONTROL = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def trials_csv(path: FilePath) -> bytes:
@@ -55,12 +57,17 @@ def _trials(study: StudyView, names: list[str]) -> Iterator[list[object]]:
         else:
             cells = [_cell(was[name]) if name in was else None for name in dict.fromkeys(now)]
         cells += [_cell(was[name]) if name in was else None for name in removed]
-        failure = row.cause or "failed" if (goal.judged(row) or row).state == "failed" else None
+        failure = _cause(row.cause) if (goal.judged(row) or row).state == "failed" else None
         results = [None if failure else own.get(score), *map(own.get, metrics)]
         first, *others = (None if value is None else _cell(value) for value in results)
         flags = [int(row.state == "cut")] if cut else []
         where = [row.instance] if instance else []
         yield [row.number, row.stage, *where, *cells, first, failure, *others, *flags]
+
+
+def _cause(text: str | None) -> str:
+    """Without a terminal's colours and controls."""
+    return _CONTROL.sub("", text or "").strip() or "failed"
 
 
 def _values(study: StudyView, codes: Codes) -> list[object]:
