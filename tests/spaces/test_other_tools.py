@@ -163,6 +163,8 @@ def test_a_state_counts_in_any_table_unless_it_is_a_choice_or_something_else():
     space = {"n": range(9)}
     short = "number,value,params_n,state\n0,0.01,1,PRUNED\n1,0.5,2,COMPLETE\n"
     assert add(short, space)[0] == [({"n": 2}, 0.5)]
+    assert related("VALUE,Params N,User Attrs X\n1,2,3", space)[0].metrics == {"score": 1}
+    assert "line 3, column 'state': 'COMPLET' is no" in add(short.replace("TE", "T"), space)[1]
     assert add("n,score,Status\n1,1,running\n2,2,OK\n", space)[0] == [({"n": 2}, 2)]
     assert add("n,score,state\n1,1,Ohio\n", space)[0] == [({"n": 1}, 1)]
     states = {"state": ["running", "paused"]}

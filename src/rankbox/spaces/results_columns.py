@@ -10,6 +10,7 @@ from rankbox.spaces.tables import rows, unmarked
 from rankbox.spaces.text import quoted
 
 _NAMED = ("score", "failure", "instance", "cut")
+_UNNAMED = r"value|values_\d+|mean_test_score"
 _COUNTER = re.compile(
     r"|Unnamed: \d+|_.+|(trial|run)?[ _]?(id|index|number|#)?|comparison|seed|rank", re.IGNORECASE
 )
@@ -25,7 +26,7 @@ class Columns:
         self.body = _body(lines, header) if any(at is not None for at in self.choices) else []
         self.score, self.failure, self.instance, self.cut = header.take(_NAMED)
         self.metrics: dict[int, str] = {}
-        self.state = self._take_state()
+        self.states = self._take_states()
         self.results = self._matching(self.tool.results, header.left)
         """Of what the tool has optimized."""
         self.spare: list[int] = []
@@ -51,7 +52,7 @@ class Columns:
         is_unnamed = not any(column in self.metrics for column in results)
         if is_unnamed and len(results) == len(aims) and not {*aims} & {*self.metrics.values()}:
             for column, aim in zip(results, aims, strict=True):
-                if re.fullmatch(r"value|values_\d+|mean_test_score", self.name(column)):
+                if self._matching(_UNNAMED, [column]):
                     self.metrics[column] = aim
                     self._note_taken(column, aim)
         spare = results or self._spare_numbers()
@@ -80,22 +81,24 @@ class Columns:
         own = self._matching(self.tool.own, left := self.header.left)
         return [name for column, name in left.items() if name and column not in own]
 
-    def states(self) -> list[str]:
-        """For each row, as the table has it."""
-        return [""] * len(self.body) if self.state is None else self._words(self.state)
-
-    def _words(self, column: int) -> list[str]:
-        """Old versions of Optuna write TrialState.COMPLETE."""
-        return [cells[column].strip().removeprefix("TrialState.") for _, cells in self.body]
-
-    def _take_state(self) -> int | None:
-        """Other words than those of a trial's state make it a column like any other."""
-        known = tools.FINISHED | tools.FAILED | tools.UNFINISHED
+    def _take_states(self) -> list[str]:
+        """For each row, as the table has it. A column of other words is like any other."""
         for column in self._matching(tools.STATE_COLUMN, self.header.left):
-            if known & set(map(str.lower, self._words(column))):
-                del self.header.left[column]
-                return column
-        return None
+            # Old versions of Optuna write TrialState.COMPLETE.
+            states = [cells[column].strip().removeprefix("TrialState.") for _, cells in self.body]
+            others = set(map(str.lower, states)) - {"", *tools.FINISHED}
+            unknown = others - tools.FAILED - tools.UNFINISHED
+            if unknown and unknown == others and self.tool is tools.PLAIN:
+                continue
+            for (line, _), state in zip(self.body, states, strict=True):
+                if state.lower() in unknown:
+                    raise ValueError(
+                        f"line {line}, column {quoted(self.name(column))}: {quoted(state)} is no "
+                        "state of a trial; write finished, failed or stopped"
+                    )
+            del self.header.left[column]
+            return states
+        return [""] * len(self.body)
 
     def _take_metrics(self, names: Sequence[str], prefix: str) -> None:
         own = self._matching(self.tool.own, self.header.left)
@@ -112,12 +115,12 @@ class Columns:
         self.notes.append(f"took {whose} column {quoted(self.name(column))}{unit} as {meaning}")
 
     def _matching(self, pattern: str, columns: Iterable[int]) -> list[int]:
-        return [column for column in columns if re.fullmatch(pattern, self.name(column))]
+        return [at for at in columns if re.fullmatch(pattern, self.tool.spelled(self.name(at)))]
 
     def _spare_numbers(self) -> list[int]:
         prefix, left = self.tool.choice_prefix, self.header.left
         known = {*self._matching(self.tool.own, left)}
-        known |= {column for column, name in left.items() if prefix and name.startswith(prefix)}
+        known |= {*self._matching(f"{prefix}.+", left if prefix else ())}
         rest = (at for at, name in left.items() if at not in known and not _COUNTER.fullmatch(name))
         return list(filter(self._is_numeric, rest))
 

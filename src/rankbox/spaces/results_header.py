@@ -97,9 +97,9 @@ class Header:
         # A step of a pipeline or a nested configuration goes before the name.
         inner: dict[str, list[int]] = {}
         for column, name in self.left.items():
-            if name.startswith(prefix):
+            if (spelled := tool.spelled(name)).startswith(prefix):
                 inner.setdefault(_folded(_NESTING.split(name)[-1]), []).append(column)
-            elif not re.fullmatch(f"{tool.own}|{tool.results}|state|score", name):
+            elif not re.fullmatch(f"{tool.own}|{tool.results}|state|score", spelled):
                 inner.setdefault(_folded(name), []).append(column)
         for index, name in enumerate(names):
             if columns[index] is None and len(found := inner.pop(_folded(name), [])) == 1:

@@ -53,8 +53,8 @@ class Outcomes:
 
     def __iter__(self) -> Iterator[Outcome]:
         columns = self._columns
-        for (line, cells), state in zip(columns.body, columns.states(), strict=True):
-            if state and state.lower() not in tools.FINISHED | tools.FAILED:
+        for (line, cells), state in zip(columns.body, columns.states, strict=True):
+            if state.lower() in tools.UNFINISHED:
                 self.unfinished[state] += 1
             elif outcome := self._outcome(line, cells, state):
                 yield outcome

@@ -22,6 +22,10 @@ class Tool:
     blank_is_failure: bool = False
     """Otherwise a row with no result is unfinished."""
 
+    def spelled(self, name: str) -> str:
+        """As it writes a column's name. Where choices have no prefix, case tells columns apart."""
+        return name.lower().replace(" ", "_") if self.choice_prefix else name
+
 
 PLAIN = Tool()
 TOOLS = (
