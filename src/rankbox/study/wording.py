@@ -75,7 +75,7 @@ def verdict_text(summary: Summary) -> str:
     finding = "this setting scores" if gain.clear else "there is"
     sentence = f"Against {start}, {finding} {gain_text(summary)}."
     if summary.is_unmeasured:
-        sentence = f"Against {start}, the gain is not known."
+        sentence = f"Against {start}, this study has not measured the gain."
     elif gain.baseline is None and not summary.baseline.trials:
         sentence = f"There was no trial of {start}, so the gain is not known."
     elif gain.baseline is None:
