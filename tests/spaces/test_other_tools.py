@@ -41,7 +41,7 @@ def add(table, space=None, **options):
 
 def related(table, space, metrics=("score",)):
     space = as_space(space)
-    return read_related(as_file(table), space, {"answers": "scores"} | space.about(), metrics)
+    return read_related(as_file(table), space, {"answers": "scores"} | space.about(), metrics)[0]
 
 
 def optuna_study(f, count, **options):

@@ -71,7 +71,7 @@ def foreign_database(path):
     [
         (lambda path: path.write_text("x"), "not a rankbox study"),
         (foreign_database, "not a rankbox study"),
-        (lambda path: execute(path, "PRAGMA user_version = 4"), "newer study format 4"),
+        (lambda path: execute(path, "PRAGMA user_version = 5"), "newer study format 5"),
         (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
         (lambda path: execute(path, "UPDATE observations SET score = '{}'"), "damaged"),
     ],

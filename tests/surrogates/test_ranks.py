@@ -9,9 +9,10 @@ from scipy.stats import spearmanr
 
 from rankbox.model import Shape
 from rankbox.surrogates import signs
+from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.kernel import Kernel
-from rankbox.surrogates.ranks import Belief, RankModel
+from rankbox.surrogates.ranks import RankModel
 
 
 def bits(n):

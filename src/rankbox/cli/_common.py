@@ -62,6 +62,12 @@ seed_option = click.option(
     "--seed", type=click.IntRange(min=0), help="Repeats a run exactly.  [default: a fresh one]"
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+earlier_option = click.option(
+    "--earlier",
+    metavar="FILE",
+    multiple=True,
+    help="Learn from a related job's study or CSV file. It may be repeated.",
+)
 revise_option = click.option(
     "--revise", is_flag=True, help="Take a changed SPACE, and keep the study's trials."
 )

@@ -9,6 +9,7 @@ import click
 from rankbox.cli._common import (
     Duration,
     direction_of,
+    earlier_option,
     failed_job,
     revise_option,
     say,
@@ -40,6 +41,7 @@ NOTHING_LEFT = 3
     help="First hand out again the trials that have been pending for so long.",
 )
 @revise_option
+@earlier_option
 @seed_option
 def command(
     space: str,
@@ -54,6 +56,7 @@ def command(
     noisy: bool,
     again: float | None,
     revise: bool,
+    earlier: tuple[str, ...],
     seed: int | None,
 ) -> None:
     """Print the next trials of a study, a line of JSON each.
@@ -84,7 +87,7 @@ def command(
         settings = Settings.checked(
             choices, direction=direction, budget=budget, noisy=noisy, seed=seed, revise=revise,
             first=[{}] * choices.shape.allows(choices.defaults), shared=True,
-            minimize=lower, maximize=higher, limits=limits, has_units=True,
+            minimize=lower, maximize=higher, limits=limits, has_units=True, earlier=earlier,
         )  # fmt: skip
         loop = Loop(settings, study)
     with failed_job(StudyError), contextlib.closing(loop):

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rankbox.cli._common import failed_job, json_option, revise_option, say, seed_option, wrong_use
+from rankbox.cli._common import (
+    earlier_option,
+    failed_job,
+    json_option,
+    revise_option,
+    say,
+    seed_option,
+    wrong_use,
+)
 from rankbox.cli._running import (
     COUNT,
     FEW,
@@ -67,6 +75,7 @@ def _factor(ctx: click.Context, option: click.Parameter, value: float | None) ->
 @click.option("--study", metavar="FILE", help="Keep every trial here, and resume from it.")
 @click.option("--retry-failed", is_flag=True, help="Try the study's failed settings again.")
 @revise_option
+@earlier_option
 @click.option(
     "--shared", is_flag=True, help="No worker waits for a batch, and other runs may join the study."
 )
@@ -139,23 +148,23 @@ def _warn(tuning: "Tuning") -> None:
     if history.changes(tuning.baseline):
         start = template.to_paste(history.setting(tuning.baseline))
         say(f"The rules refuse the defaults, so gains are measured against:\n  {start}")
-    if not (history.file and history.rows and (earlier := history.file.earlier)):
+    if not (history.file and history.rows and (before := history.file.before)):
         return
     path = history.file.path
-    if (words := earlier.command or template.words) != template.words:
+    if (words := before.command or template.words) != template.words:
         say(
             f"Warning: {path} holds the scores of another command, and they will be reused:"
             f"\n  {shlex.join(words)}"
         )
-    for option in _other_options(earlier, history.about):
+    for option in _other_options(before, history.about):
         say(f"Warning: the scores in {path} had another {option}, and they will be reused.")
-    if edited := tuning.files.changed_since(earlier.files):
+    if edited := tuning.files.changed_since(before.files):
         say(
             f"Warning: {' and '.join(edited)} changed since the scores in {path} were measured, "
             f"and they will be reused. If they no longer hold, name another study, with --earlier "
             f"{shlex.quote(str(path))} to learn from this one."
         )
-    if (options := list(earlier.read_with)) != list(history.about.read_with):
+    if (options := list(before.read_with)) != list(history.about.read_with):
         say(
             f"Warning: the scores in {path} were read with "
             f"{shlex.join(options) or 'neither --score nor --decimal-comma'}, and they will be "
@@ -163,8 +172,8 @@ def _warn(tuning: "Tuning") -> None:
         )
 
 
-def _other_options(earlier: "About", now: "About") -> list[str]:
-    before, after = ({"prepare": own.prepare, **own.setup} for own in (earlier, now))
+def _other_options(then: "About", now: "About") -> list[str]:
+    before, after = ({"prepare": own.prepare, **own.setup} for own in (then, now))
     names = ("template", "prepare", "start", "ready", "warmup", "stop")
     return [f"--{name}" for name in names if before.get(name) != after.get(name)]
 

@@ -72,9 +72,9 @@ class Questions:
             raise
 
     @property
-    def earlier(self) -> About | None:
+    def before(self) -> About | None:
         """The study as it was opened, if this session resumes one."""
-        return self._file.earlier if self._file else None
+        return self._file.before if self._file else None
 
     @property
     def stop(self) -> Stop | None:

@@ -60,7 +60,7 @@ class Session:
                 folder = Path(f"{study}.previews").absolute() if study else None
                 self._previews = Previews(folder, timeout, workers)
                 resources.callback(self._previews.close)
-                if not self.questions.earlier:  # The command may have been edited since.
+                if not self.questions.before:  # The command may have been edited since.
                     self._previews.discard_kept()
                 if edited := self._previews.edited_files(self._recipe(space.defaults)):
                     self.warnings.append(

@@ -26,7 +26,7 @@ class View:
         """By a name that cannot be guessed, and that tells nothing of the page's token."""
         self._secret = secrets.token_bytes()
         self._favourite: tuple[object, dict[str, object]] = (None, {})
-        questions, earlier = session.questions, session.questions.earlier
+        questions, earlier = session.questions, session.questions.before
         # "More" stores a budget of the answers so far plus ten. The same command goes on with it.
         if earlier and questions.budget <= earlier.budget - _MORE <= questions.answered:
             questions.set_budget(earlier.budget)

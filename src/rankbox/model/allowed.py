@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -16,11 +16,13 @@ class NoAllowedSetting(ValueError):
     """The rules refused every setting that was tried."""
 
 
-def find_allowed(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Codes:
-    """A uniform allowed setting where those are common, and otherwise any."""
+def find_allowed(
+    shape: Shape, defaults: Codes, rng: "np.random.Generator", preferred: Iterable[Codes] = ()
+) -> Codes:
+    """The first `preferred` one, or a uniform one where those are common, or else any."""
     deadline = time.monotonic() + _SECONDS
     tried = 0
-    for tried, codes in enumerate(_guesses(shape, defaults, rng), 1):
+    for tried, codes in enumerate(itertools.chain(preferred, _guesses(shape, defaults, rng)), 1):
         if shape.allows(codes):
             return shape.canonical(codes)
         if time.monotonic() > deadline:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.aspects import ONE_SCORE, Aspects
+from rankbox.model.earlier import Earlier
 from rankbox.model.handle import Handle
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
@@ -77,6 +78,8 @@ class Context:
     """Only in a run that is shared or has instances, which only `auto` takes."""
     aspects: Aspects = ONE_SCORE
     """The aims and the limits."""
+    earlier: Sequence[Earlier] = ()
+    """Studies of related jobs, which only `auto` takes."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or Shape(self.n))

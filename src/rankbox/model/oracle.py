@@ -12,6 +12,7 @@ from rankbox.model.allowed import find_allowed
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.bits import Point
 from rankbox.model.context import Answers, Context, Feed, Proposal
+from rankbox.model.earlier import Earlier
 from rankbox.model.favourite import best_median
 from rankbox.model.handle import Handle, ReversedHandle, codes_of, point_of, score_of
 from rankbox.model.protocol import Search, Searcher
@@ -79,6 +80,7 @@ class Oracle:
     known: InitVar[Answers] = ()
     feed: Feed | None = None
     aspects: Aspects = ONE_SCORE
+    earlier: Sequence[Earlier] = ()
 
     def __post_init__(self, search: Searcher, known: Answers) -> None:
         self.queries = 0
@@ -111,6 +113,7 @@ class Oracle:
             batch=self.batch or 1,
             feed=self.feed,
             aspects=self.aspects,
+            earlier=self.earlier,
         )
         self._begin(search, context, known)
 
@@ -248,7 +251,7 @@ class Oracle:
             steps = self._started(search, replace(context, x0=self.first[0]), {})
         elif self.first or handles:
             steps = self._after_opening(search, context, handles)
-        elif self.shape.has_rule:
+        elif self.shape.has_rule or self.earlier:
             steps = self._started(search, replace(context, x0=self._any_start()), {})
         else:
             steps = self._started(search, context, {})
@@ -257,7 +260,8 @@ class Oracle:
 
     def _any_start(self) -> Codes:
         assert self.defaults is not None
-        return find_allowed(self.shape, self.defaults, stream(self.seed, "start"))
+        best = (codes for study in self.earlier for codes in study.leaders())
+        return find_allowed(self.shape, self.defaults, stream(self.seed, "start"), best)
 
     def _after_opening(self, search: Searcher, context: Context, known: list[Handle]) -> Search:
         if first := list(map(self.shape.canonical, self.first)):

@@ -57,6 +57,7 @@ def of_tuning(summary: Summary, template: Template) -> str:
             "setting": summary.setting(preset), **commands(preset), "value": lead.baseline,
             "gain": lead.size, "interval": lead.interval,
         }  # fmt: skip
+    document |= _earlier(summary)
     lines = (f'  "{key}": {exact_json(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}"
 
@@ -85,7 +86,7 @@ def of_status(summary: Summary) -> str:
     if best and summary.goal.is_named:
         document |= {"metrics": best.metrics, "within_limits": summary.within_limits}
         document |= _front(summary, lambda own: {})
-    return exact_json(document)
+    return exact_json(document | _earlier(summary))
 
 
 def exact_json(value: object) -> str:
@@ -101,6 +102,10 @@ def exact_json(value: object) -> str:
         return json.dumps(value, allow_nan=False)
     except (TypeError, ValueError):  # Such as a fraction, or infinity.
         return json.dumps(str(value))
+
+
+def _earlier(summary: Summary) -> Document:
+    return {"earlier": summary.on_earlier} if summary.earlier else {}
 
 
 def _front(summary: Summary, more: Callable[[Scored], Document]) -> Document:

@@ -100,9 +100,11 @@ def looks_like_bounds(given: object) -> bool:
 def described(description: Mapping[str, Any]) -> NamedChoice:
     """The choice of any kind that has this `description`."""
     name, default = description["name"], description["default"]
+    if kind := description.get("kind"):
+        raise ValueError(f"{name} is a choice of the kind {kind!r}, which needs a newer rankbox")
     if ends := description.get("real") or description.get("integer"):
-        kind = Real if "real" in description else Integer
-        choice = kind(*ends, log=description["log"], default=default).choice(name)
+        scale = Real if "real" in description else Integer
+        choice = scale(*ends, log=description["log"], default=default).choice(name)
     else:
         values = range(*description["range"]) if "range" in description else description["values"]
         choice = NamedChoice(name, values, description["ordered"], default)

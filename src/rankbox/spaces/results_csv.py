@@ -107,10 +107,11 @@ def read_results(
 
 def read_related(
     path: FilePath, space: Space, about: Mapping[str, Any], metrics: Collection[str]
-) -> list[RelatedRow]:
+) -> tuple[list[RelatedRow], bool | None]:
     """The finished rows of a related job's table, with what they have of this space and metrics.
 
     Results that have only numbers for names, as Optuna's `values_0`, are the `metrics` in order.
+    With the rows comes whether a lower score is better, if the tool that wrote them settles that.
     """
     choices, names = choice_cells(space, about), [name for name in metrics if name != "score"]
     wanted = [own.choice.name for own in choices]
@@ -126,7 +127,9 @@ def read_related(
             )
         columns.take_results(names, aims=names if names[1:] else (), plain=None)
         columns.require_results(names, needs_score=False)
-        return list(_related(Outcomes(columns, found, is_command=False, like=None), varied))
+        rows = list(_related(Outcomes(columns, found, is_command=False, like=None), varied))
+    tool = columns.tool if columns.score in columns.results else PLAIN
+    return rows, False if tool.maximizes else True if tool.unit else None
 
 
 @contextlib.contextmanager

@@ -1,9 +1,24 @@
-"""Study files of versions 1 and 2: how they read as version 3, and how they become it."""
+"""Study files of older versions: how they read as today's, and how they become it."""
 
 import dataclasses
 from typing import Any
 
 from rankbox.storage.record import SEARCH, Record
+
+SINCE_VERSION_3 = [
+    """CREATE TABLE pending (
+    trial INTEGER PRIMARY KEY, point BLOB NOT NULL, phase TEXT NOT NULL, note TEXT,
+    revision INTEGER NOT NULL, instance TEXT, worker TEXT, started REAL
+)""",
+    "CREATE TABLE spaces (revision INTEGER PRIMARY KEY, about TEXT NOT NULL)",
+]
+SINCE_VERSION_4 = [
+    "ALTER TABLE pending ADD COLUMN rival BLOB",
+    "CREATE TABLE earlier (id INTEGER PRIMARY KEY, name TEXT NOT NULL, trials TEXT NOT NULL)",
+    """CREATE VIEW comparisons AS
+    SELECT id, point AS a, rival AS b, CAST(score AS INTEGER) AS sign FROM observations
+    WHERE rival IS NOT NULL AND score != 'null'""",
+]
 
 MIGRATIONS = {
     1: [
@@ -16,9 +31,17 @@ MIGRATIONS = {
         "ALTER TABLE observations ADD COLUMN metrics TEXT",
         "ALTER TABLE observations ADD COLUMN seconds REAL",
         "ALTER TABLE observations ADD COLUMN is_cut INTEGER NOT NULL DEFAULT 0",
+        *SINCE_VERSION_3,
+    ],
+    3: [
+        "ALTER TABLE observations ADD COLUMN rival BLOB",
+        """INSERT INTO observations (trial, point, rival, score)
+        SELECT id, a, b, sign FROM comparisons ORDER BY id""",
+        "DROP TABLE comparisons",
+        *SINCE_VERSION_4,
     ],
 }
-"""The columns that each next version adds."""
+"""What makes a file of each version one of the next."""
 
 ANSWER_COLUMNS = {
     1: f"trial, point, '{SEARCH}', NULL, 0, NULL, score, NULL, NULL, 0",

@@ -18,6 +18,7 @@ from rankbox.spaces.space import NamedSpace, Space
 from rankbox.storage import older, record
 from rankbox.storage.about import About
 from rankbox.storage.database import Format, pragma
+from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.keys import codes_of
 from rankbox.storage.record import Record
 from rankbox.storage.revisions import Revisions, stored_space
@@ -34,26 +35,16 @@ class StudyFault(StudyError):
 _SYSTEM_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBUSY
 _SQLITE_FAULTS = sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY
 
-FORMAT = Format("study", b"RBOX", 3, "a rankbox study", StudyError)
-SINCE_VERSION_3 = (
-    """CREATE TABLE pending (
-    trial INTEGER PRIMARY KEY, point BLOB NOT NULL, phase TEXT NOT NULL, note TEXT,
-    revision INTEGER NOT NULL, instance TEXT, worker TEXT, started REAL
-)""",
-    "CREATE TABLE spaces (revision INTEGER PRIMARY KEY, about TEXT NOT NULL)",
-)
+FORMAT = Format("study", b"RBOX", 4, "a rankbox study", StudyError)
 SCHEMA = f"""
 {FORMAT.pragmas}
 CREATE TABLE about (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE observations (
     id INTEGER PRIMARY KEY, trial INTEGER NOT NULL, point BLOB NOT NULL, score TEXT NOT NULL,
     phase TEXT NOT NULL DEFAULT 'search', note TEXT, revision INTEGER NOT NULL DEFAULT 0,
-    instance TEXT, metrics TEXT, seconds REAL, is_cut INTEGER NOT NULL DEFAULT 0
+    instance TEXT, metrics TEXT, seconds REAL, is_cut INTEGER NOT NULL DEFAULT 0, rival BLOB
 );
-CREATE TABLE comparisons (
-    id INTEGER PRIMARY KEY, a BLOB NOT NULL, b BLOB NOT NULL, sign INTEGER NOT NULL
-);
-{";".join(SINCE_VERSION_3)};
+{";".join([*older.SINCE_VERSION_3, *older.SINCE_VERSION_4])};
 """
 
 
@@ -66,8 +57,9 @@ class Contents:
     pending: list[Record]
     comparisons: list[tuple[bytes, bytes, int]]
     earlier_spaces: list[dict[str, Any]]
+    earlier: Sequence[EarlierCopy] = ()
     is_older: bool = False
-    """Whether the file has an older version of the format."""
+    """Whether the file has a version of the format before 3."""
 
     def space(self) -> Space:
         return stored_space(self.about.space)
@@ -179,16 +171,19 @@ def as_study_error(path: FilePath) -> Iterator[None]:
 
 def fetch(database: sqlite3.Connection, skipped: int = 0) -> list[list[Any]]:
     """The rows of each table. They are decoded later, so that the file is held only briefly."""
-    columns = older.ANSWER_COLUMNS.get(pragma(database, "user_version"))
+    columns = older.ANSWER_COLUMNS.get(version := pragma(database, "user_version"))
+    scored = "observations" if version < 4 else "observations WHERE rival IS NULL"
     queries = [
         "SELECT key, value FROM about",
-        f"SELECT {columns or record.ANSWER_COLUMNS} FROM observations ORDER BY id "
+        f"SELECT {columns or record.ANSWER_COLUMNS} FROM {scored} ORDER BY id "
         f"LIMIT -1 OFFSET {skipped}",
         "SELECT a, b, sign FROM comparisons ORDER BY id",
     ]
     if not columns:
         queries.append(f"SELECT {record.PENDING_COLUMNS} FROM pending ORDER BY trial")
         queries.append("SELECT about FROM spaces ORDER BY revision")
+    if version >= 4:
+        queries.append("SELECT name, trials FROM earlier ORDER BY id")
     return [database.execute(query).fetchall() for query in queries]
 
 
@@ -198,6 +193,7 @@ def decoded(
     comparisons: list[Any],
     asked: list[Any] | None = None,
     spaces: Sequence[Any] = (),
+    earlier: Sequence[Any] = (),
 ) -> Contents:
     about = {key: json.loads(value) for key, value in entries}
     answers = list(map(record.answer_from, observations))
@@ -205,5 +201,8 @@ def decoded(
         answers, pending = older.upgraded(about, answers)
     else:
         pending = list(map(record.pending_from, asked))
-    earlier = [json.loads(text) for (text,) in spaces]
-    return Contents(About.of_entries(about), answers, pending, comparisons, earlier, asked is None)
+    layouts = [json.loads(text) for (text,) in spaces]
+    copies = [EarlierCopy(*row) for row in earlier]
+    return Contents(
+        About.of_entries(about), answers, pending, comparisons, layouts, copies, asked is None
+    )

@@ -8,7 +8,7 @@ import sqlite3
 import threading
 import uuid
 import weakref
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from rankbox.model.checks import FilePath
@@ -17,6 +17,7 @@ from rankbox.storage import older, presence, record, store
 from rankbox.storage.about import COMPARISONS, About
 from rankbox.storage.database import pragma, successor
 from rankbox.storage.differences import mismatch, space_change
+from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.lock import shared_lock, writer_lock
 from rankbox.storage.record import Record
 from rankbox.storage.revisions import Revisions, SpaceEntries
@@ -33,7 +34,7 @@ class StudyFile:
 
     about: About
     """The stored one with this run's arguments, as the run begins."""
-    earlier: About | None
+    before: About | None
     """As it was before the run."""
     revisions: Revisions
     _written: About | None
@@ -61,11 +62,11 @@ class StudyFile:
             self._made = [] if shared or location.exists() else [location]
             resources.callback(_remove, self._unwanted)  # After the writer, and before the lock.
             self._writer = resources.enter_context(contextlib.closing(Writer(location, shared)))
-            if not self.earlier:
+            if not self.before:
                 self._create()
             if self.worker:
                 with self.turn():  # Another process may have made or revised it since.
-                    if self._fetch(len(self.contents.answers)).about != self.earlier:
+                    if self._fetch(len(self.contents.answers)).about != self.before:
                         self._describe(self._fetch())
                     self.save(self.about)
                 resources.callback(_let_go, location, self._writer, self.worker, requeues)
@@ -129,11 +130,24 @@ class StudyFile:
 
     def add_comparison(self, about: About, a: bytes, b: bytes, sign: int) -> None:
         with self._writing(about) as database:
-            database.execute("INSERT INTO comparisons VALUES (NULL, ?, ?, ?)", (a, b, sign))
+            database.execute(
+                "INSERT INTO observations (trial, point, rival, score) "
+                "VALUES (1 + (SELECT coalesce(max(id), 0) FROM observations), ?, ?, ?)",
+                (a, b, sign),
+            )
 
     def remove_last_comparison(self, about: About) -> None:
         with self._writing(about) as database:
-            database.execute("DELETE FROM comparisons WHERE id = (SELECT max(id) FROM comparisons)")
+            database.execute(
+                "DELETE FROM observations WHERE id = (SELECT max(id) FROM comparisons)"
+            )
+
+    def keep_earlier(self, copies: Sequence[EarlierCopy]) -> None:
+        """In place of those that it has."""
+        with self.turn() as database, store.as_study_error(self.path):
+            database.execute("DELETE FROM earlier")
+            rows = [(copy.name, copy.text) for copy in copies]
+            database.executemany("INSERT INTO earlier VALUES (NULL, ?, ?)", rows)
 
     def _claim(self, location: Path, resources: contextlib.ExitStack) -> None:
         if location.exists():
@@ -157,21 +171,21 @@ class StudyFile:
         about = self._wanted
         self.contents = stored or Contents(about, [], [], [], [])
         """As the file was when it was opened."""
-        self.earlier = self._written = stored.about if stored else None
+        self.before = self._written = stored.about if stored else None
         self.is_revised = self.is_outdated = False
         """Whether this run has changed the space, and whether another has since."""
         spaces: list[SpaceEntries] = list(self.contents.earlier_spaces)
-        if earlier := self.earlier:
-            if cause := mismatch(earlier, about):
+        if before := self.before:
+            if cause := mismatch(before, about):
                 raise StudyError(f"{self.path} {cause}; name another study file")
-            if cause := space_change(earlier.space, about.space):
+            if cause := space_change(before.space, about.space):
                 if not self._may_revise:
                     revise = ", or keep its trials with revise=True or --revise"
                     cure = "" if about.answers == COMPARISONS else revise
                     raise StudyError(f"{self.path} {cause}; name another study file{cure}")
-                spaces.append(earlier.space)
+                spaces.append(before.space)
                 self.is_revised = True
-            about = earlier.continued(about, self.is_revised)
+            about = before.continued(about, self.is_revised)
         self.seed = settled_seed(about.seed)
         self.about = dataclasses.replace(about, seed=self.seed)
         self.revisions = Revisions([*spaces, about.space])
@@ -193,12 +207,14 @@ class StudyFile:
         if (version := pragma(database, "user_version")) == store.FORMAT.version:
             return
         contents = self._fetch()
-        steps = (older.MIGRATIONS[old] for old in range(version, store.FORMAT.version))
-        for statement in (*(line for step in steps for line in step), *store.SINCE_VERSION_3):
-            database.execute(statement)
+        for old in range(version, store.FORMAT.version):
+            for statement in older.MIGRATIONS[old]:
+                database.execute(statement)
         database.execute(f"PRAGMA user_version = {store.FORMAT.version}")
-        ids = [id for (id,) in database.execute("SELECT id FROM observations ORDER BY id")]
-        numbers = zip((row.number for row in contents.answers), ids, strict=True)
+        if not contents.is_older:
+            return
+        ids = database.execute("SELECT id FROM observations WHERE rival IS NULL ORDER BY id")
+        numbers = [(row.number, id) for row, (id,) in zip(contents.answers, ids, strict=True)]
         database.executemany("UPDATE observations SET trial = ? WHERE id = ?", numbers)
         for row in contents.pending:
             _insert(database, row)

@@ -27,6 +27,7 @@ def as_result(summary: Summary, max_arity: int | None) -> Result:
         metrics=dict(best.metrics) if best.has_names else {},
         within_limits=summary.within_limits,
         front=front if summary.goal.is_front else None,
+        earlier=tuple(summary.on_earlier),
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from rankbox.model.oracle import Stop
 from rankbox.storage import presence
 from rankbox.storage.about import SCORES, About, Plan, VerdictEntry, space_entries
+from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.keys import key_of
 from rankbox.storage.record import ADDED, VERDICT, Record
 from rankbox.storage.store import as_study_error
@@ -94,6 +95,15 @@ class History(Trials):
         keys = self.by_key if self.space.shape.has_rule else ()
         refused = frozenset(key for key in keys if not self.allows(key))
         self.about = replace(self.about, stop=None, verdict=None, instances=split, refused=refused)
+
+    def keep_earlier(self, copies: Sequence[EarlierCopy]) -> None:
+        """Beside those that it has. Each takes the place of one with its name or its trials."""
+        kept = {copy.name: copy for copy in (*self.earlier_copies, *copies)}.values()
+        distinct = list({copy.text: copy for copy in kept}.values())
+        if distinct != list(self.earlier_copies):
+            self._take_earlier(distinct)
+            if self.file:
+                self.file.keep_earlier(distinct)
 
     def inherit(self) -> None:
         self.about = replace(self.about, inherited=self.last_number)
@@ -264,8 +274,8 @@ class History(Trials):
 
     def _on_limits(self) -> Iterator[Note]:
         """Another bound was surely given on purpose. A missing limit may be forgotten."""
-        if self.file and self.file.earlier:
+        if self.file and self.file.before:
             kept = {(limit.name, limit.is_upper) for limit in self.goal.limits}
-            for limit in Goal.stored(self.file.earlier).limits:
+            for limit in Goal.stored(self.file.before).limits:
                 if (limit.name, limit.is_upper) not in kept:
                     yield Note(Kind.LIMIT_DROPPED, limit=limit)

@@ -21,6 +21,7 @@ from rankbox.study import wording
 from rankbox.study.as_result import as_result
 from rankbox.study.bounds import check_units
 from rankbox.study.budget import Budget
+from rankbox.study.earlier.reading import read_earlier
 from rankbox.study.favourite import Named, favourite
 from rankbox.study.goal import ranked
 from rankbox.study.history import History, about_of
@@ -57,6 +58,7 @@ class Loop:
         course: Callable[[Run], Stage[Stop | None]] = course_of,
     ) -> None:
         about, file = about or about_of(settings), None
+        earlier = list(read_earlier(settings, path))
         if path is not None:
             file = StudyFile(path, about, settings.revise, settings.shared, is_driven)
             about = file.about
@@ -74,6 +76,7 @@ class Loop:
             if is_run:
                 check_units(history.goal, history.about)
                 history.begin_run()
+                history.keep_earlier(earlier)
             budget = Budget(history, settings.budget, settings.seconds)
             self.run = Run(settings, history, SearchStage(settings, history), budget, is_guarded)
             self._restart()

@@ -21,6 +21,10 @@ _LUCKIEST = "The best single trial, with {first},"
 _PRESET = "the best of the settings to try first ({few})"
 _GONE = "{count:,} more have a value that is gone. They stay in the file"
 _DISAGREE = "disagree with {results} from elsewhere, as with {few}"
+_ORDER = "The order of the earlier study {all} "
+_FORETOLD = (
+    ": it foretold the better of two trials in {count}% of the pairs, over {total:,} settings."
+)
 _EARLIER = (
     "Results of another input, machine or version belong in a new study, as --earlier (earlier= in "
     "Python)."
@@ -99,6 +103,12 @@ class Kind(enum.Enum):
         "The front leaves out {settings} with fewer than {total} trials, since a good score may be "
         "luck. With a larger budget, the search repeats the promising ones."
     )
+    EARLIER_HELD = _ORDER + "held here" + _FORETOLD
+    EARLIER_PARTLY_HELD = _ORDER + "may have held in part" + _FORETOLD
+    EARLIER_DID_NOT_HOLD = _ORDER + "is not shown to hold here" + _FORETOLD
+    EARLIER_REVERSED = _ORDER + "was reversed here" + _FORETOLD
+    EARLIER_UNTOLD = "The trials are too few to tell whether the order of {all} holds here."
+    EARLIER_LACKS = "The earlier study {all} has no order of {cause} to compare with."
     LIMIT_DROPPED = "The study had the limit {limit}, and this run goes on without it."
     REVISED = "The space is revised, and the search learns from {count:,} earlier trials."
     NEW_CHOICES = "They count as having the default of each new choice: {all}."

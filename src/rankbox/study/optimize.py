@@ -75,6 +75,8 @@ def maximize(
         instances: inputs of any kind. Then it calls `f(setting, instance)`, and compares scores
             only within an instance.
         test_instances: those for the verdict, which the search never sees.
+        earlier: the study files or CSV files of related jobs. Their order guides the search, as
+            far as the new trials bear it out.
 
     Returns:
         The best setting `x`, its `value`, the number of `queries`, and why it came to a `stop`.

@@ -61,3 +61,5 @@ class Result(Outcome):
     """If not, no trial has kept the limits, and `x` came nearest."""
     front: Sequence[Tradeoff] | None = field(default=None, kw_only=True)
     """With several aims: the settings that no other beats in all, from the best in the first."""
+    earlier: Sequence[str] = field(default=(), kw_only=True)
+    """A sentence for each earlier study, on whether its order held here."""

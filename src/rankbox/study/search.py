@@ -170,13 +170,14 @@ class SearchStage:
         if self._is_shared or self._instances:
             # Each process that joins starts a search, and two must not draw the same numbers.
             fresh = dataclasses.replace(settings, seed=settings.seed + (inherited << 64))
-            return fresh.oracle(known, Feed(self._running(), len(self._instances)))
+            return fresh.oracle(known, Feed(self._running(), len(self._instances)), history.earlier)
         # All that is stored is replayed, even past a budget that has shrunk since.
         budget = None if settings.verdict else settings.budget
         most = budget and len(known) + replayed + max(0, budget - history.count)
         tried = {row.key for row in rows}
         opening = tuple(x for x in settings.opening if history.key(x) not in tried)
-        return dataclasses.replace(settings, budget=most, opening=opening).oracle(known)
+        rest = dataclasses.replace(settings, budget=most, opening=opening)
+        return rest.oracle(known, earlier=history.earlier)
 
     def _heritage(self, rows: list[Record]) -> list[Record]:
         """Those that the search learns from. Without noise, that is each setting's first score."""

@@ -3,7 +3,8 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypedDict, Unpack
 
@@ -13,7 +14,9 @@ from rankbox import algorithms
 from rankbox.algorithms._noise import with_repeats
 from rankbox.model import Algorithm, Model, Search, checks
 from rankbox.model.aspects import ONE_SCORE
+from rankbox.model.checks import FilePath
 from rankbox.model.context import Answers, Feed
+from rankbox.model.earlier import Earlier
 from rankbox.model.fed_oracle import FedOracle, InstanceOracle
 from rankbox.model.oracle import Oracle
 from rankbox.model.randomness import settled_seed
@@ -56,6 +59,7 @@ class Keywords(TypedDict, total=False):
     limits: Iterable[str] | None
     instances: Iterable[Any] | None
     test_instances: Iterable[Any] | None
+    earlier: FilePath | Iterable[FilePath] | None
 
 
 class StudyKeywords(Keywords, total=False):
@@ -102,6 +106,8 @@ class Settings:
     """Whether the search is over, and only the ending is left."""
     origin: Codes
     """What trimming puts a choice back to: its value in `x0`, or its default."""
+    earlier: tuple[str, ...]
+    """The paths of related jobs' studies and tables."""
 
     @property
     def n(self) -> int:
@@ -110,7 +116,8 @@ class Settings:
     @property
     def reads_history(self) -> bool:
         """Whether the run needs more of its trials than an oracle keeps."""
-        return self.verdict or self.shared or self.goal.is_named or self.instances is not None
+        has_groups = self.instances is not None or bool(self.earlier)
+        return self.verdict or self.shared or self.goal.is_named or has_groups
 
     @classmethod
     def checked(
@@ -142,6 +149,8 @@ class Settings:
             _require_auto(chosen, model, "go on without waiting for its answers")
         if shared and batch is not None:
             raise ValueError("a shared run proposes for each free worker, so it takes no batch")
+        if earlier := _paths(given.get("earlier")):
+            _require_auto(chosen, model, "learn from earlier studies")
         opening, origin = _opening(space, x0, given.get("first")), space.defaults
         if verdict and x0 is not None:
             origin = opening[0]
@@ -168,13 +177,17 @@ class Settings:
             shared=shared,
             finish=finish,
             origin=origin,
+            earlier=earlier,
         )
 
-    def oracle(self, known: Answers = (), feed: Feed | None = None) -> Oracle:
+    def oracle(
+        self, known: Answers = (), feed: Feed | None = None, earlier: Sequence[Earlier] = ()
+    ) -> Oracle:
         """A new oracle at the start of this run, which learns from the `known` answers."""
         search, goal = self.algorithm.search, self.goal
         if self.noisy and not self.algorithm.handles_noise:
             search = with_repeats(search)
+        takes_earlier = self.algorithm is algorithms.get("auto") and self.model.arity is None
         kind = Oracle if feed is None else InstanceOracle if feed.instances else FedOracle
         return kind(
             search,
@@ -192,6 +205,7 @@ class Settings:
             known=known,
             feed=feed,
             aspects=goal.aspects or ONE_SCORE,
+            earlier=earlier if takes_earlier else (),
         )
 
 
@@ -210,6 +224,14 @@ def _goal(given: _AnyKeywords) -> Goal:
 
 def _count(given: _AnyKeywords, name: str) -> int | None:
     return None if given.get(name) is None else checks.whole_number(given.get(name), name, 1)
+
+
+def _paths(earlier: Any) -> tuple[str, ...]:
+    is_one = isinstance(earlier, str | bytes | Mapping) or not isinstance(earlier, Iterable)
+    given = [] if earlier is None else [earlier] if is_one else list(earlier)
+    for odd in (path for path in given if not isinstance(path, str | os.PathLike)):
+        raise TypeError(f"earlier takes the paths of studies or CSV files, not {odd!r}")
+    return tuple(dict.fromkeys(map(os.fsdecode, given)))
 
 
 def _require_auto(algorithm: Algorithm, model: Model, feat: str) -> None:

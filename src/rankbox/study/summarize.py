@@ -15,6 +15,7 @@ from rankbox.storage.record import ADDED
 from rankbox.study import amounts
 from rankbox.study.account import Account, Worth
 from rankbox.study.clashes import on_clashes
+from rankbox.study.earlier.worth import on_earlier
 from rankbox.study.favourite import Named, favourite
 from rankbox.study.front import LEAST_REPEATS, front_of
 from rankbox.study.goal import Metrics
@@ -56,7 +57,8 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
         summary = replace(summary, front=front, unconfirmed=unconfirmed)
     summary = replace(summary, since_gain=_since_gain(trials, summary.front or [best]))
     added = _on_added(trials, evidence, summary) if summary.counts.added else ()
-    return replace(summary, asides=[*_asides(trials, summary), *added])
+    earlier = list(on_earlier(trials)) if trials.earlier else ()
+    return replace(summary, asides=[*_asides(trials, summary), *added], earlier=earlier)
 
 
 def _stop(trials: Trials) -> Stop | None:

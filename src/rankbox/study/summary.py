@@ -126,10 +126,16 @@ class Summary:
     """On how the verdict came about."""
     asides: Sequence[Note] = ()
     """The other notes, as on results from elsewhere."""
+    earlier: Sequence[Note] = ()
+    """One for each earlier study, on what it was worth."""
 
     @property
     def sentences(self) -> list[str]:
-        return [sentence(note, self.about) for note in (*self.remarks, *self.asides)]
+        return [sentence(own, self.about) for own in (*self.remarks, *self.asides, *self.earlier)]
+
+    @property
+    def on_earlier(self) -> list[str]:
+        return [sentence(note, self.about) for note in self.earlier]
 
     @property
     def has_ended(self) -> bool:

@@ -8,12 +8,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from rankbox.model.checks import FilePath
+from rankbox.model.earlier import Earlier
 from rankbox.model.favourite import Agreement
 from rankbox.model.handle import Handle
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.spaces.space import Space
 from rankbox.storage.about import About, InstanceNames
+from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.keys import codes_of, key_of, table_of
 from rankbox.storage.record import ADDED, Record
 from rankbox.storage.revisions import Revisions
@@ -21,6 +23,7 @@ from rankbox.storage.store import Contents, as_study_error, read_rows
 from rankbox.storage.written import written_space
 from rankbox.study import amounts, bounds
 from rankbox.study.baseline import changes, put_back, put_back_as_rules_allow
+from rankbox.study.earlier.placing import placed
 from rankbox.study.goal import Goal, ranked
 from rankbox.study.units import MEASURED
 
@@ -36,6 +39,9 @@ class Trials:
         self.with_verdict = bool(about.plan) if about.with_verdict is None else about.with_verdict
         self.revision = 0
         self.comparisons: Sequence[tuple[bytes, bytes, int]] = ()
+        self.earlier_copies: Sequence[EarlierCopy] = ()
+        self.earlier: Sequence[Earlier] = ()
+        """Those copies, as the search sees them."""
         self._allowed: dict[bytes, bool] = {}
         origin = about.origin
         if about.baseline and not origin and space.shape.allows(space.defaults):
@@ -312,7 +318,12 @@ class Trials:
         if any(row.state == "cut" for row in contents.answers):
             self.goal = dataclasses.replace(self.goal, has_cuts=True)
         self.revision, self.comparisons = revisions.latest, contents.comparisons
+        self._take_earlier(contents.earlier)
         self._take_in(contents, revisions)
+
+    def _take_earlier(self, copies: Sequence[EarlierCopy]) -> None:
+        self.earlier_copies = copies
+        self.earlier = [placed(copy.trials, self.space, self.goal) for copy in copies]
 
     def _take_in(self, contents: Contents, revisions: Revisions) -> None:
         """More answers, and all the pending trials."""

@@ -81,12 +81,16 @@ class Encoding:
         self._neutral = np.concatenate([past_middle * self._height, marked_share * 0.5**0.5])
         self._needing_a_value = np.flatnonzero(shape.unset[self._ramped] & (self._foot > 0))
 
-    def __call__(self, codes: Codes) -> Floats:
-        """A row for each row of codes."""
-        rows = self._rows(codes)
-        if not self.shape.has_conditions:
-            return rows
-        return np.where(self.shape.active(codes)[:, self._owner], rows, self._neutral)
+    def __call__(self, codes: Codes, is_known: NDArray[np.bool_] | None = None) -> Floats:
+        """A row for each row of codes. A code that is not known counts as inactive."""
+        rows, counts = self._rows(codes), is_known
+        if self.shape.has_conditions:
+            counts = self.shape.active(codes) & (True if is_known is None else is_known)
+        return rows if counts is None else np.where(self.columns(counts), rows, self._neutral)
+
+    def columns(self, by_choice: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Each choice's mark, for each of its columns."""
+        return by_choice[..., self._owner]
 
     def _rows(self, codes: Codes) -> Floats:
         if self.shape.is_bits:

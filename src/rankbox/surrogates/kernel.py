@@ -94,19 +94,34 @@ class Kernel:
         rates = 2 * self._scale**2
         return rates * self.variance, (rates * (rows - at)).T * self(at[None], rows)
 
-    def slope(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> Floats:
-        """Of the log evidence, by each of the logs (Rasmussen and Williams 2006, eq. 5.27)."""
+    def slope(
+        self,
+        rows: Floats,
+        covariance: Floats,
+        solution: signs.Solution,
+        factors: Floats | float = 1,
+    ) -> Floats:
+        """Of the log evidence, by each of the logs (Rasmussen and Williams 2006, eq. 5.27).
+
+        The `factors` are on the noise of each row.
+        """
         surprise = (np.outer(solution.weights, solution.weights) - solution.inverse) / 2
         pull = surprise * covariance
         by_column = 2 * (np.einsum("ij,ij->j", pull @ rows, rows) - pull.sum(axis=0) @ rows**2)
         by_group = np.bincount(self._group, by_column) * self._reach * self.relevance
         by_reach = by_group.sum() - pull.sum() * self._reach / math.expm1(self._reach)
-        by_noise = self.noise * np.trace(surprise)
+        by_noise = self.noise * np.sum(surprise.diagonal() * factors)
         return np.append(by_group - self.relevance * by_group.sum(), [by_reach, by_noise])
 
-    def improved(self, rows: Floats, covariance: Floats, solution: signs.Solution) -> "Kernel":
+    def improved(
+        self,
+        rows: Floats,
+        covariance: Floats,
+        solution: signs.Solution,
+        factors: Floats | float = 1,
+    ) -> "Kernel":
         """After one step of RMSprop up the evidence and the prior."""
-        slope = self.slope(rows, covariance, solution)
+        slope = self.slope(rows, covariance, solution, factors)
         slope -= (self._logs - self._prior) / self._prior_variance
         better = copy.copy(self)
         better._pace = 0.8 * self._pace + 0.2 * slope**2

@@ -38,21 +38,18 @@ class RankScale:
         is_noisy: bool,
     ) -> None:
         self._encoding, self._is_noisy, self._rows = encoding, is_noisy, encoding(codes)
-        order = np.lexsort((-losses, ~is_bound))
-        rows, merits, bounds = self._rows[order], -losses[order], int(is_bound.sum())
-        model, known = RankModel(encoding, is_noisy), merits[bounds:]
-        for place, row in enumerate(rows):
-            model.insert(place, row, place > bounds and merits[place] == merits[place - 1])
-        above = np.searchsorted(known, merits[:bounds]).clip(max=len(known) - 1)
+        model, known = RankModel(encoding, is_noisy), np.sort(-losses[~is_bound])
+        ceilings = model.fill(self._rows, -losses, is_bound, np.zeros(len(codes), np.intp))
         with blas.one_thread(workers_rest=True):
             for _ in range(1 + _MORE_STEPS):
-                belief = model.fit((bounds + above).tolist())
+                belief = model.fit(ceilings)
+            assert belief
             pinned, row = belief.pinned(), encoding(own[None])
         self._gains, self._height = pinned.gains_over(row[0]), pinned.predict(row)[0]
         # Without noise, what no smooth model explains is part of the truth.
         self._unexplained = 0 if is_noisy else 2 * belief.noise
         self._relevance = model.relevance[encoding.group]
-        heights = np.sort(belief.heights[bounds:])
+        heights = np.sort(belief.heights[-len(known) :])
         wild = int(np.ceil(_WILD_SHARE * len(known))) * is_noisy
         kept = slice(wild, len(known) - wild)
         if len(set(known[kept].tolist())) > 1:

@@ -9,9 +9,9 @@ import numpy as np
 from rankbox.model.context import Leads
 from rankbox.model.shape import Codes
 from rankbox.surrogates import blas, signs
+from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.kernel import Kernel
-from rankbox.surrogates.ranks import Belief
 
 _STEPS, _UNEVENNESS, _LEAST_NOISE = 30, 1.5, 0.003
 _LINEAR = 10

@@ -36,9 +36,10 @@ def plus_diagonal(matrix: Floats, diagonal: Floats | float) -> Floats:
     return total
 
 
-def solve(covariance: Floats, sites: Floats) -> Solution:
+def solve(covariance: Floats, sites: Floats, expected: Floats | float = 0) -> Solution:
+    """From the prior of the quantities: their covariance, and what they are `expected` to be."""
     inverse = np.asarray(np.linalg.inv(plus_diagonal(covariance, 1 / sites[:, 0])), float)
-    return Solution(inverse @ (sites[:, 1] / sites[:, 0]), inverse)
+    return Solution(inverse @ (sites[:, 1] / sites[:, 0] - expected), inverse)
 
 
 def refined(
@@ -61,7 +62,11 @@ def refined(
 
 
 def log_evidence(
-    solution: Solution, sites: Floats, is_zero: NDArray[np.bool_], exact: float = EXACT
+    solution: Solution,
+    sites: Floats,
+    is_zero: NDArray[np.bool_],
+    exact: float = EXACT,
+    expected: Floats | float = 0,
 ) -> float:
     """The log of the prior's chance of all these facts, up to a term in their number.
 
@@ -69,7 +74,7 @@ def log_evidence(
     """
     mean, variance = _cavities(solution, sites, exact)
     measured, spread = sites[:, 1] / sites[:, 0], variance + 1 / sites[:, 0]
-    of_sites = np.linalg.slogdet(solution.inverse)[1] - measured @ solution.weights
+    of_sites = np.linalg.slogdet(solution.inverse)[1] - (measured - expected) @ solution.weights
     scales = 2 * normal.log_cdf(mean / np.sqrt(variance))
     scales += np.log(spread) + (mean - measured) ** 2 / spread
     return float(of_sites + scales[~is_zero].sum()) / 2

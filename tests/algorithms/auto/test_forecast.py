@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from rankbox.algorithms.auto.ascent import Ascent
-from rankbox.algorithms.auto.forecast import forecast_for
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.model import Context, Handle, Model, Shape
 from rankbox.model.rules import RunModel
 from rankbox.model.shape import Conditions
+from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.failures import FailureModel
-from rankbox.surrogates.ranks import Belief
 
 LONG = 10**6
 
@@ -29,7 +29,7 @@ class Run:
     def __init__(self, shape, loss, seed=1):
         self.asked, self.rng, self._loss = set(), np.random.default_rng(seed), loss
         context = Context(shape.n, self.rng, None, None, False, print, shape)
-        self.forecast = forecast_for(context, lambda x: tuple(x) not in self.asked)
+        self.forecast = Forecast(context, lambda x: tuple(x) not in self.asked)
         self._rules = RunModel(shape.n, Model(), shape)
 
     def hear(self, codes):

@@ -22,8 +22,14 @@ BEST = np.array([1, 0, 2, 1, 6, 3])
 
 def start(shape=SHAPE, instances=30, seed=0, opening=None, is_noisy=False):
     opening = [np.zeros(shape.n, np.int64)] if opening is None else opening
-    context = Context(shape.n, np.random.default_rng(seed), None, None, is_noisy, print, shape)
-    return InstanceSearch(context, Feed(instances=instances, first=opening))
+    feed, named = Feed(instances=instances, first=opening), []
+    rng = np.random.default_rng(seed)
+    search = InstanceSearch(
+        Context(shape.n, rng, None, None, is_noisy, named.append, shape, feed=feed), feed
+    )
+    search.named = named
+    next(search.search())
+    return search
 
 
 def loss(codes):
@@ -36,13 +42,13 @@ def erratic(codes, instance, scatter=0.5):
 
 
 def tell(search, codes, instance, cost):
-    # The point goes unpacked, whatever the shape, since only `favourite` below reads it.
+    # The point goes unpacked, whatever the shape.
     rules = RunModel(len(codes), Model(), Shape(len(codes), 9))
-    search.hear(codes, instance, Handle(codes, None if cost is None else -cost, rules))
+    search.hear([Handle(codes, None if cost is None else -cost, rules)], [instance])
 
 
 def favourite(search):
-    return search.favourite().bits
+    return search.named[-1].bits
 
 
 def drive(search, cost, runs, width=1, looks=False):
@@ -57,7 +63,7 @@ def drive(search, cost, runs, width=1, looks=False):
         run = running.pop(0)
         tell(search, run.codes, run.instance, cost(run.codes, run.instance))
         if looks:
-            search.favourite()
+            search._feed.leads(run.codes, BEST[None])
 
 
 @pytest.mark.parametrize("width", [1, 8])
@@ -72,7 +78,7 @@ def test_it_finds_a_good_setting_and_spends_little_on_poor_ones(width):
     assert len({i for _, i in made[:30]}) < len({i for _, i in made})
 
 
-def test_neither_a_rescaling_of_each_instance_nor_a_look_at_the_favourite_changes_a_run():
+def test_neither_a_rescaling_of_each_instance_nor_a_look_at_the_leads_changes_a_run():
     def rescaled(codes, instance):
         return (np.log, np.sqrt, lambda x: -1 / x)[instance % 3](
             erratic(codes, instance)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rankbox
-from rankbox.algorithms.auto.forecast import forecast_for
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.model import Context, Handle, Model, Shape
 from rankbox.model.rules import RunModel
 from rankbox.study.goal import Goal
@@ -36,7 +36,7 @@ def test_a_proposal_costs_no_more_after_many_answers_than_after_a_few_hundred(wo
     shape, rng = Shape(12), np.random.default_rng(1)
     rules, weights = RunModel(12, Model(), shape), rng.normal(size=12)
     context = Context(shape.n, rng, None, None, False, print, shape)
-    forecast, costs = forecast_for(context, lambda codes: True), []
+    forecast, costs = Forecast(context, lambda codes: True), []
     for count in (400, 1200):
         for codes in rng.integers(2, size=(count, 12), dtype=np.uint8):
             score = None if codes.sum() > 7 else weights @ codes
@@ -54,7 +54,7 @@ def test_of_thousands_of_answers_at_once_it_reads_few_and_keeps_the_best(aims):
     goal, table = Goal.checked("maximize", None, ["c <= 0"], None, aims), rng.normal(size=(3000, 3))
     ranks = [goal.rank(goal.compared(dict(zip("abc", row, strict=True)))) for row in table.tolist()]
     context = Context(shape.n, rng, None, None, False, print, shape, aspects=goal.aspects)
-    forecast = forecast_for(context, lambda codes: True)
+    forecast = Forecast(context, lambda codes: True)
     real = RankModel.insert
     with mock.patch.object(RankModel, "insert", autospec=True, side_effect=real) as insert:
         forecast.hear([(shape.draw(rng), rank) for rank in ranks])

@@ -1,5 +1,6 @@
 """What a trial is worth: its expected improvement, or the volume that it may add to a front."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from rankbox.algorithms.auto.surrogate import Surrogate
 from rankbox.model import Context, ranks
 from rankbox.model.aspects import aspects_of
 from rankbox.model.shape import Codes
+from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.hypervolume import OpenRegion, is_undominated
 from rankbox.surrogates.normal import log_improvement
@@ -20,6 +22,10 @@ _BEST_KEPT = 32
 _REACH = 0.5
 # Some gap in a front is nearly always worth more than a gamble. Tuned: docs/goals-benchmark.md.
 _FRONT_EXPLORATION = 0.5
+# Each proposal multiplies a tilt by a factor between these.
+_TILTS = 0.5, 2
+# In standard errors of its effect: what a change of the baseline must promise to be tried.
+_RELUCTANCE = 0.25
 
 
 class ExpectedImprovement:
@@ -30,13 +36,18 @@ class ExpectedImprovement:
     crosses = 0
     """How many crosses of the front's members to consider for each proposal."""
 
+    def __init__(self, rng: "np.random.Generator") -> None:
+        self._rng = rng
+
     def worth(
         self, model: Surrogate, best: Codes, pending: list[Codes], exploration: float
     ) -> Worth:
         """On a log scale. `exploration` is a factor on the model's doubt."""
-        belief = model.aims[0].belief
-        if not (belief and (model.aspects.is_one_order or model.is_within().any())):
+        belief, has_none = model.aims[0].belief, not model.observations
+        if not (belief and (model.aspects.is_one_order or has_none or model.is_within().any())):
             return model.log_chance
+        if model.aims[0].process.is_chaotic:
+            return _possible_truth(model, belief, best, self._rng)
         gains = belief.gains_over(model.row(best))
 
         def worth(codes: Codes) -> Floats:
@@ -48,11 +59,14 @@ class ExpectedImprovement:
 
     def is_gain(self, model: Surrogate, new: Observation) -> bool:
         """Whether the observation that was added last is progress."""
-        return len(model.observations) == 1 or model.observations[-2].rank < new.rank
+        rivals = (x for x in reversed(model.observations) if x.group == new.group and x is not new)
+        return all(each.rank < new.rank for each in rivals)
 
     def leaders(self, model: Surrogate, observations: list[Observation]) -> list[Observation]:
-        """Those that the model should not forget, by their ranks alone."""
-        return sorted(observations, key=lambda each: each.rank)[-_BEST_KEPT:]
+        """Those that the model should not forget. Among groups, ranks cannot say: the last do."""
+        if model.groups == 1:
+            observations = sorted(observations, key=lambda each: each.rank)
+        return observations[-_BEST_KEPT:]
 
     def front(self, model: Surrogate) -> list[Observation]:
         """Those to improve on in turn, if no single one is best."""
@@ -119,7 +133,31 @@ Acquisition: TypeAlias = ExpectedImprovement | ExpectedHypervolume
 
 
 def acquisition_for(context: Context) -> Acquisition:
-    return ExpectedHypervolume(context.rng) if context.aspects.is_front else ExpectedImprovement()
+    return (
+        ExpectedHypervolume(context.rng)
+        if context.aspects.is_front
+        else ExpectedImprovement(context.rng)
+    )
+
+
+def _possible_truth(
+    model: Surrogate, belief: Belief, best: Codes, rng: "np.random.Generator"
+) -> Worth:
+    """The mean, tilted by a draw of its error (Thompson 1933).
+
+    Amid chaos a small step from the best shows nothing. A tilt changes many choices at once, and
+    all answers together tell them apart. Choices without effect would drift, and hide gains that
+    depend on them. So a change of the baseline is marked down, the less the more is known of it.
+    """
+    factor = math.exp(rng.uniform(*np.log(_TILTS)))
+    mean, (tilt, errors) = belief.mean(), belief.draw_tilt(model.row(best), rng)
+
+    def worth(codes: Codes) -> Floats:
+        rows = model.encoding(codes)
+        guess = mean(rows) + factor * rows @ tilt - _RELUCTANCE * model.changes(rows) @ errors
+        return guess + model.log_chance(codes, rows)
+
+    return worth
 
 
 def _heights(model: Surrogate) -> Floats:

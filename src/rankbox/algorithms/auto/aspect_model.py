@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import zlib
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from rankbox.model import Handle
 from rankbox.model.aspects import aspects_of, is_cut
 from rankbox.model.favourite import Agreement
 from rankbox.model.shape import Codes
+from rankbox.surrogates.belief import NO_HINTS, Belief, Hints
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.normal import log_cdf
-from rankbox.surrogates.ranks import Belief, RankModel
+from rankbox.surrogates.ranks import RankModel
 
 # How far a limit is taken to lie below the worst answer while all keep it, in the model's scale.
 _UNSEEN_ROOM = 0.5
@@ -32,55 +34,61 @@ class Observation(NamedTuple):
     codes: Codes
     rank: Handle
     number: int
+    group: int = 0
+    """Ranks compare only within one."""
 
 
 class AspectModel:
     """A plain score is its own first aspect."""
 
-    def __init__(self, encoding: Encoding, is_noisy: bool, aspect: int) -> None:
-        self.process = RankModel(encoding, is_noisy)
+    def __init__(
+        self,
+        encoding: Encoding,
+        is_noisy: bool,
+        aspect: int,
+        groups: int = 1,
+        hints: Hints = NO_HINTS,
+    ) -> None:
+        self.process = RankModel(encoding, is_noisy, groups, hints)
         self.observations: list[Observation] = []
-        """Those that were cut short, and then the others from the worst to the best."""
+        """By group: those that were cut short, and then the others from the worst to the best."""
         self.ranks: list[Handle] = []
         """Of each observation, in this aspect."""
         self.belief: Belief | None = None
-        """As of the latest fit. None while the observations show no order."""
-        self._aspect = aspect
-        self._cuts = 0
-        self._encoding, self._agreement = encoding, Agreement() if is_noisy else None
+        """As of the latest fit. None while it has nothing to go by."""
+        self._aspect, self._groups = aspect, groups
+        self._parts: list[tuple[int, bool]] = []
+        """Of each observation: its group, and whether it ran to its end."""
+        self._agreement = Agreement() if is_noisy else None
 
     @property
     def is_exact(self) -> bool:
         return self._agreement is None or self._agreement.is_exact
 
     def add(self, observation: Observation, row: Floats) -> None:
-        aspects = aspects_of(observation.rank)
+        aspects, group = aspects_of(observation.rank), observation.group
         rank = aspects[self._aspect] if aspects else observation.rank
         if rank.failed:
             return
-        if is_cut(observation.rank):
-            place, ties = self._cuts, False
-            self._cuts += 1
-        else:
-            place = bisect.bisect_right(self.ranks, rank, self._cuts)
-            ties = place > self._cuts and self.ranks[place - 1] == rank
-        self.process.insert(place, row, ties)
+        is_whole, (start, end) = not is_cut(observation.rank), self._span(group)
+        place = bisect.bisect_right(self.ranks, rank, start, end) if is_whole else start
+        ties = place - bisect.bisect_left(self.ranks, rank, start, place) if is_whole else 0
+        if ties and self._groups > 1:  # There ties count as gaps, so their order must be chance.
+            place -= zlib.crc32(observation.codes.tobytes()) % ties
+        self.process.insert(place, row, ties > 0, group)
         self.observations.insert(place, observation)
         self.ranks.insert(place, rank)
-        if self._agreement and not is_cut(observation.rank):
+        self._parts.insert(place, (group, is_whole))
+        if self._agreement and is_whole:
             was_exact = self.is_exact
-            self._agreement.add(observation.codes.tobytes(), rank)
+            self._agreement.add((observation.codes.tobytes(), group), rank)
             if self.is_exact != was_exact:
-                self.process = self.process.afresh(self._encoding, is_noisy=was_exact)
+                self.process.start_afresh(is_noisy=was_exact)
 
     def remove(self, number: int) -> None:
         for place in [i for i, each in enumerate(self.observations) if each.number == number]:
             self.process.remove(place)
-            del self.observations[place], self.ranks[place]
-            self._cuts -= place < self._cuts
-
-    def count_below(self, rank: Handle) -> int:
-        return bisect.bisect_left(self.ranks, rank, self._cuts)
+            del self.observations[place], self.ranks[place], self._parts[place]
 
     def places_of(self, observations: list[Observation]) -> NDArray[np.intp]:
         """-1 for an observation that lacks this aspect."""
@@ -89,30 +97,58 @@ class AspectModel:
 
     def fit(self, is_pinned: bool) -> None:
         """A pinned belief predicts heights on a scale, and any other only leads."""
-        ranks, cuts, self.belief = self.ranks, self._cuts, None
-        if len(ranks) > cuts and (cuts or ranks[0] < ranks[-1]):
-            ceilings = [min(self.count_below(own), len(ranks) - 1) for own in ranks[:cuts]]
-            belief = self.process.fit(ceilings)
-            self.belief = belief.pinned() if is_pinned else belief
+        ceilings = {}
+        for place, (group, is_whole) in enumerate(self._parts):
+            if not is_whole:
+                start, end = self._span(group)
+                above = min(bisect.bisect_left(self.ranks, self.ranks[place], start, end), end - 1)
+                ceilings[place] = above if start < end else place
+        belief = self.process.fit(ceilings)
+        self.belief = belief.pinned() if belief and is_pinned else belief
+
+    def _span(self, group: int) -> tuple[int, int]:
+        """The places of the group's observations that ran to their end."""
+        part = group, True
+        return bisect.bisect_left(self._parts, part), bisect.bisect_right(self._parts, part)
 
 
 class LimitModel(AspectModel):
     """A limit lies between two ranks of its aspect, so it has a height in the model's scale."""
 
-    def __init__(self, encoding: Encoding, is_noisy: bool, aspect: int, bound: Handle) -> None:
-        super().__init__(encoding, is_noisy, aspect)
+    def __init__(
+        self,
+        encoding: Encoding,
+        is_noisy: bool,
+        aspect: int,
+        bound: Handle,
+        groups: int = 1,
+        hints: Hints = NO_HINTS,
+    ) -> None:
+        super().__init__(encoding, is_noisy, aspect, groups, hints)
         self._bound, self._height = bound, 0.0
 
     def fit(self, is_pinned: bool = True) -> None:
         super().fit(is_pinned)
-        if belief := self.belief:
-            heights, below = belief.heights, self.count_below(self._bound)
-            if below:
-                self._height = heights[below - 1 : below + 1].mean()
-            else:
-                self._height = heights[0] - _UNSEEN_ROOM
-            if not self.is_exact:
-                self._height += _NOISE_MARGIN * math.sqrt(belief.noise)
+        if not (belief := self.belief):
+            return
+        heights, found = belief.heights, []
+        for start, end in map(self._span, self._judging()):
+            below = bisect.bisect_left(self.ranks, self._bound, start, end)
+            if below > start:
+                found.append((True, heights[below - 1 : min(below + 1, end)].mean()))
+            elif start < end:
+                found.append((False, _UNSEEN_ROOM - heights[start]))
+        # The tightest group decides. Where all settings keep the limit, the worst shows most.
+        is_seen, height = max(found, default=(False, math.inf))
+        self._height = height if is_seen else -height
+        if not self.is_exact:
+            self._height += _NOISE_MARGIN * math.sqrt(belief.noise)
+
+    def _judging(self) -> set[int]:
+        """Where no setting keeps the limit, the group may be to blame."""
+        ranked = zip(self.observations, self.ranks, strict=True)
+        kept = {each.group for each, rank in ranked if rank >= self._bound}
+        return kept or {each.group for each in self.observations}
 
     def log_chance(self, rows: Floats) -> Floats:
         """That each setting keeps the limit. Needs a belief."""
@@ -120,9 +156,10 @@ class LimitModel(AspectModel):
 
     def safety(self, observations: list[Observation], rows: Floats) -> Floats:
         """At least 0 for each one whose setting's median can be trusted to keep the limit."""
-        credit = defaultdict[bytes, int](int)
+        credit, judging = defaultdict[bytes, int](int), self._judging()
         for each, rank in zip(self.observations, self.ranks, strict=True):
-            credit[each.codes.tobytes()] += 1 if rank >= self._bound else -_BREACH_COST
+            if each.group in judging:
+                credit[each.codes.tobytes()] += 1 if rank >= self._bound else -_BREACH_COST
         credits = np.array([credit[each.codes.tobytes()] for each in observations])
         safety = self._room(rows) - _DOUBT_MARGIN
         is_sure = credits >= (1 if self.is_exact or self.belief is None else _SURE_RUN)

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rankbox.algorithms.auto.aspect_model import Observation
-from rankbox.algorithms.auto.forecast import Forecast, forecast_for
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.algorithms.auto.screening import screen
 from rankbox.model import Context, Handle, Shape
 from rankbox.model.allowed import near_corners
@@ -24,6 +24,8 @@ from rankbox.surrogates.encoding import Floats
 # So many answers are held: the best quarter of them, and the latest.
 WINDOW = 256
 _RANDOM_STARTS = 12
+# So many of each earlier study's best settings go first.
+_EARLIER_BEST = 3
 # A new focus needs a new model, so the answers are screened again only after a tenth more.
 _GROWTH = 1.1
 # A few dominant choices among n first show within about so many times log2 n answers.
@@ -65,6 +67,7 @@ class Focus:
         self._model: Forecast | None = None
         self._means: Floats | None = None
         self._best: Codes = np.zeros(0)
+        self._earlier = [x for study in context.earlier for x in study.leaders()[:_EARLIER_BEST]]
 
     @property
     def observations(self) -> list[Observation]:
@@ -116,6 +119,10 @@ class Focus:
 
     def propose(self) -> Codes | None:
         """An open setting, or None if it finds none."""
+        while self._earlier and self._heard < _RANDOM_STARTS:
+            first = self._earlier.pop(0)
+            if self._is_open(first) and not any((first == own.codes).all() for own in self._held):
+                return first
         if not self._held or self._held[-1].rank.failed:
             return next(filter(self._is_open, self._anywhere()), None)
         self._best = self._held[-1].codes
@@ -159,8 +166,11 @@ class Focus:
                 shape.ordered[choices],
                 unset=shape.unset[choices],
             )
-        part = dataclasses.replace(self._context, n=shape.n, shape=shape, feed=None)
-        model = forecast_for(part, lambda x: self._is_open(self._whole(x)))
+        earlier = [study.of_choices(choices) for study in self._context.earlier]
+        part = dataclasses.replace(
+            self._context, n=shape.n, shape=shape, feed=None, earlier=earlier
+        )
+        model = Forecast(part, lambda x: self._is_open(self._whole(x)))
         in_order = sorted(self._held, key=lambda each: each.number)
         model.hear([(each.codes[choices], each.rank) for each in in_order])
         return model

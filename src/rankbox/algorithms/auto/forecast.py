@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.auto.acquisitions import Acquisition, acquisition_for
+from rankbox.algorithms.auto.acquisitions import acquisition_for
 from rankbox.algorithms.auto.ascent import Ascent, Worth, ready_to_wake
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
@@ -20,8 +20,8 @@ from rankbox.surrogates.encoding import Floats
 # would crowd out the latest get no privilege.
 WINDOW = 128
 _MOST_LEADERS = 3 * WINDOW // 4
-# Of more answers at once, the model takes in only the leaders and so many of the latest.
-_MOST_AT_ONCE = 2 * WINDOW
+# Each group has a window's room, up to this in all.
+_WIDEST_WINDOW = 320
 # Each pending setting that it takes in makes the next proposal dearer. Past so many, chance keeps
 # the rest of a batch apart.
 _MOST_EXPECTED, _FEW_CANDIDATES = 128, 32
@@ -37,22 +37,22 @@ _DETOUR_PENALTY = 1e6
 # A smooth function takes away this share of the stagnation, and multiplies the exploration by this.
 # Like the next line, tuned on the problems that docs/spaces-benchmark.md names.
 _SMOOTH_DISCOUNT, _SMOOTH_EXPLORATION = 0.5, 0.55
+# The same for earlier studies that the answers bear out. Tuned as docs/earlier.md says.
+_GUIDED_EXPLORATION = 0.6
 _BEST_FEW, _JOINT_STEPS, _LOG_STEP_LENGTHS = 12, 128, (-2.5, 0.5)
 # Among few choices, random settings are often as good as the best one's neighbours.
 _FEW_CHOICES, _RANDOM_CANDIDATES = 20, 256
 
 
-def forecast_for(context: Context, is_open: Rule) -> "Forecast":
-    return Forecast(context, is_open, acquisition_for(context))
-
-
 class Forecast:
     """Hears every answer. `is_open` says which settings it may propose."""
 
-    def __init__(self, context: Context, is_open: Rule, acquisition: Acquisition) -> None:
+    def __init__(self, context: Context, is_open: Rule) -> None:
         self._shape, self._rng, self._feed = context.shape, context.rng, context.feed
-        self._is_open, self._acquisition = is_open, acquisition
-        self.model = Surrogate(context.shape, context.noisy, context.aspects)
+        self._is_open, self._acquisition = is_open, acquisition_for(context)
+        self.model = Surrogate(context)
+        self._window = min(WINDOW * self.model.groups, _WIDEST_WINDOW)
+        self._earlier = [x for study in context.earlier for x in study.leaders()[:_BEST_FEW]]
         self._ascent = Ascent(context.shape, context.rng)
         self._heard = self._scattered = 0
         self._misses = 0
@@ -67,16 +67,20 @@ class Forecast:
         """Those in the model, from the worst to the best."""
         return self.model.observations
 
-    def hear(self, answers: Sequence[tuple[Codes, Handle]]) -> None:
+    def hear(self, answers: Sequence[tuple[Codes, Handle]], groups: Sequence[int] = ()) -> None:
         """Any number of them, at little cost for each beyond the first few hundred."""
-        numbered = enumerate(answers, self._heard + 1)
-        news = [Observation(codes, rank, number) for number, (codes, rank) in numbered]
-        older = [each for each in news[:-_MOST_AT_ONCE] if not each.rank.failed]
+        numbered = enumerate(
+            zip(answers, groups or itertools.repeat(0), strict=False), self._heard + 1
+        )
+        news = [Observation(*answer, number, group) for number, (answer, group) in numbered]
+        # Of more answers at once, the model takes in only the leaders and the latest.
+        most = 2 * self._window
+        older = [each for each in news[:-most] if not each.rank.failed]
         leaders: list[Observation] = []
-        for first in range(0, len(older), _MOST_AT_ONCE):
-            rivals = leaders + older[first : first + _MOST_AT_ONCE]
+        for first in range(0, len(older), most):
+            rivals = leaders + older[first : first + most]
             leaders = self._acquisition.leaders(self.model, rivals)[-_MOST_LEADERS:]
-        for observation in sorted(leaders, key=lambda each: each.number) + news[-_MOST_AT_ONCE:]:
+        for observation in sorted(leaders, key=lambda each: each.number) + news[-most:]:
             self._add(observation)
 
     def propose(self) -> Codes | None:
@@ -90,7 +94,8 @@ class Forecast:
                         self.expect(each.codes)
                 self._scattered = self._heard + len(self._pending) - 1
             is_early = self._scattered < _RANDOM_STARTS - 1 and self._heard < 2 * _RANDOM_STARTS
-            if not self.model.beliefs or is_early:
+            is_guided = self._earlier and (self.observations or not self._heard)
+            if not self.model.beliefs or (not is_guided and (is_early or not self.observations)):
                 self._scattered += 1
                 scattered = map(self._shape.canonical, self._scatter())
                 codes = next(filter(self._is_open, scattered), None)
@@ -123,7 +128,7 @@ class Forecast:
         model.add(observation)
         if not observation.rank.failed and acquisition.is_gain(model, observation):
             self._misses = 0
-        if len(model.observations) > WINDOW:
+        if len(model.observations) > self._window:
             numbers = {each.number for each in model.observations}
             leaders = {each.number for each in acquisition.leaders(model, model.observations)}
             model.remove(min(numbers - leaders if len(leaders) <= _MOST_LEADERS else numbers))
@@ -158,7 +163,8 @@ class Forecast:
         stagnation = min(1, self._misses / max(_LEAST_MISSES_TO_STAGNATE, self._shape.n / 2))
         stagnation *= 1 - _SMOOTH_DISCOUNT * smoothness
         growth = (_MOST_EXPLORATION / _LEAST_EXPLORATION) ** (stagnation * rng.random())
-        worth = self._worth(best, _LEAST_EXPLORATION * growth * _SMOOTH_EXPLORATION**smoothness)
+        exploration = _LEAST_EXPLORATION * growth * _SMOOTH_EXPLORATION**smoothness
+        worth = self._worth(best, exploration * _GUIDED_EXPLORATION**model.guidance)
         start, held = self._ready_to_wake(best), None
         if rng.random() < _DETOUR_SHARE * stagnation:
             held, start = self._detour(start)
@@ -175,6 +181,8 @@ class Forecast:
     def _best(self) -> Codes:
         """The setting to improve on, which may be a pending one."""
         model = self.model
+        if not model.observations:
+            return self._earlier[0]
         best = model.observations[int(model.means().argmax()) if model.is_noisy else -1].codes
         if (belief := model.aims[0].belief) and (pending := self._likely_pending()):
             leads, _ = belief.gains_over(model.row(best))(model.encoding(np.array(pending)))
@@ -193,8 +201,12 @@ class Forecast:
 
     def _starts(self, start: Codes, front: list[Codes]) -> Codes:
         """Where the ascent may begin."""
-        starts = [start, self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0)]
-        if count := round(_JOINT_STEPS * self.model.smoothness):
+        starts = [
+            start,
+            *self._earlier,
+            self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0),
+        ]
+        if self.observations and (count := round(_JOINT_STEPS * self.model.smoothness)):
             starts.append(self._along_the_best(start, count))
         if count := self._acquisition.crosses:
             starts.append(self._crosses(front or [start], count))
@@ -209,7 +221,8 @@ class Forecast:
 
     def _best_of_few(self) -> Codes | None:
         shape, crosses = self._shape, self._crosses(self._pending, _FEW_CANDIDATES)
-        worths = self._worth(self.observations[-1].codes, _LEAST_EXPLORATION)(crosses)
+        best = self.observations[-1].codes if self.observations else self._earlier[0]
+        worths = self._worth(best, _LEAST_EXPLORATION)(crosses)
         ahead = map(shape.canonical, itertools.chain(crosses[np.argsort(-worths)], self._scatter()))
         return next(filter(self._is_open, ahead), None)
 

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from rankbox.algorithms.auto.focus import WINDOW, Focus, needs_focus
-from rankbox.algorithms.auto.forecast import Forecast, forecast_for
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.algorithms.auto.memory import Memory, Seen, Turn
 from rankbox.model import Context, Shape
 from rankbox.model.shape import Codes
@@ -103,7 +103,7 @@ class Guide:
     def _caught_up(self) -> Forecast | Focus:
         memory, shape, unheard = self._memory, self._memory.shape, self._unheard
         if self._model is None:
-            kind = Focus if self._has_focus else forecast_for
+            kind = Focus if self._has_focus else Forecast
             self._model = kind(self._context, lambda x: memory.is_new(shape.pack(x)))
         best, news = memory.best, list(unheard)
         if best is not self._heard_best and not any(seen.rank is best.rank for seen in unheard):

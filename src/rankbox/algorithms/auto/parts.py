@@ -44,7 +44,7 @@ class Team:
         memory.learn(context.known)
         self._leader = Climber(memory, memory.best)
         self._is_front = context.aspects.is_front
-        self._start_is_random = context.x0 is None
+        self._start_is_random, self._has_hints = context.x0 is None, bool(context.earlier)
         # A process that joins a shared study must not pay for the look again.
         self._has_looked = bool(context.feed and (context.known or context.feed.running[1:]))
         self._has_climbed = self._ties_are_common = False
@@ -73,7 +73,9 @@ class Team:
             ]
         distribution_claim = _DISTRIBUTION_CLAIM if memory.shape.is_bits else 0
         return [
-            Part(self._look, lambda: now_if(not self._has_looked)),
+            Part(
+                self._start if self._has_hints else self._look, lambda: now_if(not self._has_looked)
+            ),
             Part(self._sweep, lambda: now_if(self._is_time_to_sweep())),
             Part(guide.propose, lambda: now_if(self._model_leads()) or guide.share(), fills=True),
             Part(self._retest_idle, lambda: now_if(self._is_time_to_retest())),

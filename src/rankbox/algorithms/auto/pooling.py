@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from rankbox.algorithms.auto.focus import Focus, needs_focus
-from rankbox.algorithms.auto.forecast import forecast_for
+from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.model import Context, Handle, Search, Steps, uniform
 from rankbox.model.aspects import aspects_of
 from rankbox.model.context import Feed, Proposal
@@ -34,7 +34,7 @@ class Pool:
         self._shape, self._key = context.shape, context.shape.key
         # A focus ranks by the scores alone, and would leave no margin to a limit.
         has_focus = needs_focus(context.shape) and context.aspects.is_one_order
-        self._forecast = (Focus if has_focus else forecast_for)(context, self._is_open)
+        self._forecast = (Focus if has_focus else Forecast)(context, self._is_open)
         self._scores: defaultdict[bytes, list[Handle]] = defaultdict(list)
         self._failed: set[bytes] = set()
         self._out: Counter[bytes] = Counter()

@@ -9,27 +9,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.aspect_model import AspectModel, LimitModel, Observation
-from rankbox.model import Handle, Shape
-from rankbox.model.aspects import Aspects, is_cut
+from rankbox.model import Context, Handle
+from rankbox.model.aspects import is_cut
 from rankbox.model.shape import Codes
+from rankbox.surrogates.belief import Belief, Hint, Hints
+from rankbox.surrogates.earlier import hints_of
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.failures import FailureModel
-from rankbox.surrogates.ranks import Belief
 
 # Far below any mean in the model's scale, where the variance is about one.
 _UNSAFE = -1e3
+# The prior deviation of what it costs to change every choice of the baseline as far as can be.
+_DEPARTURE = 3.0
 
 
 class Surrogate:
-    def __init__(self, shape: Shape, is_noisy: bool, aspects: Aspects) -> None:
-        self.is_noisy, self.aspects, self._n = is_noisy, aspects, shape.n
-        self.encoding = encoding = Encoding(shape)
+    def __init__(self, context: Context) -> None:
+        self.is_noisy, self.aspects, self._n = context.noisy, context.aspects, context.shape.n
+        self.groups = groups = max(context.feed.instances, 1) if context.feed else 1
+        self.encoding = encoding = Encoding(context.shape)
         self.failures = FailureModel(encoding)
-        self.aims = [AspectModel(encoding, is_noisy, aspect) for aspect in range(aspects.aims)]
-        self._limits = [LimitModel(encoding, is_noisy, *limit) for limit in aspects.limits]
+        first = context.feed.first if context.feed and groups > 1 else ()
+        self._baseline = self.row(first[0]) if len(first) else None
+        # Defaults are often well chosen. Amid chaos only all changes together soon show it.
+        doubt = _DEPARTURE / max(len(encoding.choice), 1)
+        departure = [Hint(lambda rows: self.changes(rows).sum(axis=1), 0, doubt)] * bool(len(first))
+
+        def hints(aspect: int) -> Hints:
+            return Hints([*hints_of(context.earlier, encoding, aspect), *departure])
+
+        self.aims = [
+            AspectModel(encoding, self.is_noisy, aspect, groups, hints(aspect))
+            for aspect in range(self.aspects.aims)
+        ]
+        self._limits = [
+            LimitModel(encoding, self.is_noisy, aspect, bound, groups, hints(aspect))
+            for aspect, bound in self.aspects.limits
+        ]
         self._models = [*self.aims, *self._limits]
         self.observations: list[Observation] = []
-        """Those with a score, from the worst to the best."""
+        """Those with a score, from the worst to the best. Among groups that takes a fit."""
 
     @property
     def beliefs(self) -> list[Belief]:
@@ -46,10 +65,19 @@ class Surrogate:
     def smoothness(self) -> float:
         return sum(model.process.smoothness for model in self._models) / len(self._models)
 
+    @property
+    def guidance(self) -> float:
+        """From 0 to 1: how far it trusts the earlier studies."""
+        belief = self.aims[0].belief
+        return belief.guidance if belief else 0
+
     def add(self, observation: Observation) -> None:
         self.failures.add(observation.codes, not observation.rank.failed)
         if not observation.rank.failed:
-            bisect.insort(self.observations, observation, key=lambda each: each.rank)
+            if self.groups == 1:
+                bisect.insort(self.observations, observation, key=lambda each: each.rank)
+            else:
+                self.observations.insert(0, observation)
             row = self.row(observation.codes)
             for model in self._models:
                 model.add(observation, row)
@@ -65,10 +93,17 @@ class Surrogate:
             aim.fit(pins_aims)
         for limit in self._limits:
             limit.fit()
+        if self.groups > 1:
+            order = np.argsort(self.means(), kind="stable")
+            self.observations = [self.observations[place] for place in order]
 
     def row(self, codes: Codes) -> Floats:
         row: Floats = self.encoding(codes[None])[0]
         return row
+
+    def changes(self, rows: Floats) -> Floats:
+        """Over instances: how far each column is from the baseline's."""
+        return np.square(rows - (rows if self._baseline is None else self._baseline))
 
     def log_chance(self, codes: Codes, rows: Floats | None = None) -> Floats:
         """That each setting will work and keep the limits. `rows` spares encoding them again."""
@@ -80,7 +115,7 @@ class Surrogate:
         """Of each observation's first aim. Those not safely within the limits come last."""
         aim, means = self.aims[0], np.zeros(len(self.observations))
         if aim.belief:
-            known = aim.process.levels if aim.is_exact else aim.belief.means
+            known = aim.process.levels if aim.is_exact and self.groups == 1 else aim.belief.means
             means += known[aim.places_of(self.observations)]
         if self.aspects.is_one_order:
             return means

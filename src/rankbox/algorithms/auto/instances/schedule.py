@@ -2,9 +2,13 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import TypeAlias
 
-from rankbox.algorithms.auto.instances.order import InstanceOrder, Key, Ranked
+from rankbox.model import Handle
+
+Key: TypeAlias = tuple[int, ...]
+"""A setting's codes."""
 
 
 class Schedule:
@@ -12,14 +16,17 @@ class Schedule:
 
     def __init__(self, instances: int, is_noisy: bool, tries: int) -> None:
         self._instances, self._is_noisy, self._tries = instances, is_noisy, tries
-        self.orders: dict[int, InstanceOrder] = {}
-        """The one with the latest answer comes last."""
-        self.met: dict[Key, Counter[int]] = {}
+        self.met: defaultdict[Key, dict[int, list[Handle]]] = defaultdict(dict)
+        """Each setting's answers, by instance."""
+        self.failed: defaultdict[int, dict[Key, Handle]] = defaultdict(dict)
+        """By instance."""
         self.worked = Counter[Key]()
         """How many of each setting's runs gave a score."""
         self.blamed: set[Key] = set()
         """Each has failed where a setting worked."""
         self.heard = 0
+        self._answers = Counter[int]()
+        self._solved: set[int] = set()
         self._running: defaultdict[Key, set[int]] = defaultdict(set)
         self._ahead: list[int] = []
         """Started instances that are not broken, the one most in need of a run first."""
@@ -28,58 +35,53 @@ class Schedule:
         self._hard: set[int] = set()
         """Some setting works on each, and another has failed there though it works elsewhere."""
 
-    def add(self, run: Ranked, instance: int) -> list[Key]:
-        """Returns the settings whose failures this answer shows to be their own."""
-        order = self.orders[instance] = self.orders.pop(instance, InstanceOrder())
-        had_worked = order.has_worked
-        order.add(run)
+    def add(self, key: Key, instance: int, rank: Handle) -> dict[Key, Handle]:
+        """Returns the failures that this answer shows to be their settings' own."""
+        was_solved = instance in self._solved
         self.heard += 1
-        self.met.setdefault(run.key, Counter())[instance] += 1
-        if run.rank.failed:
-            blamed = [run.key] if had_worked else []
+        self._answers[instance] += 1
+        self.met[key].setdefault(instance, []).append(rank)
+        if rank.failed:
+            self.failed[instance][key] = rank
+            blamed = {key: rank} if was_solved else {}
         else:
-            self.worked[run.key] += 1
-            blamed = [] if had_worked else list(order.failed)
+            self.worked[key] += 1
+            self._solved.add(instance)
+            blamed = {} if was_solved else self.failed[instance]
         self.blamed.update(blamed)
         return blamed
 
     def betters(self, key: Key, others: Iterable[Key]) -> list[Key]:
         """Those that beat it somewhere, and lose to it on none of its instances. Or else itself."""
-        own = self.met[key].keys()
-        rivals = {other: False for other in others if own <= self.met[other].keys()}
-        for instance in own if len(rivals) > 1 else ():
-            levels = enumerate(self.orders[instance].levels)
-            places = {run.key: place for place, level in levels for run in level}
-            mine = places.get(key, -1)
-            rivals = {
-                other: has_won or places.get(other, -1) > mine
-                for other, has_won in rivals.items()
-                if places.get(other, -1) >= mine
-            }
-        return [other for other, has_won in rivals.items() if has_won] or [key]
+        own = self.met[key]
 
-    def arrange(self, running: Iterable[tuple[Key, int]], room: Callable[[int], float]) -> None:
-        """Before a proposal. `room` says with how many runs an instance is full."""
-        loads = Counter({instance: order.runs for instance, order in self.orders.items()})
+        def is_better(theirs: dict[int, list[Handle]]) -> bool:
+            pairs = [(theirs[i][0], own[i][0]) for i in own] if own.keys() <= theirs.keys() else []
+            return all(a >= b for a, b in pairs) and any(a > b for a, b in pairs)
+
+        return [other for other in others if is_better(self.met[other])] or [key]
+
+    def arrange(self, running: Iterable[tuple[Key, int]], room: float) -> None:
+        """Before a proposal. With `room` runs an instance is full."""
+        loads = self._answers.copy()
         self._running.clear()
         for key, instance in running:
             self._running[key].add(instance)
             loads[instance] += 1
         fullness = {
-            i: load / (room(i) if self._has_worked(i) else self._tries)
+            i: load / (room if i in self._solved else self._tries)
             for i, load in loads.items()
             if not self._is_broken(i)
         }
         self._started = set(loads)
-        solved = (i for i, order in self.orders.items() if order.has_worked)
-        self._hard = {i for i in solved if any(key in self.worked for key in self.orders[i].failed)}
+        self._hard = {i for i in self._solved if any(key in self.worked for key in self.failed[i])}
         self._roomy = {
             i
             for i in fullness
-            if fullness[i] < 1 or (self._has_only_failed(i) and loads[i] == self.orders[i].runs)
+            if fullness[i] < 1 or (self._has_only_failed(i) and loads[i] == self._answers[i])
         }
         # One that is full of runs of which none has worked yet waits, if another can take its turn.
-        ready = [i for i in fullness if i in self._roomy or self._has_worked(i) or not self.worked]
+        ready = [i for i in fullness if i in self._roomy or i in self._solved or not self.worked]
         self._ahead = sorted(ready, key=lambda i: (fullness[i], i))
 
     def is_new(self, key: Key) -> bool:
@@ -99,18 +101,18 @@ class Schedule:
 
     def needs_a_reference(self) -> bool:
         """Whether the next run is to show that an instance works: all that do are full."""
-        is_full = not any(map(self._has_worked, self._roomy))
+        is_full = self._solved.isdisjoint(self._roomy)
         return is_full and (bool(self._roomy) or len(self._started) < self._instances)
 
     def unsolved(self) -> list[int]:
         """The instances with tries left on which all runs have failed, though others work."""
         busy = {instance for own in self._running.values() for instance in own}
-        failing = (i for i in self.orders if self._has_only_failed(i) and i not in busy)
-        return sorted(i for i in failing if self.worked and self.orders[i].runs < self._tries)
+        failing = (i for i in self._answers if self._has_only_failed(i) and i not in busy)
+        return sorted(i for i in failing if self.worked and self._answers[i] < self._tries)
 
     def place(self, key: Key) -> int | None:
         """An instance with room, or else a new one, or else the least full one."""
-        met, running = self.met.get(key, Counter()), self._running.get(key, ())
+        met, running = self.met.get(key, {}), self._running.get(key, ())
         free = [i for i in self._ahead if i not in running and (self._is_noisy or i not in met)]
         # Where all have failed, only a setting that works elsewhere can show who is to blame.
         sound = [i for i in free if key in self.worked or not self._has_only_failed(i)]
@@ -119,18 +121,13 @@ class Schedule:
         hard = (i for i in free if is_unproven and i in self._hard)
         roomy = (i for i in sound if i in self._roomy and i not in met)
         fresh = (i for i in range(self._instances) if i not in self._started)
-        least_met = sorted(sound or free, key=met.__getitem__)
+        least_met = sorted(sound or free, key=lambda i: len(met.get(i, ())))
         return next(itertools.chain(hard, roomy, fresh, least_met), None)
 
-    def _has_worked(self, instance: int) -> bool:
-        return instance in self.orders and self.orders[instance].has_worked
-
     def _has_only_failed(self, instance: int) -> bool:
-        return instance in self.orders and not self.orders[instance].has_worked
+        return instance in self._answers and instance not in self._solved
 
     def _is_broken(self, instance: int) -> bool:
-        if not self._has_only_failed(instance):
-            return False
-        order = self.orders[instance]
-        are_several = order.runs >= self._tries and len(order.failed) > 1
-        return are_several and any(key in self.worked for key in order.failed)
+        failed = self.failed[instance] if self._has_only_failed(instance) else {}
+        are_several = self._answers[instance] >= self._tries and len(failed) > 1
+        return are_several and any(key in self.worked for key in failed)

@@ -1,9 +1,10 @@
-"""Search over instances. Ranks compare only within one instance.
+"""Where the trials of a `Forecast` go over instances, whose ranks compare only within each one.
 
-One model pools their orders. Most runs go to the setting from which it expects most, so a poor one
-is seen once. The others send the best settings to more instances, the more the closer they are.
+Most runs go to the forecast's proposal, so a poor setting is seen once. The others send the best
+settings to more instances.
 """
 
+import copy
 import itertools
 import math
 from collections import defaultdict
@@ -11,31 +12,28 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.auto.ascent import Ascent, ready_to_wake
-from rankbox.algorithms.auto.instances.estimates import Estimates
-from rankbox.algorithms.auto.instances.order import Key, Ranked
-from rankbox.algorithms.auto.instances.schedule import Schedule
+from rankbox.algorithms.auto.forecast import Forecast
+from rankbox.algorithms.auto.instances.schedule import Key, Schedule
 from rankbox.model import Context, Handle, Search
 from rankbox.model.allowed import near_corners
 from rankbox.model.context import Feed, Leads, Proposal
 from rankbox.model.favourite import finalists
 from rankbox.model.shape import Codes
 from rankbox.surrogates import blas
-from rankbox.surrogates.encoding import Encoding, Floats
-from rankbox.surrogates.failures import FailureModel
-from rankbox.surrogates.pooled_ranks import Guesses
+from rankbox.surrogates.belief import Belief
 
 # The figures here and in the model were tuned as docs/instances-benchmark.md says.
-_RANDOM_STARTS = 8
-# The share of the runs that go to the best settings.
-_RACING_SHARE = 0.1
+# From so many answers on, this share of the runs goes to the best settings.
+_FEW, _RACING_SHARE = 8, 0.1
+# An instance is full with so many runs. The first ones take fewer, and one more in so many.
+_LEAST_ROOM, _MOST_ROOM, _ANSWERS_A_PLACE = 4, 24, 10
+# Its most runs if its taste is everything, and how many more for noise as large as that taste.
+_ROOM_FOR_TASTE, _ROOM_FOR_NOISE = 8, 16
 # In standard errors of a setting's own runs: its penalty as favourite.
 _CAUTION = 0.2
 # The favourite has as many runs as the root of the answers over this, within these bounds.
 _ANSWERS_FOR_EVIDENCE, _LEAST_EVIDENCE, _AMPLE_EVIDENCE = 20, 2, 5
-# Each proposal multiplies the model's doubt by a factor between these.
-_EXPLORATION = (0.5, 2)
-# The share of the model's proposals that must be new settings.
+# The share of the forecast's proposals that must be new settings, which a model underrates.
 _NEW_SHARE = 0.5
 _GUESSES = 200
 # An instance is set aside once each value of a short list has failed there, or a range's ends.
@@ -56,79 +54,85 @@ class InstanceSearch:
         self._over_limits: defaultdict[Key, set[int]] = defaultdict(set)
         self._within_limits: set[int] = set()
         """The instances on which some setting has kept them."""
-        self._encoding = Encoding(shape)
         values = int(shape.sizes[~shape.ordered].max(initial=0))
         tries = min(max(values, _LEAST_TRIES), _MOST_TRIES)
         self._schedule = Schedule(feed.instances, context.noisy, tries)
-        self._failures = FailureModel(self._encoding)
-        self._ascent = Ascent(shape, context.rng)
-        self._estimates = self._latest = Estimates(self._encoding, next(iter(self._opening), None))
-        """As of the last proposal, and as of the last look at them."""
-        self._around: tuple[Codes, Guesses] | None = None
+        self._forecast = Forecast(context, self._may_propose)
+        self._wants_new = False
+        self._worths: dict[Key, float] = {}
+        """Of the settings in the model, from the best to the worst."""
+        self._belief: Belief | None = None
+        """As of the last answer, without what the forecast expects of pending trials."""
         self._unlisted = 0
 
     def search(self) -> Search:
-        self._feed.listen, self._feed.leads = self._listen, self._leads
+        self._feed.listen, self._feed.leads = self.hear, self._leads
         yield []
         while (proposal := self.propose(self._feed.running)) or self._feed.running:
             yield [proposal] if proposal else []
         return "exhausted"
 
-    def hear(self, codes: Codes, instance: int, rank: Handle) -> None:
-        key = self._key(codes)
-        for blamed in self._schedule.add(Ranked(key, rank, self._schedule.heard), instance):
-            self._failures.add(self._codes(blamed), has_worked=False)
-        if rank.failed:
-            return
-        self._failures.add(self._codes(key), has_worked=True)
-        self._scored[key] = rank
-        if self._context.aspects.admit(rank):
-            self._within_limits.add(instance)
-        else:
-            self._over_limits[key].add(instance)
+    def hear(self, ranks: list[Handle], instances: list[int]) -> None:
+        answers: list[tuple[Codes, Handle]] = []
+        groups: list[int] = []
+        for rank, instance in zip(ranks, instances, strict=True):
+            key = self._key(rank.bits)
+            # The forecast hears of a failure once that is the setting's own.
+            blamed = self._schedule.add(key, instance, rank.without_point())
+            news = [*blamed.items(), *([] if rank.failed else [(key, rank)])]
+            answers += [(self._codes(own), answer) for own, answer in news]
+            groups += [instance] * len(news)
+            if rank.failed:
+                continue
+            self._scored[key] = rank
+            if self._context.aspects.admit(rank):
+                self._within_limits.add(instance)
+            else:
+                self._over_limits[key].add(instance)
+        forecast = self._forecast
+        forecast.hear(answers, groups)
+        means = forecast.means().tolist()
+        self._belief = copy.copy(forecast.model.aims[0].belief)
+        keys = (tuple(each.codes.tolist()) for each in forecast.observations)
+        self._worths = dict(sorted(zip(keys, means, strict=True), key=lambda pair: -pair[1]))
+        if (leader := self._leader()) is not None:
+            self._context.recommend(self._scored[leader])
 
     def propose(self, running: Sequence[Proposal]) -> Proposal | None:
         """None if every setting that it can find has met every instance, or is doing so."""
         schedule = self._schedule
         with blas.one_thread(workers_rest=False):
-            if (estimates := self._current()) is not self._estimates:
-                self._estimates, self._around = estimates, None
-                self._failures.fit()
             out = [(tuple(each.codes.tolist()), each.instance) for each in running]
-            schedule.arrange(out, estimates.room)
+            schedule.arrange(out, self._room())
             for unsolved in schedule.unsolved():
-                if key := self._unlike(list(schedule.orders[unsolved].failed)):
+                if key := self._unlike(list(schedule.failed[unsolved])):
                     return Proposal(self._codes(key), unsolved)
             for key in self._wishes():
                 if (instance := schedule.place(key)) is not None and self._allows(key):
                     return Proposal(self._codes(key), instance)
         return None
 
-    def favourite(self) -> Handle | None:
-        """None until a setting has worked."""
-        with blas.one_thread(workers_rest=False):
-            key = self._leader(self._current())
-        return None if key is None else self._scored[key]
+    @property
+    def _deviation(self) -> float:
+        """Of a run from its setting's worth, on a usual instance."""
+        return math.sqrt(sum(self._forecast.model.aims[0].process.scatter))
 
-    def _listen(self, ranks: list[Handle], instances: list[int]) -> None:
-        for rank, instance in zip(ranks, instances, strict=True):
-            self.hear(rank.bits, instance, rank)
-        if (favourite := self.favourite()) is not None:
-            self._context.recommend(favourite)
+    def _room(self) -> float:
+        """More runs on an instance average out its noise, but never its taste."""
+        noise, taste = self._forecast.model.aims[0].process.scatter
+        most = _ROOM_FOR_TASTE + _ROOM_FOR_NOISE * noise / taste if taste else math.inf
+        return min(_LEAST_ROOM + self._schedule.heard / _ANSWERS_A_PLACE, _MOST_ROOM, most)
 
     def _leads(self, codes: Codes, others: Codes) -> Leads:
+        model = self._forecast.model
+        if not self._belief:
+            return Leads(np.zeros(len(others)), np.ones(len(others)))
         with blas.one_thread(workers_rest=False):
-            rows, model = self._encoding(np.vstack([codes, others])), self._current().model
-            return Leads(*(own / model.scatter for own in model.leads(rows[0], rows[1:])))
+            behind, errors = self._belief.gains_over(model.row(codes))(model.encoding(others))
+        return Leads(-behind / self._deviation, errors / self._deviation)
 
-    def _current(self) -> Estimates:
-        """Always from those of the last proposal, so that a look at them changes nothing."""
-        if self._latest.heard != self._schedule.heard:
-            self._latest = self._estimates.updated(self._schedule.orders, self._schedule.heard)
-        return self._latest
-
-    def _leader(self, estimates: Estimates) -> Key | None:
-        schedule, worths = self._schedule, estimates.worths
+    def _leader(self) -> Key | None:
+        schedule, worths = self._schedule, self._worths
         worked = schedule.worked
         enough = max(_LEAST_EVIDENCE, math.isqrt(schedule.heard // _ANSWERS_FOR_EVIDENCE))
         if not (proven := finalists(worked, min(enough, _AMPLE_EVIDENCE), schedule.blamed)):
@@ -136,7 +140,7 @@ class InstanceSearch:
 
         def merit(key: Key) -> tuple[bool, float, int, bool]:
             keeps_limits = self._within_limits.isdisjoint(self._over_limits.get(key, ()))
-            doubt = estimates.model.scatter / math.sqrt(worked[key])
+            doubt = self._deviation / math.sqrt(worked[key])
             worth = worths.get(key, -math.inf) - _CAUTION * doubt
             return keeps_limits, worth, worked[key], key in self._opening[:1]
 
@@ -145,15 +149,15 @@ class InstanceSearch:
 
     def _wishes(self) -> Iterator[Key]:
         """The settings to run, best first. The first that has an instance left to meet runs."""
-        schedule, worths = self._schedule, self._estimates.worths
+        schedule = self._schedule
         yield from filter(schedule.is_untested, self._opening)
         if schedule.needs_a_reference():
             yield from itertools.islice(filter(self._is_open, self._contenders(_CAUTION)), 1)
-        if worths and schedule.heard >= _RANDOM_STARTS:
-            if self._rng.random() < _RACING_SHARE:
-                yield from self._contenders()[:_RANDOM_STARTS]
-            if (codes := self._most_promising()) is not None:
-                yield self._key(codes)
+        if schedule.heard >= _FEW and self._rng.random() < _RACING_SHARE:
+            yield from self._contenders()[:_FEW]
+        self._wants_new = self._rng.random() < _NEW_SHARE
+        if (codes := self._forecast.propose()) is not None:
+            yield self._key(codes)
         yield from filter(schedule.is_new, map(self._key, self._scatter(_GUESSES)))
         yield from self._contenders()
         yield from filter(schedule.is_new, self._the_rest())
@@ -171,34 +175,11 @@ class InstanceSearch:
 
     def _contenders(self, caution: float = 0) -> list[Key]:
         """Settings that have only worked, by their worth less so many standard errors."""
-        schedule, worths = self._schedule, self._estimates.worths
-        penalty = caution * self._estimates.model.scatter
+        schedule, worths = self._schedule, self._worths
+        penalty = caution * self._deviation
         sound = schedule.worked.keys() - schedule.blamed
         keys = [key for key in worths or schedule.worked if key in sound]
         return sorted(keys, key=lambda k: penalty / math.sqrt(schedule.runs(k)) - worths.get(k, 0))
-
-    def _most_promising(self) -> Codes | None:
-        """The best setting under one guess at the truth. Chance keeps a batch apart."""
-        shape, rng, estimates = self._shape, self._rng, self._estimates
-        if self._around is None:
-            ranked = np.array(list(estimates.worths))
-            guesses = estimates.model.guesses(self._encoding(ranked[:1])[0])
-            self._around = ready_to_wake(shape, ranked), guesses
-        start, guesses = self._around
-        guess = guesses(rng, math.exp(rng.uniform(*np.log(_EXPLORATION))))
-
-        def worth(codes: Codes) -> Floats:
-            rows = self._encoding(codes)
-            return guess(rows) + self._failures.log_chance(codes, rows)
-
-        # A guess leaves out what only a run can show of a new setting, so it favours known ones.
-        may_be_known = rng.random() >= _NEW_SHARE
-
-        def is_open(codes: Codes) -> bool:
-            key = tuple(codes.tolist())
-            return (may_be_known or self._schedule.is_new(key)) and self._is_open(key)
-
-        return self._ascent.climb(worth, is_open, start, start[None])
 
     def _scatter(self, count: int) -> Iterator[Codes]:
         """Random settings, ever nearer to one that is known, since rules may refuse far ones."""
@@ -224,6 +205,10 @@ class InstanceSearch:
                 codes.append(code)
             yield self._key(np.array(codes))
             self._unlisted += 1
+
+    def _may_propose(self, codes: Codes) -> bool:
+        key = tuple(codes.tolist())
+        return (self._schedule.is_new(key) or not self._wants_new) and self._is_open(key)
 
     def _is_open(self, key: Key) -> bool:
         schedule = self._schedule

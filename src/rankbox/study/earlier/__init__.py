@@ -1,0 +1,1 @@
+"""Studies of related jobs: reading one, placing it in the space, and saying what it was worth."""
