@@ -21,7 +21,7 @@ import rankbox
 from rankbox.cli import main
 
 INSTANCES = list(range(1, 14))
-STUDY = "run.db"
+STUDY, EARLIER = "run.db", "earlier.csv"
 UP = '"$RANKBOX_DIR/up"'
 
 # `Mix.metrics` for a command. Its whole numbers come out the same in any awk.
@@ -58,6 +58,8 @@ class Mix:
     """Whether the choice with a condition may be unset."""
     service: bool = field(default=False, repr=False)
     """Whether a command works only while a service runs."""
+    earlier: bool = field(default=False, repr=False)
+    """Whether it learns from a related job, whose space differs."""
 
     @classmethod
     def drawn(cls, seed):
@@ -88,6 +90,7 @@ class Mix:
         )
         finishes = is_command and "interrupt" in first and chance(0.5)
         mix = replace(mix, unset=mix.conditions and chance(0.5), service=is_command and chance(0.3))
+        mix = replace(mix, earlier=chance(0.3))
         return replace(mix, steps=("interrupt", "finish", *mix.steps[1:])) if finishes else mix
 
     @property
@@ -136,6 +139,11 @@ class Life:
         self.levels = [0, 1, 2, 3, 4]
         self.calls, self.study = 0, None
         self._rng = random.Random(mix.seed)
+        if mix.earlier:
+            settings = itertools.product([1, 3, 6], "abd")
+            rows = [f"{level},{codec},{900 - 70 * level},{level}" for level, codec in settings]
+            header = f"level,codec,{'size' if mix.is_named else 'score'},ms"
+            Path(EARLIER).write_text("\n".join([header, *rows]))
 
     def take(self, step):
         """What the user gets: a `Result`, or the run of a command. None after Ctrl-C in Python."""
@@ -174,6 +182,7 @@ class Life:
             "first": [{"level": 2}, {"level": 1, "codec": "b"}] if mix.presets else None,
             "noisy": mix.noisy,
             "shared": mix.shared,
+            "earlier": [EARLIER] * mix.earlier,
             "limits": None if mix.limit is None else [f"ms <= {mix.limit}"],
         }
         if mix.front:
@@ -230,6 +239,7 @@ class Life:
             (mix.front, ["--min", "ms"]),
             (mix.noisy, ["--noisy"]),
             (mix.shared, ["--shared"]),
+            (mix.earlier, ["--earlier", EARLIER]),
             (mix.limit is not None, ["--limit", f"ms <= {mix.limit}"]),
             (mix.instances, ["--instances", "instances.txt"]),
             (mix.service, ["--start", f"touch {UP}; exec sleep 60", "--ready", f"test -e {UP}"]),

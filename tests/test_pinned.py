@@ -60,7 +60,9 @@ def test_a_mix_tries_and_prints_what_is_pinned(seed, tmp_path, monkeypatch):
     if not REPINS and digest.read_text("utf-8") != arithmetic():
         pytest.skip("NumPy rounds otherwise here; pin with RANKBOX_REPIN=1 before you refactor")
     text = transcript(
-        dataclasses.replace(Mix.drawn(seed), is_study=False, unset=False, service=False)
+        dataclasses.replace(
+            Mix.drawn(seed), is_study=False, unset=False, service=False, earlier=False
+        )
     )
     if REPINS:
         file.write_text(text, "utf-8")

@@ -72,7 +72,7 @@ def earlier_trials(job: Job, seed: int) -> list[tuple[Setting, float | None]]:
 
 def as_file(seen: Sequence[tuple[Setting, float | None]]) -> Path:
     with tempfile.NamedTemporaryFile("w", suffix=".csv", dir=_FOLDER.name, delete=False) as file:
-        rows = [[*x.values(), "failed" if score is None else score] for x, score in seen]
+        rows = [[*x.values(), score] for x, score in seen]
         csv.writer(file).writerows([[*seen[0][0], "score"], *rows])
     return Path(file.name)
 

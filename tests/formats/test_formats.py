@@ -40,6 +40,8 @@ def test_a_study_is_read_reported_and_exported_whole_and_unchanged(name, tmp_pat
     trials, pairs = (
         len(fetched(path, f"SELECT id FROM {table}")) for table in ("observations", "comparisons")
     )
+    if not name.startswith(("study-1", "study-2", "study-3")):  # Now a pair is a row of both.
+        trials -= pairs
     stored = rankbox.read_study(path)
     assert (len(stored.observations), len(stored.comparisons)) == (trials, pairs)
     assert len(trials_csv(path).splitlines()) == 1 + trials + 2 * pairs
@@ -177,3 +179,30 @@ def test_a_study_with_none_among_numbers_keeps_its_codes_and_goes_on(tmp_path):
     assert len(calls) == len({tuple(setting.values()) for setting in calls}) == 8
     with pytest.raises(rankbox.StudyError, match="another space"):
         rankbox.minimize(f, {"depth": [None, 2, 4, 8], "wide": [0, 1]}, study=path)
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_study_of_comparisons_goes_on_as_if_it_had_begun_today(version, tmp_path):
+    def compare(a, b):
+        return a["size"] - b["size"] + 3 * ((a["font"] == "sans") - (b["font"] == "sans"))
+
+    path, new = restored(f"study-{version}-comparisons", tmp_path / "run.db"), tmp_path / "new.db"
+    space = {"font": ["serif", "sans", "mono"], "size": [10, 12, 14]}
+    pairs = "SELECT id, a, b, sign FROM comparisons"
+    before = fetched(path, pairs)
+    assert [sign for *_, sign in before] == [1, 0, -1, 1]
+    for file in (path, new):
+        assert rankbox.choose(compare, space, budget=5, seed=1, study=file).comparisons == 5
+    assert fetched(path, pairs)[:4] == before
+    tables = [f"PRAGMA table_info({name})" for name in ("observations", "pending", "earlier")]
+    for query in ("PRAGMA user_version", "SELECT trial FROM observations", *tables):
+        assert fetched(path, query) == fetched(new, query)
+
+
+def test_a_study_with_an_earlier_one_in_format_4(tmp_path):
+    path = restored("study-4-earlier", tmp_path / "run.db")
+    space = {"threads": [1, 2, 4, 8], "opt": ["-O2", "-O3"]}
+    assert rankbox.read_study(path).observations[0] == ({"threads": 8, "opt": "-O3"}, 1)
+    result = rankbox.minimize(lambda s: 9, space, budget=4, study=path)
+    assert (result.value, result.queries) == (1, 4)
+    assert "old.csv" in result.earlier[0]

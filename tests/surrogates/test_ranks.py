@@ -105,7 +105,7 @@ def test_censored_points_lie_below_their_ceiling_but_need_not_be_level():
     model = taught(rows[8:], range(8))
     for row in rows[:8]:
         model.insert(0, row, False)
-    means = model.fit(ceilings=[8] * 8).means
+    means = model.fit(ceilings=dict.fromkeys(range(8), 8)).means
     assert means[:8].max() < means[8]
     # They went in by falling score, and only the other points could tell the model so.
     assert spearmanr(means[:8], -np.arange(8)).statistic > 0.8

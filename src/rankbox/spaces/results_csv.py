@@ -162,10 +162,9 @@ def _related(outcomes: Outcomes, choices: dict[int, ChoiceCells]) -> Iterator[Re
     ]
     for row in outcomes:
         metrics = row.metrics | ({} if row.score is None else {"score": row.score})
-        if metrics or row.cause or row.is_cut:
-            read = ((i, outcomes.read(own, row.line, at, row.cells[at])) for at, i, own in readers)
-            values = {position: own for position, own in read if own is not _ABSENT}
-            yield RelatedRow(values, {} if row.cause else metrics, row.is_cut, row.instance)
+        read = ((i, outcomes.read(own, row.line, at, row.cells[at])) for at, i, own in readers)
+        values = {position: own for position, own in read if own is not _ABSENT}
+        yield RelatedRow(values, {} if row.cause else metrics, row.is_cut, row.instance)
 
 
 def _require_columns(columns: Columns, choices: list[ChoiceCells]) -> None:

@@ -53,6 +53,7 @@ class Forecast:
         self.model = Surrogate(context)
         self._window = min(WINDOW * self.model.groups, _WIDEST_WINDOW)
         self._earlier = [x for study in context.earlier for x in study.leaders()[:_BEST_FEW]]
+        self._untried = self._earlier[:1]
         self._ascent = Ascent(context.shape, context.rng)
         self._heard = self._scattered = 0
         self._misses = 0
@@ -95,7 +96,9 @@ class Forecast:
                 self._scattered = self._heard + len(self._pending) - 1
             is_early = self._scattered < _RANDOM_STARTS - 1 and self._heard < 2 * _RANDOM_STARTS
             is_guided = self._earlier and (self.observations or not self._heard)
-            if not self.model.beliefs or (not is_guided and (is_early or not self.observations)):
+            if self._untried and self._is_new(first := self._untried.pop()):
+                codes: Codes | None = first
+            elif not self.model.beliefs or (not is_guided and (is_early or not self.observations)):
                 self._scattered += 1
                 scattered = map(self._shape.canonical, self._scatter())
                 codes = next(filter(self._is_open, scattered), None)
@@ -137,6 +140,10 @@ class Forecast:
         if not self._is_fitted:
             self._is_fitted, self._expected = True, 0
             self.model.fit(self._acquisition.needs_scale)
+
+    def _is_new(self, codes: Codes) -> bool:
+        known = [*self._pending, *(each.codes for each in self.observations)]
+        return not any((codes == own).all() for own in known) and self._is_open(codes)
 
     def _scatter(self) -> Iterator[Codes]:
         """Random settings, and nearer ones where those would be refused or fail."""

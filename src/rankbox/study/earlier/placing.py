@@ -35,15 +35,8 @@ def placed(trials: Sequence[EarlierTrial], space: Space, goal: Goal) -> Earlier:
         np.where(is_known, codes, space.defaults).astype(space.defaults.dtype)
     )
     aspects = [*goal.aims, *((limit.name, limit.is_upper) for limit in goal.limits)]
-    ranks = np.array(
-        [
-            [
-                trial.ranks.get(name, math.nan) * (-1 if is_lower else 1)
-                for name, is_lower in aspects
-            ]
-            for trial in trials
-        ]
-    )
+    by_trial = [[trial.ranks.get(name, math.nan) for name, _ in aspects] for trial in trials]
+    ranks = np.array(by_trial, float) * [-1 if is_lower else 1 for _, is_lower in aspects]
     has_failed = np.array([not trial.ranks for trial in trials])
     ranks[has_failed, 0] = -math.inf
     groups = np.array([trial.group for trial in trials], np.intp)
