@@ -18,6 +18,7 @@ from bench.problems import tabular
 from bench.problems.related import DATA_SETS, GPUS, MAKERS, NETWORK, kernel_on, validation_loss
 from bench.problems.tabular import Setting
 from bench.table import Table
+from rankbox.spaces.given import as_space
 
 EARLIER_TRIALS, MARKS = 100, (5, 10, 25, 50)
 # The search was developed on lower seeds.
@@ -48,7 +49,7 @@ def network(data_set: int) -> Job:
     """A score's rank is among random settings."""
     f = functools.partial(validation_loss, data_set)
     job = Job(f"data set {data_set}", f, NETWORK, None, float)
-    sample = np.sort([score for _, score in trials(job, _SAMPLE, 0, algorithm="random-search")])
+    sample = np.sort([score for _, score in random_trials(job, _SAMPLE, 0)])
     return job._replace(rank=lambda score: 1 + np.searchsorted(sample, score))
 
 
@@ -61,6 +62,12 @@ def trials(job: Job, budget: int, seed: int, **options: Any) -> list[tuple[Setti
 
     rankbox.minimize(f, job.space, budget=budget, seed=seed, allowed=job.allowed, **options)
     return seen
+
+
+def random_trials(job: Job, count: int, seed: int) -> list[tuple[Setting, float | None]]:
+    space, rng = as_space(job.space, None, None), np.random.default_rng(seed)
+    drawn = (space.setting(space.shape.draw(rng)) for _ in itertools.count())
+    return [(x, job.f(x)) for x in itertools.islice(filter(job.allowed, drawn), count)]
 
 
 @functools.cache
@@ -183,7 +190,7 @@ def times() -> Table:
     for label, jobs in ("the kernel", map(kernel, GPUS)), ("LCBench", map(network, DATA_SETS)):
         job, *others = jobs
         sources = zip(range(10), itertools.cycle(others), strict=False)
-        files = [as_file(trials(own, 2000, k, algorithm="random-search")) for k, own in sources]
+        files = [as_file(random_trials(own, 2000, k)) for k, own in sources]
         runs = {
             (budget, count): functools.partial(trials, job, budget, 1, earlier=files[:count])
             for budget in (1, 100)
