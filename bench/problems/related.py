@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.optimize import differential_evolution
 
 import rankbox
 from bench.problems.tabular import Setting, Tabular
@@ -52,6 +53,25 @@ def validation_loss(data_set: int, setting: Setting) -> float:
         "x_cont": np.array([[_LAST_EPOCH, *(setting[name] for name in NETWORK)]], np.float32),
     }
     return float(_networks().run(None, inputs)[0][0, _LOSS])
+
+
+def least_loss(data_set: int) -> float:
+    """As far as three long runs of differential evolution find it."""
+    ranges = NETWORK.values()
+
+    def loss(point: np.ndarray) -> float:
+        values = (np.exp(at) if own.log else at for at, own in zip(point, ranges, strict=True))
+        kept = (
+            round(x) if isinstance(own, rankbox.Integer) else x
+            for x, own in zip(values, ranges, strict=True)
+        )
+        return validation_loss(data_set, dict(zip(NETWORK, kept, strict=True)))
+
+    ends = [np.log([own.low, own.high]) if own.log else (own.low, own.high) for own in ranges]
+    return min(
+        differential_evolution(loss, ends, maxiter=150, tol=1e-4, seed=seed, polish=False).fun
+        for seed in range(3)
+    )
 
 
 @functools.cache

@@ -15,7 +15,15 @@ import numpy as np
 import rankbox
 from bench.measure import fastest, with_margin
 from bench.problems import tabular
-from bench.problems.related import DATA_SETS, GPUS, MAKERS, NETWORK, kernel_on, validation_loss
+from bench.problems.related import (
+    DATA_SETS,
+    GPUS,
+    MAKERS,
+    NETWORK,
+    kernel_on,
+    least_loss,
+    validation_loss,
+)
 from bench.problems.tabular import Setting
 from bench.table import Table
 from rankbox.spaces.given import as_space
@@ -24,7 +32,7 @@ EARLIER_TRIALS, MARKS = 100, (5, 10, 25, 50)
 # The search was developed on lower seeds.
 SEEDS = range(100, 106)
 NEW = "a new study"
-_SAMPLE, _FOLDER = 20_000, tempfile.TemporaryDirectory()
+_FOLDER = tempfile.TemporaryDirectory()
 
 
 class Job(NamedTuple):
@@ -32,7 +40,8 @@ class Job(NamedTuple):
     f: Callable[[Setting], float | None]
     space: dict[str, Any]
     allowed: Callable[[Setting], bool] | None
-    rank: Callable[[float | None], float]
+    figure: Callable[[float | None], float]
+    """Of a score: the log of its rank, or its regret."""
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -40,17 +49,20 @@ class Job(NamedTuple):
 
 @functools.cache
 def kernel(gpu: str) -> Job:
-    table = kernel_on(gpu)
-    return Job(gpu, table, table.space, table.allowed, table.rank)
+    return of_table(gpu, kernel_on(gpu))
+
+
+def of_table(name: str, table: tabular.Tabular) -> Job:
+    return Job(name, table, table.space, table.allowed, lambda score: np.log10(table.rank(score)))
 
 
 @functools.cache
 def network(data_set: int) -> Job:
-    """A score's rank is among random settings."""
+    """The regret is 0 at the least loss, and 1 for the median of random settings."""
     f = functools.partial(validation_loss, data_set)
-    job = Job(f"data set {data_set}", f, NETWORK, None, float)
-    sample = np.sort([score for _, score in random_trials(job, _SAMPLE, 0)])
-    return job._replace(rank=lambda score: 1 + np.searchsorted(sample, score))
+    job, least = Job(f"data set {data_set}", f, NETWORK, None, float), least_loss(data_set)
+    usual = np.median([score for _, score in random_trials(job, 2000, 0)])
+    return job._replace(figure=lambda score: (score - least) / (usual - least))
 
 
 def trials(job: Job, budget: int, seed: int, **options: Any) -> list[tuple[Setting, float | None]]:
@@ -65,7 +77,7 @@ def trials(job: Job, budget: int, seed: int, **options: Any) -> list[tuple[Setti
 
 
 def random_trials(job: Job, count: int, seed: int) -> list[tuple[Setting, float | None]]:
-    space, rng = as_space(job.space, None, None), np.random.default_rng(seed)
+    space, rng = as_space(job.space), np.random.default_rng(seed)
     drawn = (space.setting(space.shape.draw(rng)) for _ in itertools.count())
     return [(x, job.f(x)) for x in itertools.islice(filter(job.allowed, drawn), count)]
 
@@ -100,31 +112,33 @@ def misled(is_reversed: bool, jobs: Sequence[Job], seed: int) -> dict[str, Any]:
     return {"earlier": as_file(list(zip(settings, wrong, strict=True)))}
 
 
-def log_ranks(job: Job, budget: int, seed: int, **options: Any) -> np.ndarray:
+def figures(job: Job, budget: int, seed: int, **options: Any) -> np.ndarray:
     """Of the best setting after each trial."""
-    ranks = [job.rank(score) for _, score in trials(job, budget, seed, **options)]
-    return np.log(np.minimum.accumulate(ranks))
+    seen = trials(job, budget, seed, **options)
+    return np.minimum.accumulate([job.figure(score) for _, score in seen])
 
 
 Case = tuple[Job, Sequence[Job]]
 """A job, and those of its earlier studies."""
 
 
-def row(
-    label: str, cases: Sequence[Case], options: Callable[..., dict[str, Any]] = lambda *_: {}
-) -> list[str]:
+def measured(
+    cases: Sequence[Case], options: Callable[..., dict[str, Any]] = lambda *_: {}
+) -> np.ndarray:
+    """A row for each run, and a column for each mark."""
     runs = [
-        log_ranks(job, MARKS[-1], 100 * seed + number, **options(others, seed))
+        figures(job, MARKS[-1], 100 * seed + number, **options(others, seed))
         for seed in SEEDS
         for number, (job, others) in enumerate(cases)
     ]
-    means, errors = np.exp(np.mean(runs, axis=0)), np.std(runs, axis=0) / np.sqrt(len(runs))
-    cells = [f"{means[t - 1]:,.{int(means[t - 1] < 99)}f}" for t in MARKS]
-    return [label, str(len(runs)), *cells, f"{max(errors[t - 1] for t in MARKS):.0%}"]
+    return np.array(runs)[:, np.subtract(MARKS, 1)]
 
 
-def by_trials(name: str, rows: list[list[str]]) -> Table:
-    return Table(name, ["rank after so many trials", "runs", *map(str, MARKS), "error"], rows)
+def row(label: str, *how: Any) -> list[str]:
+    runs = measured(*how)
+    error = np.log(10) * runs.std(axis=0).max() / np.sqrt(len(runs))
+    cells = [f"{mean:,.{int(mean < 99)}f}" for mean in 10 ** runs.mean(axis=0)]
+    return [label, str(len(runs)), *cells, f"{error:.0%}"]
 
 
 def on_kernels() -> Table:
@@ -143,33 +157,39 @@ def on_kernels() -> Table:
         row("one of the same maker, reversed", same * 2, functools.partial(misled, True)),
         row("one of the same maker, shuffled", same * 2, functools.partial(misled, False)),
     ]
-    return by_trials("earlier-kernel", rows)
+    return Table(
+        "earlier-kernel", ["rank after so many trials", "runs", *map(str, MARKS), "error"], rows
+    )
 
 
 def on_networks() -> Table:
     jobs = list(map(network, DATA_SETS))
     cases = [(job, (jobs * 2)[at + 1 : at + 4]) for at, job in enumerate(jobs)]
+    runs = {
+        NEW: measured(cases),
+        "three other data sets": measured(cases, learning_from),
+        "each one's best as `first`": measured(cases, best_first),
+    }
     rows = [
-        row(NEW, cases),
-        row("three other data sets", cases, learning_from),
-        row("each one's best as `first`", cases, best_first),
+        [label, str(len(own)), *(with_margin(column, 3) for column in own.T.tolist())]
+        for label, own in runs.items()
     ]
-    return by_trials("earlier-networks", rows)
+    return Table(
+        "earlier-networks", ["regret after so many trials", "runs", *map(str, MARKS)], rows
+    )
 
 
 def one_instance() -> Table:
     """The same seeds without instances and with a single one."""
 
     def on_table(name: str, seed: int, **options: Any) -> float:
-        table = tabular.load(name)
-        job = Job(name, table, table.space, table.allowed, table.rank)
-        return log_ranks(job, 50, seed, **options)[-1] / np.log(10)
+        return figures(of_table(name, tabular.load(name)), 50, seed, **options)[-1]
 
     def on_sphere(n: int, seed: int, **options: Any) -> float:
         centre = np.random.default_rng(seed).uniform(-4, 4, n)
         space = {f"x{i}": rankbox.Real(-5, 5) for i in range(n)}
-        job = Job("", lambda x: np.sum((list(x.values()) - centre) ** 2), space, None, float)
-        return log_ranks(job, 100, seed, **options)[-1] / np.log(10)
+        job = Job("", lambda x: np.sum((list(x.values()) - centre) ** 2), space, None, np.log10)
+        return figures(job, 100, seed, **options)[-1]
 
     kinds = {
         "the rank on seven tables after 50 trials": (on_table, tabular.NAMES),
