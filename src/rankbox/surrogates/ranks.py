@@ -29,6 +29,8 @@ _ROUGHNESS, _NOISE = 0.01, 0.3
 # Among many groups it has this part more, and from this share on they count as chaotic.
 _CHAOS, _MUCH_CHAOS = 0.15, 0.1
 _MOST_STEPS = 24
+# A step costs the cube of the points. With more than so many, new points begin to share a fit.
+_MANY_POINTS = 180
 _SITES_TO_NOISE = 9e4
 # The log of the odds that long ranges are smooth, before any answer.
 _SMOOTH_LOG_ODDS = 2.0
@@ -77,9 +79,18 @@ class RankModel:
         return self._groups > 1 and self._hypotheses[0].kernel.noise > _MUCH_CHAOS
 
     @property
+    def pace(self) -> int:
+        """How many new points are worth a fit, which then takes two steps at most."""
+        return 1 + len(self._points.rows) ** 2 // _MANY_POINTS**2
+
+    @property
     def levels(self) -> NDArray[np.intp]:
         """A number for each point, which rises unless the point ties with the one before."""
         return np.cumsum(~self._points.is_level)
+
+    def precision(self, group: int) -> float:
+        """How many points of a usual group have as little noise together as one of this."""
+        return float(1 / self._leader.likeness.factors(np.array([group]))[0])
 
     def start_afresh(self, is_noisy: bool) -> None:
         """With the same points, and these first guesses."""
@@ -136,7 +147,7 @@ class RankModel:
         self._points = _Points(rows, hinted, groups, np.delete(is_level, gone))
 
     def fit(self, ceilings: Mapping[int, int] = {}) -> Belief | None:
-        """Takes a step for each new point, up to a bound. None if it has nothing to go by.
+        """Takes a step for each new point, within bounds. None if it has nothing to go by.
 
         The first points of a group may be censored. `ceilings` has the place that each lies below,
         which is its own if there is none.
@@ -149,7 +160,8 @@ class RankModel:
             return prior if self.hints.trusts.any() else None
         # A smooth kernel would explain chaos by wild curves.
         rivals = self._hypotheses[: 1 if self.is_chaotic else None]
-        for _ in range(min(max(self._unfitted, 1), _MOST_STEPS)):
+        steps = 2 * self._unfitted // max(self.pace, 2)
+        for _ in range(min(max(steps, 1), _MOST_STEPS)):
             beliefs = {own: own.step(points, gaps, self.hints) for own in rivals}
         self._unfitted = 0
         self._leader = max(rivals, key=lambda own: own.log_odds(gaps)) if rivals[1:] else rivals[0]

@@ -21,7 +21,7 @@ from rankbox.surrogates.encoding import Floats
 WINDOW = 128
 _MOST_LEADERS = 3 * WINDOW // 4
 # Each group has a window's room, up to this in all.
-_WIDEST_WINDOW = 320
+_WIDEST_WINDOW = 640
 # Each pending setting that it takes in makes the next proposal dearer. Past so many, chance keeps
 # the rest of a batch apart.
 _MOST_EXPECTED, _FEW_CANDIDATES = 128, 32
@@ -168,7 +168,8 @@ class Forecast:
         front, smoothness = self.front(), model.smoothness
         best = front[rng.integers(len(front))] if front else self._best()
         stagnation = min(1, self._misses / max(_LEAST_MISSES_TO_STAGNATE, self._shape.n / 2))
-        stagnation *= 1 - _SMOOTH_DISCOUNT * smoothness
+        # Amid chaos a miss means little.
+        stagnation *= 0 if model.aims[0].process.is_chaotic else 1 - _SMOOTH_DISCOUNT * smoothness
         growth = (_MOST_EXPLORATION / _LEAST_EXPLORATION) ** (stagnation * rng.random())
         exploration = _LEAST_EXPLORATION * growth * _SMOOTH_EXPLORATION**smoothness
         worth = self._worth(best, exploration * _GUIDED_EXPLORATION**model.guidance)

@@ -21,12 +21,15 @@ from rankbox.model.favourite import finalists
 from rankbox.model.shape import Codes
 from rankbox.surrogates import blas
 from rankbox.surrogates.belief import Belief
+from rankbox.surrogates.ranks import RankModel
 
 # The figures here and in the model were tuned as docs/instances-benchmark.md says.
 # From so many answers on, this share of the runs goes to the best settings.
 _FEW, _RACING_SHARE = 8, 0.1
-# An instance is full with so many runs. The first ones take fewer, and one more in so many.
-_LEAST_ROOM, _MOST_ROOM, _ANSWERS_A_PLACE = 4, 24, 10
+# A usual instance is full with so many runs. The first ones take fewer, and one more in so many.
+_LEAST_ROOM, _USUAL_ROOM, _ANSWERS_A_PLACE = 4, 24, 10
+# One with a clear order takes up to so many times as many.
+_MOST_PRECISION = 5
 # Its most runs if its taste is everything, and how many more for noise as large as that taste.
 _ROOM_FOR_TASTE, _ROOM_FOR_NOISE = 8, 16
 # In standard errors of a setting's own runs: its penalty as favourite.
@@ -58,11 +61,14 @@ class InstanceSearch:
         tries = min(max(values, _LEAST_TRIES), _MOST_TRIES)
         self._schedule = Schedule(feed.instances, context.noisy, tries)
         self._forecast = Forecast(context, self._may_propose)
+        self._news: list[tuple[Codes, Handle]] = []
+        self._groups: list[int] = []
+        """The answers that wait for the model's next fit, and their instances."""
         self._wants_new = False
         self._worths: dict[Key, float] = {}
         """Of the settings in the model, from the best to the worst."""
         self._belief: Belief | None = None
-        """As of the last answer, without what the forecast expects of pending trials."""
+        """As of the last fit, without what the forecast expects of pending trials."""
         self._unlisted = 0
 
     def search(self) -> Search:
@@ -73,15 +79,13 @@ class InstanceSearch:
         return "exhausted"
 
     def hear(self, ranks: list[Handle], instances: list[int]) -> None:
-        answers: list[tuple[Codes, Handle]] = []
-        groups: list[int] = []
         for rank, instance in zip(ranks, instances, strict=True):
             key = self._key(rank.bits)
             # The forecast hears of a failure once that is the setting's own.
             blamed = self._schedule.add(key, instance, rank.without_point())
             news = [*blamed.items(), *([] if rank.failed else [(key, rank)])]
-            answers += [(self._codes(own), answer) for own, answer in news]
-            groups += [instance] * len(news)
+            self._news += [(self._codes(own), answer) for own, answer in news]
+            self._groups += [instance] * len(news)
             if rank.failed:
                 continue
             self._scored[key] = rank
@@ -89,12 +93,8 @@ class InstanceSearch:
                 self._within_limits.add(instance)
             else:
                 self._over_limits[key].add(instance)
-        forecast = self._forecast
-        forecast.hear(answers, groups)
-        means = forecast.means().tolist()
-        self._belief = copy.copy(forecast.model.aims[0].belief)
-        keys = (tuple(each.codes.tolist()) for each in forecast.observations)
-        self._worths = dict(sorted(zip(keys, means, strict=True), key=lambda pair: -pair[1]))
+        if len(self._news) >= self._process.pace:
+            self._fit()
         if (leader := self._leader()) is not None:
             self._context.recommend(self._scored[leader])
 
@@ -103,7 +103,7 @@ class InstanceSearch:
         schedule = self._schedule
         with blas.one_thread(workers_rest=False):
             out = [(tuple(each.codes.tolist()), each.instance) for each in running]
-            schedule.arrange(out, self._room())
+            schedule.arrange(out, self._room)
             for unsolved in schedule.unsolved():
                 if key := self._unlike(list(schedule.failed[unsolved])):
                     return Proposal(self._codes(key), unsolved)
@@ -113,15 +113,28 @@ class InstanceSearch:
         return None
 
     @property
+    def _process(self) -> RankModel:
+        return self._forecast.model.aims[0].process
+
+    @property
     def _deviation(self) -> float:
         """Of a run from its setting's worth, on a usual instance."""
-        return math.sqrt(sum(self._forecast.model.aims[0].process.scatter))
+        return math.sqrt(sum(self._process.scatter))
 
-    def _room(self) -> float:
+    def _fit(self) -> None:
+        forecast = self._forecast
+        forecast.hear(self._news, self._groups)
+        self._news, self._groups, means = [], [], forecast.means().tolist()
+        self._belief = copy.copy(forecast.model.aims[0].belief)
+        keys = (tuple(each.codes.tolist()) for each in forecast.observations)
+        self._worths = dict(sorted(zip(keys, means, strict=True), key=lambda pair: -pair[1]))
+
+    def _room(self, instance: int) -> float:
         """More runs on an instance average out its noise, but never its taste."""
-        noise, taste = self._forecast.model.aims[0].process.scatter
+        noise, taste = self._process.scatter
+        usual = min(_LEAST_ROOM + self._schedule.heard / _ANSWERS_A_PLACE, _USUAL_ROOM)
         most = _ROOM_FOR_TASTE + _ROOM_FOR_NOISE * noise / taste if taste else math.inf
-        return min(_LEAST_ROOM + self._schedule.heard / _ANSWERS_A_PLACE, _MOST_ROOM, most)
+        return min(usual * min(self._process.precision(instance), _MOST_PRECISION), most)
 
     def _leads(self, codes: Codes, others: Codes) -> Leads:
         model = self._forecast.model
