@@ -88,10 +88,6 @@ class RankModel:
         """A number for each point, which rises unless the point ties with the one before."""
         return np.cumsum(~self._points.is_level)
 
-    def precision(self, group: int) -> float:
-        """How many points of a usual group have as little noise together as one of this."""
-        return float(1 / self._leader.likeness.factors(np.array([group]))[0])
-
     def start_afresh(self, is_noisy: bool) -> None:
         """With the same points, and these first guesses."""
         self._is_noisy = is_noisy

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from rankbox.model import Handle
@@ -61,15 +61,15 @@ class Schedule:
 
         return [other for other in others if is_better(self.met[other])] or [key]
 
-    def arrange(self, running: Iterable[tuple[Key, int]], room: Callable[[int], float]) -> None:
-        """Before a proposal. `room` says with how many runs an instance is full."""
+    def arrange(self, running: Iterable[tuple[Key, int]], room: float) -> None:
+        """Before a proposal. With `room` runs an instance is full."""
         loads = self._answers.copy()
         self._running.clear()
         for key, instance in running:
             self._running[key].add(instance)
             loads[instance] += 1
         fullness = {
-            i: load / (room(i) if i in self._solved else self._tries)
+            i: load / (room if i in self._solved else self._tries)
             for i, load in loads.items()
             if not self._is_broken(i)
         }

@@ -26,10 +26,8 @@ from rankbox.surrogates.ranks import RankModel
 # The figures here and in the model were tuned as docs/instances-benchmark.md says.
 # From so many answers on, this share of the runs goes to the best settings.
 _FEW, _RACING_SHARE = 8, 0.1
-# A usual instance is full with so many runs. The first ones take fewer, and one more in so many.
-_LEAST_ROOM, _USUAL_ROOM, _ANSWERS_A_PLACE = 4, 24, 10
-# One with a clear order takes up to so many times as many.
-_MOST_PRECISION = 5
+# An instance is full with so many runs. The first ones take fewer, and one more in so many.
+_LEAST_ROOM, _MOST_ROOM, _ANSWERS_A_PLACE = 4, 24, 10
 # Its most runs if its taste is everything, and how many more for noise as large as that taste.
 _ROOM_FOR_TASTE, _ROOM_FOR_NOISE = 8, 16
 # In standard errors of a setting's own runs: its penalty as favourite.
@@ -103,7 +101,7 @@ class InstanceSearch:
         schedule = self._schedule
         with blas.one_thread(workers_rest=False):
             out = [(tuple(each.codes.tolist()), each.instance) for each in running]
-            schedule.arrange(out, self._room)
+            schedule.arrange(out, self._room())
             for unsolved in schedule.unsolved():
                 if key := self._unlike(list(schedule.failed[unsolved])):
                     return Proposal(self._codes(key), unsolved)
@@ -129,12 +127,11 @@ class InstanceSearch:
         keys = (tuple(each.codes.tolist()) for each in forecast.observations)
         self._worths = dict(sorted(zip(keys, means, strict=True), key=lambda pair: -pair[1]))
 
-    def _room(self, instance: int) -> float:
+    def _room(self) -> float:
         """More runs on an instance average out its noise, but never its taste."""
         noise, taste = self._process.scatter
-        usual = min(_LEAST_ROOM + self._schedule.heard / _ANSWERS_A_PLACE, _USUAL_ROOM)
         most = _ROOM_FOR_TASTE + _ROOM_FOR_NOISE * noise / taste if taste else math.inf
-        return min(usual * min(self._process.precision(instance), _MOST_PRECISION), most)
+        return min(_LEAST_ROOM + self._schedule.heard / _ANSWERS_A_PLACE, _MOST_ROOM, most)
 
     def _leads(self, codes: Codes, others: Codes) -> Leads:
         model = self._forecast.model
