@@ -54,6 +54,12 @@ def test_the_changes_that_do_nothing_are_put_back(seed):
     assert [i in TEST for _, i in calls] == [False] * (BUDGET - VERDICT) + [True] * VERDICT
 
 
+def test_a_line_that_loses_every_pair_does_not_stand():
+    found, calls = run(seed=4)
+    assert sum(line == "a" and i in SEARCH for line, i in calls) > 1
+    assert on(found.x).startswith("ab")
+
+
 def test_a_shorter_line_that_fails_or_breaks_a_limit_gives_way_to_a_longer_one():
     def fails(s, instance):
         return None if on(s) == "ab" else {"cost": cost(s, instance), "memory": 0}

@@ -117,6 +117,7 @@ def _duel(final: Final, key: bytes, line: bytes, odds: float) -> tuple[bool, boo
     is_precise = evidence.error < _PRECISION * gain
     is_measured = len(gaps) > 1 and (is_precise or gain > _LARGE_GAIN or bool(trials.instances))
     stands = is_measured and (is_idle or is_slight or max(loss, guess.size) <= 0)
-    if stands:
+    # Over instances only signs count, so no run of lost pairs would look like a large loss.
+    if stands and not (trials.instances and min(gaps) >= 0 < max(gaps)):
         return True, has_more and not (odds > _CLEAR_LOG_ODDS and evidence.error < _SMALL * gain)
     return False, has_more and not (odds < -_CLEAR_LOG_ODDS and loss > 0)
