@@ -47,6 +47,20 @@ def test_the_means_are_those_of_the_draws_that_show_these_orders(count, first_gu
     assert np.diff(belief.mean()(rows)) == pytest.approx(np.diff(worths[fits].mean(0)), abs=0.05)
 
 
+def test_among_groups_a_tie_says_only_that_each_level_lies_below_the_next(first_guesses):
+    rows, levels = ROWS[[0, 3, 12, 21, 31]], np.array([0.0, 1, 1, 0, 2])
+    model, belief = fitted(rows, levels[None], count=1000)
+
+    rng, (noise, taste) = np.random.default_rng(0), model.scatter
+    root = np.linalg.cholesky(Kernel(ENCODING, noise)(rows, rows))
+    worths, own = rng.normal(size=(2, 300_000, 5)) @ root.T
+    drawn = worths + own * np.sqrt(taste) + rng.normal(0, np.sqrt(noise), worths.shape)
+    # The chance that a divider falls between two levels grows with the room there.
+    rooms = [drawn[:, levels == k + 1].min(1) - drawn[:, levels == k].max(1) for k in (0, 1)]
+    means = np.average(worths, axis=0, weights=np.maximum(rooms, 0).prod(axis=0))
+    assert np.diff(belief.mean()(rows)) == pytest.approx(np.diff(means), abs=0.05)
+
+
 def test_a_hints_weight_is_that_of_the_draws_that_show_the_order(first_guesses):
     rows, hint = ROWS[[0, 3, 12, 31]], Hint(lambda rows: rows @ WEIGHTS, 0.7, 0.5)
     model, belief = fitted(rows, np.array([[1.0, 3, 0, 2]]), hints=[hint])

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from rankbox.surrogates import signs
 from rankbox.surrogates.belief import NO_HINTS, Belief, Hints, with_hints
 from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.gaps import Gaps
 from rankbox.surrogates.kernel import Kernel
 from rankbox.surrogates.likeness import Likeness
 
@@ -149,8 +150,8 @@ class RankModel:
         which is its own if there is none.
         """
         points = self._points
-        gaps = _Gaps(points, ceilings, self._groups == 1)
-        if not len(gaps.sites):
+        gaps = Gaps(points.groups, points.is_level, ceilings, self._groups == 1)
+        if not gaps:
             nothing = signs.Solution(np.zeros(count := len(points.rows)), np.zeros((count, count)))
             prior = Belief(self._leader.kernel, points.rows, nothing, self.hints, points.hinted)
             return prior if self.hints.trusts.any() else None
@@ -164,39 +165,6 @@ class RankModel:
         return beliefs[self._leader]
 
 
-class _Gaps:
-    """A point has a gap up to the next one of its group, or up to its ceiling.
-
-    A group in which all points tie has none. Among several groups, other ties count as small
-    gaps: a chaotic program ties often, and such zeros would shrink the whole scale to nothing.
-    """
-
-    def __init__(self, points: _Points, ceilings: Mapping[int, int], has_zeros: bool) -> None:
-        groups, is_level, self._count = points.groups, points.is_level[1:], len(points.groups)
-        above = np.arange(1, self._count)
-        for place, ceiling in ceilings.items():
-            above[place : place + 1] = ceiling
-        is_gap = (groups[1:] == groups[:-1]) & (above > np.arange(len(above)))
-        is_gap &= np.isin(groups[1:], groups[1:][is_gap & ~is_level])
-        self._below, self._above = np.flatnonzero(is_gap), above[is_gap]
-        self.sites, self.is_zero = self._below + 1, is_level[is_gap] & has_zeros
-        """Where each gap's site is kept, and whether it is a tie."""
-        self.is_censored = np.isin(self._below, list(ceilings))
-
-    def of(self, by_point: Floats) -> Floats:
-        gaps: Floats = by_point[self._above] - by_point[self._below]
-        return gaps
-
-    def by_point(self, by_gap: Floats) -> Floats:
-        """A gap counts for the point above it, and against the point below."""
-        cut = self.is_censored
-        by_point = np.zeros_like(by_gap, shape=(self._count, *by_gap.shape[1:]))
-        by_point[self._above[~cut]] = by_gap[~cut]
-        np.add.at(by_point, self._above[cut], by_gap[cut])
-        by_point[self._below] -= by_gap
-        return by_point
-
-
 class _Hypothesis:
     """A kernel and a likeness, and the sites that stand for the order under them."""
 
@@ -204,16 +172,16 @@ class _Hypothesis:
         self, kernel: Kernel, first_log_odds: float, likeness: Likeness, points: int
     ) -> None:
         self.kernel, self.likeness, self._first_log_odds = kernel, likeness, first_log_odds
-        self.sites = np.tile(signs.FIRST_SITE, (points, 1))
+        self.sites = np.tile(signs.FIRST_SITE, (points, 2, 1))
         # Sites must be far finer than the noise, or a flat function would pass for any order.
         self._exact = max(signs.EXACT, _SITES_TO_NOISE / kernel.noise)
 
-    def step(self, points: _Points, gaps: _Gaps, hints: Hints) -> Belief:
+    def step(self, points: _Points, gaps: Gaps, hints: Hints) -> Belief:
         (rows, hinted, groups, _), kernel = points, self.kernel
         smooth, factors = kernel(rows, rows), self.likeness.factors(groups)
         covariance, noise = smooth * self.likeness.between(groups), kernel.noise * factors
         whole = signs.plus_diagonal(with_hints(covariance, hinted, hinted), noise)
-        of_gaps, self._expected = gaps.of(gaps.of(whole).T).T, gaps.of(hinted @ hints.first_weights)
+        of_gaps, self._expected = gaps.covariance(whole), gaps.of(hinted @ hints.first_weights)
         sites = self.sites[gaps.sites]
         before = signs.solve(of_gaps, sites, self._expected)
         self.sites[gaps.sites] = sites = signs.refined(before, sites, gaps.is_zero, self._exact)
@@ -229,7 +197,7 @@ class _Hypothesis:
             solution = solution._replace(inverse=gaps.by_point(gaps.by_point(inverse).T))
         return Belief(kernel, rows, solution, hints, hinted)
 
-    def log_odds(self, gaps: _Gaps) -> float:
+    def log_odds(self, gaps: Gaps) -> float:
         """As of the latest step, and up to a term that all hypotheses share."""
         facts = self.sites[gaps.sites], gaps.is_zero, self._exact, self._expected
         return self._first_log_odds + signs.log_evidence(self._by_gap, *facts)

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-import zlib
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -56,7 +55,7 @@ class AspectModel:
         """Of each observation, in this aspect."""
         self.belief: Belief | None = None
         """As of the latest fit. None while it has nothing to go by."""
-        self._aspect, self._groups = aspect, groups
+        self._aspect = aspect
         self._parts: list[tuple[int, bool]] = []
         """Of each observation: its group, and whether it ran to its end."""
         self._agreement = Agreement() if is_noisy else None
@@ -72,10 +71,8 @@ class AspectModel:
             return
         is_whole, (start, end) = not is_cut(observation.rank), self._span(group)
         place = bisect.bisect_right(self.ranks, rank, start, end) if is_whole else start
-        ties = place - bisect.bisect_left(self.ranks, rank, start, place) if is_whole else 0
-        if ties and self._groups > 1:  # There ties count as gaps, so their order must be chance.
-            place -= zlib.crc32(observation.codes.tobytes()) % ties
-        self.process.insert(place, row, ties > 0, group)
+        ties_below = is_whole and place > start and self.ranks[place - 1] == rank
+        self.process.insert(place, row, ties_below, group)
         self.observations.insert(place, observation)
         self.ranks.insert(place, rank)
         self._parts.insert(place, (group, is_whole))

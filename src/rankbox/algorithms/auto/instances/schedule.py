@@ -52,14 +52,14 @@ class Schedule:
         return blamed
 
     def betters(self, key: Key, others: Iterable[Key]) -> list[Key]:
-        """Those that beat it somewhere, and lose to it on none of its instances. Or else itself."""
+        """Those that beat it somewhere, and lose to it on none of its instances."""
         own = self.met[key]
 
         def is_better(theirs: dict[int, list[Handle]]) -> bool:
             pairs = [(theirs[i][0], own[i][0]) for i in own] if own.keys() <= theirs.keys() else []
             return all(a >= b for a, b in pairs) and any(a > b for a, b in pairs)
 
-        return [other for other in others if is_better(self.met[other])] or [key]
+        return [other for other in others if is_better(self.met[other])]
 
     def arrange(self, running: Iterable[tuple[Key, int]], room: float) -> None:
         """Before a proposal. With `room` runs an instance is full."""

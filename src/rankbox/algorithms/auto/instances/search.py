@@ -154,8 +154,10 @@ class InstanceSearch:
             worth = worths.get(key, -math.inf) - _CAUTION * doubt
             return keeps_limits, worth, worked[key], key in self._opening[:1]
 
-        leader, is_noisy = max(proven, key=merit), self._context.noisy
-        return leader if is_noisy else max(schedule.betters(leader, proven), key=merit)
+        leader = max(proven, key=merit)
+        while not self._context.noisy and (betters := schedule.betters(leader, proven)):
+            leader = max(betters, key=merit)
+        return leader
 
     def _wishes(self) -> Iterator[Key]:
         """The settings to run, best first. The first that has an instance left to meet runs."""
