@@ -164,7 +164,9 @@ def _related(outcomes: Outcomes, choices: dict[int, ChoiceCells]) -> Iterator[Re
         metrics = row.metrics | ({} if row.score is None else {"score": row.score})
         read = ((i, outcomes.read(own, row.line, at, row.cells[at])) for at, i, own in readers)
         values = {position: own for position, own in read if own is not _ABSENT}
-        yield RelatedRow(values, {} if row.cause else metrics, row.is_cut, row.instance)
+        # A row of dashes or units is no failed trial.
+        if values or metrics:
+            yield RelatedRow(values, {} if row.cause else metrics, row.is_cut, row.instance)
 
 
 def _require_columns(columns: Columns, choices: list[ChoiceCells]) -> None:

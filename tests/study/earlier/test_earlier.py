@@ -85,6 +85,13 @@ def test_only_its_order_counts(rescale):
     assert run(earlier=table())[1] == run(earlier=rescaled)[1]
 
 
+@pytest.mark.parametrize("filler", ["-", "n/a", ""])
+def test_a_row_without_a_value_or_a_result_is_no_trial(filler):
+    header, *rows = Path(table(count=12)).read_text().splitlines()
+    Path("other.csv").write_text("\n".join([header, ",".join([filler] * 6), *rows]))
+    assert run(earlier="old.csv")[1] == run(earlier="other.csv")[1]
+
+
 def test_a_study_keeps_its_own_direction():
     run(lambda s: -related(s), budget=30, study="up.db", optimize=rankbox.maximize)
     run(related, budget=30, study="down.db")
