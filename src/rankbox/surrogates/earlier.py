@@ -43,8 +43,13 @@ def _fit(study: Earlier, encoding: Encoding, aspect: int) -> OfRows | None:
     columns = encoding.columns(study.is_known.max(axis=0))
     rows = (encoding(study.codes, study.is_known) * columns)[used]
     ranks, groups, is_bound = study.ranks[used, aspect], study.groups[used], study.is_bound[used]
+    count = len(set(groups.tolist())) or 1
+    # Dividers spread the points near a tie, and would make a spike of a smooth optimum. So where
+    # most results differ, tied ones go in the order that they came. Ranks are whole numbers.
+    if count > 1 and 2 * len(set(zip(groups, ranks, strict=True))) > len(ranks):
+        ranks = ranks + np.arange(len(ranks)) / len(ranks)
     # What is rough in one job seldom holds in another, so it counts as noise.
-    model = RankModel(encoding, is_noisy=True, groups=len(set(groups.tolist())) or 1)
+    model = RankModel(encoding, is_noisy=True, groups=count)
     if not (belief := model.fit(model.fill(rows, ranks, is_bound, groups))):
         return None
     mean = belief.mean()

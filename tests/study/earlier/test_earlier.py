@@ -177,10 +177,15 @@ def test_it_leads_to_a_front():
     assert off_the_front(earlier=name) < off_the_front() / 2
 
 
-def test_a_study_over_instances_is_read_within_each_instance():
-    def f(s, instance):
-        return related(s) * 10**instance
-
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda s, instance: related(s) * 10**instance,
+        lambda s, instance: int(loss(s) > 10 + 8 * instance),
+    ],
+    ids=["scores", "pass or fail"],
+)
+def test_a_study_over_instances_is_read_within_each_instance(f):
     run(f, budget=80, instances=range(6), study="old.db")
     assert typical_loss(earlier="old.db") < typical_loss() / 2
 
