@@ -15,8 +15,9 @@ class Gaps:
     """A point has a gap up to the next one of its group, or up to its ceiling.
 
     With `has_zeros` a tie is a gap of zero, unless the whole group ties. But a chaotic program ties
-    often, and such zeros would shrink the whole scale to nothing. So among several groups a tie
-    says nothing: tied points each have a gap to a divider, which lies anywhere between two levels.
+    often, and such zeros would shrink the whole scale to nothing. So among several groups tied
+    points have no order: each has a gap to a divider, which lies anywhere between two levels.
+    A divider is likelier where it has more room, so it also spreads those levels apart.
     """
 
     def __init__(
