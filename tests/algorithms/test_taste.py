@@ -11,6 +11,7 @@ import rankbox
 from rankbox.algorithms.taste.forgiving import Forgiving
 from rankbox.algorithms.taste.knockout import Knockout
 from rankbox.model.shape import Shape
+from rankbox.surrogates.taste.columns import Answer
 
 both_ways = pytest.mark.parametrize("noisy", [False, True])
 both_searches = pytest.mark.parametrize("kind", [Knockout, Forgiving])
@@ -146,12 +147,12 @@ def test_asking_and_forking_change_nothing(kind):
     for sign in np.random.default_rng(2).integers(-1, 2, 50).tolist():
         pair = plain.question()
         twin = pestered.fork()
-        twin.record(*twin.question(), -sign)
+        twin.record(Answer(*twin.question(), -sign))
         twin.question()
         pestered.settled()
         assert np.array_equal(pestered.question(), pair)
         for search in (plain, pestered):
-            search.record(*pair, sign)
+            search.record(Answer(*pair, sign))
 
 
 @both_searches
@@ -159,7 +160,7 @@ def test_a_skipped_pair_does_not_come_back(kind):
     search, pairs = started(kind, Shape(3)), []
     while pair := search.question():
         pairs.append(frozenset(x.tobytes() for x in pair))
-        search.record(*pair, None)
+        search.skip(*pair, is_for_good=True)
     assert len(set(pairs)) == len(pairs) >= 7
     assert not search.is_exhausted
 
@@ -170,7 +171,7 @@ def test_answers_settle_the_favourite(kind):
     assert not search.settled().any()
     for _ in range(25):
         a, b = search.question()
-        search.record(a, b, int(np.sign(weights @ a - weights @ b)))
+        search.record(Answer(a, b, int(np.sign(weights @ a - weights @ b))))
     assert search.settled().min() > 0.7
 
 
@@ -180,7 +181,7 @@ def test_a_setting_that_is_ruled_out_is_neither_asked_about_nor_recommended():
     for _ in range(20):
         a, b = search.question()
         assert not any(x.all() for x in (a, b, search.favourite()))
-        search.record(a, b, int(np.sign(int(a.sum()) - int(b.sum()))))
+        search.record(Answer(a, b, int(np.sign(int(a.sum()) - int(b.sum())))))
     assert search.favourite().sum() == 3
 
 

@@ -1,9 +1,11 @@
+import contextlib
 import subprocess
 import sys
 
 import pytest
 
 from rankbox.commands.template import Template
+from rankbox.judging.judged_study import JudgedStudy
 from rankbox.judging.session import Session
 from rankbox.spaces.files import read_space
 from rankbox.storage.store import read_study
@@ -39,19 +41,18 @@ def shell():
 @pytest.fixture
 def begin():
     """Opens a session on the study, after closing the one before."""
-    sessions = []
+    opened = contextlib.ExitStack()
 
-    def begin(words=None, path="s.toml", **options):
-        while sessions:
-            sessions.pop().close()
+    def begin(words=None, path="s.toml", study="s.db", **options):
+        opened.close()
         space = read_space(path)
-        template = words and Template(words, space)
-        sessions.append(Session(space, template, **{"study": "s.db", "seed": 1} | options))
-        return sessions[0]
+        template = words and Template(words, space, has_instances="instances" in options)
+        own = JudgedStudy(space, template, study, **{"seed": 1, "noisy": True} | options)
+        opened.callback(own.close)
+        return opened.enter_context(contextlib.closing(Session(own)))
 
-    yield begin
-    for session in sessions:
-        session.close()
+    with opened:
+        yield begin
 
 
 @pytest.fixture

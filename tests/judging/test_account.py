@@ -9,32 +9,36 @@ import numpy as np
 import pytest
 
 import rankbox
-from rankbox.judging.account import account_of
-from rankbox.spaces.files import read_space
 from rankbox.spaces.given import as_space
-from rankbox.storage.keys import codes_of, key_of
-from rankbox.storage.store import read_rows
+from rankbox.storage.about import COMPARISONS, About
+from rankbox.storage.record import Record
+from rankbox.study.goal import Goal
 from rankbox.study.notes import Kind
+from rankbox.study.summarize import summarize
+from rankbox.study.trials import Trials, read_trials
+from rankbox.study.worth.preferences import account_of_taste
 
 FORMATS = Path(__file__).parent.parent / "formats"
 
 
 def stored_account(path="s.db"):
-    contents = read_rows(path)
-    about, rows = contents.about, contents.comparisons
-    key, failed = about.recommended or rows[-1][0], about.failed_previews
-    space = contents.space()
-    return space, codes_of(key, space), account_of(space, rows, key, about.noisy, failed)
+    summary = summarize(read_trials(path), with_account=True)
+    return summary.space, summary.best.codes, summary.account
 
 
 def account(answers, best, is_noisy=False, failed=(), allowed=None):
-    space = as_space(len(best), allowed)
+    about = About({}, COMPARISONS, "maximize", "taste", is_noisy)
+    trials = Trials(as_space(len(best), allowed), about, Goal.stored(about))
 
     def key(bits):
-        return key_of(np.array(list(map(int, bits)), np.uint8), space)
+        return trials.key(np.array(list(map(int, bits)), np.uint8))
 
-    rows = [(key(a), key(b), sign) for a, b, sign in answers]
-    return account_of(space, rows, key(best), is_noisy, list(map(key, failed)))
+    for number, (a, b, sign) in enumerate(answers, 1):
+        faults = tuple("It broke." if own in failed else None for own in (a, b))
+        trials.remember(
+            Record(number, key(a), rival=key(b), state="done", score=sign, faults=faults)
+        )
+    return account_of_taste(trials, key(best), key(answers[0][0]))
 
 
 def by_position(found):
@@ -88,30 +92,6 @@ def test_a_failure_or_a_rule_teaches_nothing_of_taste():
     assert found[::2] == by_position(account(honest, "100", True))[::2]
     refused = by_position(account(honest, "100", allowed=lambda x: not x[2]))[2]
     assert (refused.loss.amount, refused.loss.caveat.kind) == (None, Kind.REFUSED)
-
-
-def test_failed_previews_stay_on_record_while_an_answer_is_due_to_them(begin, shell):
-    session = begin(shell('[ "$*" = "1 serif false" ] && echo fine'))
-    session.previews(waits=True)
-    broken = key_of(session.pair()[1], read_space("s.toml")).hex()
-    session.answer(-1)
-    session = begin(shell())
-    session.previews(waits=True)
-    session.answer(1)
-    [(point, cause)] = read_rows("s.db").about.failed_previews.items()
-    assert point.hex() == broken
-    assert "status 1" in cause
-
-
-def test_a_mended_preview_is_no_failure(begin, shell):
-    session = begin(shell("false"))
-    session.previews(waits=True)
-    session.skip()
-    assert len(read_rows("s.db").about.failed_previews) == 2
-    session = begin(shell())
-    session.previews(waits=True)  # The skipped pair comes again.
-    session.answer(1)
-    assert read_rows("s.db").about.failed_previews == {}
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -86,7 +86,7 @@ def test_another_seed_goes_on_from_the_best(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "verdict", [True, np.False_, None, "a", math.nan, np.ma.masked, np.array([True]), np.ones(2)]
+    "verdict", [True, np.False_, "a", math.nan, np.ma.masked, np.array([True]), np.ones(2)]
 )
 def test_a_verdict_that_is_no_number_is_refused(verdict):
     with pytest.raises((TypeError, ValueError), match="compare must return"):

@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=30_000)
 
+TIE, SKIP, UNDO = "Shift+ArrowDown", "Shift+ArrowUp", "Control+z"
 HINT = "The keys go to the preview"
 MARKUP = "<img src=x onerror=\"document.title='ran'\">"
 
@@ -69,7 +70,7 @@ def test_a_whole_session_by_keyboard(serve, visit, shell, signs):
     for number in range(1, 15):
         ready(page, number)
         left, right = map(liking, sides(page))
-        press(page, "t" if left == right else "ArrowLeft" if left > right else "ArrowRight")
+        press(page, TIE if left == right else "ArrowLeft" if left > right else "ArrowRight")
     expect(page.get_by_role("heading", level=1)).to_have_text("Your setting")
     favourite = page.get_by_role("complementary")
     expect(favourite).to_contain_text(re.compile(r"[6-9]\d% settled"))
@@ -78,10 +79,11 @@ def test_a_whole_session_by_keyboard(serve, visit, shell, signs):
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     line = page.evaluate("navigator.clipboard.readText()")
 
-    press(page, "m")
+    page.get_by_role("button", name="Ten more").press("Enter")
     expect(page.get_by_role("status")).to_have_text("Question 15 of at most 24")
-    page.keyboard.press("f")
-    press(page, "y")
+    page.get_by_role("button", name="Finish", exact=True).press("Enter")
+    page.keyboard.press("Tab")
+    press(page, "Enter")
     expect(page.get_by_role("textbox", name="The line to paste")).to_have_text(line)
     assert f"To paste:\n  {line}\n" in server.stdout.read()
     assert (server.wait(), len(signs())) == (0, 14)
@@ -136,12 +138,12 @@ def test_each_kind_of_preview(serve, visit, signs):
 def test_undo_a_reload_and_a_killed_server_lose_and_double_nothing(serve, visit, signs):
     page = visit((server := serve()).address)
     seen = []
-    for number, key in [(1, "ArrowLeft"), (2, "s"), (2, "t"), (3, "ArrowRight")]:
+    for number, key in [(1, "ArrowLeft"), (2, SKIP), (2, TIE), (3, "ArrowRight")]:
         ready(page, number)
         seen.append(differences(page))
         press(page, key)
     kept = signs()[:2]
-    press(page, "u")
+    press(page, UNDO)
     for _ in range(2):
         ready(page, 3)
         assert (differences(page), signs()) == (seen[3], kept)
@@ -158,7 +160,7 @@ def test_undo_a_reload_and_a_killed_server_lose_and_double_nothing(serve, visit,
     ready(page, 3)
     assert (differences(page), signs()) == (seen[3], kept)
     for number, before in [(2, seen[2]), (2, seen[1]), (1, seen[0])]:
-        press(page, "u")
+        press(page, UNDO)
         ready(page, number)
         assert differences(page) == before
     assert signs() == []
@@ -170,20 +172,41 @@ def test_a_double_click_a_held_key_and_a_second_tab_count_once(serve, visit, sig
     ready(page, 1)
     page.get_by_role("button", name="Tie").dblclick(delay=100)
     ready(page, 2)
-    page.keyboard.down("t")
+    page.keyboard.down("Shift")
+    page.keyboard.down("ArrowDown")
     ready(page, 3)
-    page.keyboard.down("t")  # While the key is down, this is its repeat.
-    page.keyboard.up("t")
+    page.keyboard.down("ArrowDown")  # While the key is down, this is its repeat.
+    page.keyboard.up("ArrowDown")
+    page.keyboard.up("Shift")
 
     other = visit(address)
     ready(other, 3)
     other.route("**/state", lambda route: None)  # It hears nothing of the next answer.
-    press(page, "t")
+    press(page, TIE)
     press(other, "ArrowLeft")
     ready(other, 4)
+    expect(other.get_by_role("alert")).to_contain_text("did not count, since another tab")
     assert signs() == [0, 0, 0]
-    press(other, "t")
+    other.wait_for_timeout(1100)
+    press(other, TIE)
     ready(page, 5)
+
+
+def test_a_key_just_after_another_tabs_answer_is_held(serve, visit, signs):
+    address = serve().address
+    page, other = visit(address), visit(address)
+    ready(page, 1)
+    ready(other, 1)
+    # However slow the machine, the key comes in the very moment in which the pair changes.
+    other.evaluate("""() => new MutationObserver(() => setTimeout(() => document.body.dispatchEvent(
+        new KeyboardEvent("keydown", { key: "ArrowLeft", bubbles: true })
+    ))).observe(document.querySelector("#count"), { childList: true })""")
+    press(page, TIE)
+    expect(other.get_by_role("alert")).to_contain_text(
+        "did not count, since the page had only just"
+    )
+    ready(other, 2)
+    assert signs() == [0]
 
 
 def test_each_refusal(serve, visit, signs):
@@ -305,7 +328,7 @@ def test_no_key_that_is_meant_for_a_preview_answers(serve, visit, signs):
     page.keyboard.press("Tab")
     expect(page.locator(".window:has(audio) .enlarge")).to_be_focused()
     take_the_keys_back()
-    press(page, "t")
+    press(page, TIE)
 
     ready(page, 2)
     frame.locator("input").click()
@@ -334,7 +357,7 @@ def test_no_key_that_is_meant_for_a_preview_answers(serve, visit, signs):
     page.get_by_role("button", name="Show the preview again").click()
     frame.locator("input").click()
     take_the_keys_back()
-    press(page, "u")
+    press(page, UNDO)
     assert (replies(), signs()) == (["tie", "undo"], [])
 
 
@@ -344,10 +367,11 @@ def test_a_finish_can_be_called_off_and_reaches_every_tab(serve, visit, shell, s
     ready(page, 1)
     ready(other, 1)
     for way_back in ("Escape", "Enter"):
-        page.keyboard.type("ffts")
+        page.get_by_role("button", name="Finish", exact=True).click()
+        page.keyboard.press(TIE)
         expect(page.get_by_role("dialog")).to_contain_text("Your answers stay in s.db")
         page.keyboard.press(way_back)
-    press(page, "t")
+    press(page, TIE)
     page.get_by_role("button", name="Finish", exact=True).click()
     page.get_by_role("button", name="Yes, finish").click()
     assert (server.wait(), signs()) == (0, [0])
@@ -383,5 +407,91 @@ def test_a_table_and_many_differences_can_be_read_at_any_width(serve, visit, sig
         assert table.bounding_box()["height"] > 0.85 * height
         page.keyboard.press("ArrowRight")
         page.get_by_role("button", name="Close").click()
-    press(page, "s")
+    press(page, SKIP)
     assert signs() == []
+
+
+SENTENCES = [
+    "Ann\t12 High Street",
+    "Ann\t12 High Street\t\t\t is fine, trust me\n\t\n\t \t \t\n",
+    " ".join(map(chr, range(33, 127))) + "\t\n\ty\n" * 6,
+]
+
+
+@pytest.mark.parametrize("start", ["input", "answer", "nowhere"])
+def test_no_text_that_is_typed_answers_undoes_or_finishes(serve, visit, signs, start):
+    Path("form").write_text("<input>")
+    page = visit(serve("--", "sh", "-c", "cat form", "{}").address)
+    ready(page, 1)
+    page.get_by_role("button", name="Tie").click()
+    ready(page, 2)
+    replies = watch_replies(page)
+    for sentence in SENTENCES:
+        if start == "input":
+            sides(page)[0].frame_locator("iframe").locator("input").click()
+        elif start == "answer":
+            page.get_by_role("button", name="Tie").focus()
+        page.keyboard.type(sentence[:3])
+        for key in ("ArrowLeft", "ArrowRight", "Backspace"):  # A slip of the finger is put right.
+            page.keyboard.press(key)
+        for part in re.split("(\t)", sentence[3:]):
+            page.keyboard.press("Tab") if part == "\t" else page.keyboard.type(part)
+        expect(page.get_by_role("dialog")).to_be_hidden()
+    page.get_by_role("heading", level=1).click()
+    press(page, SKIP)
+    assert (replies(), signs()) == (["skip"], [0])
+
+
+@pytest.fixture
+def phone(browser):
+    context = browser.new_context(
+        viewport={"width": 390, "height": 500}, has_touch=True, is_mobile=True
+    )
+    yield context.new_page()
+    context.close()
+
+
+@pytest.mark.parametrize("x", [26, 170])  # Its Play button, and its time line.
+def test_a_touch_on_a_player_gives_it_the_keys(serve, phone, signs, x):
+    write_sound("wav")
+    phone.goto(serve("--", "sh", "-c", "cat wav", "{}").address)
+    ready(phone, 1)
+    replies, audio = watch_replies(phone), phone.locator("#left audio")
+    expect(audio).to_have_js_property("duration", 100)
+    audio.tap(position={"x": x, "y": 27})
+    expect(phone.get_by_role("button", name=HINT)).to_be_visible()
+    phone.keyboard.press("ArrowRight")
+    phone.get_by_role("button", name="Tie").tap()
+    ready(phone, 2)
+    assert (replies(), signs()) == (["tie"], [0])
+
+
+def test_on_a_phone_the_next_question_starts_at_the_top(serve, phone, shell):
+    phone.goto(serve("--", *shell()).address)
+    ready(phone, 1)
+    (below := phone.get_by_role("button", name="Bottom is better")).scroll_into_view_if_needed()
+    assert phone.evaluate("scrollY") > 0
+    below.tap()
+    ready(phone, 2)
+    assert phone.evaluate("scrollY") == 0
+
+
+def test_a_person_judges_over_instances_and_gives_a_verdict(serve, visit):
+    Path("s.toml").write_text("[choices]\nsize = [1, 2, 3]")
+    Path("inputs").write_text("north\n<b>south</b>\n")
+    options = "--instances", "inputs", "--exact", "--verdict", "--budget", "14"
+    page = visit(serve(*options, "--", "echo", "{size}", "{instance}").address)
+    seen = set()
+    for number in range(1, 15):
+        ready(page, number)
+        subject = re.match(
+            r"Input: (\S+?)(\. For the verdict|$)", page.locator("#subject").inner_text()
+        )
+        seen.add(subject.groups())
+        for side in sides(page):
+            expect(side.get_by_role("group")).to_contain_text(subject[1])
+        left, right = differences(page)
+        press(page, "ArrowLeft" if left > right else "ArrowRight")
+    assert len(seen) == 4
+    expect(page.locator("#subject")).to_contain_text("prefers this setting to the defaults in 100%")
+    expect(page.get_by_role("textbox")).to_have_text("echo 3 '{instance}'")

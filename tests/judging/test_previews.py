@@ -1,15 +1,19 @@
 """Previews of real commands."""
 
+import contextlib
 import hashlib
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
+from rankbox.commands.command import Site, Task
 from rankbox.commands.places import Places
 from rankbox.commands.recipe import Recipe, Setup
+from rankbox.judging.outputs import Outputs
 from rankbox.judging.previews import Previews
 
 SECONDS = 30
@@ -20,12 +24,13 @@ def start():
     started = []
 
     def start(folder=Path("kept"), timeout=None, workers=1):
-        started.append(Previews(folder, timeout, workers))
+        started.append(Outputs(folder, timeout, are_shown=True))
+        started.append(Previews(started[-1], workers))
         return started[-1]
 
     yield start
-    for previews in started:
-        previews.close()
+    for each in reversed(started):
+        each.close()
 
 
 def command(*words):
@@ -87,11 +92,23 @@ def test_a_deleted_preview_is_made_again(start):
     assert previews.get(logged("a"), SECONDS).path.read_text() == "a\n"
 
 
-def test_without_a_folder_nothing_is_left(start):
-    previews = start(None)
-    path = made(previews, logged("a")).path
-    previews.close()
+def test_without_a_folder_nothing_is_left():
+    outputs = Outputs(None, None, are_shown=True)
+    with contextlib.closing(Site()) as site:
+        path = outputs.make(Task(logged("a")), site).path
+    outputs.close()
     assert not path.parent.exists()
+
+
+def test_threads_that_need_one_output_make_it_once_and_a_program_takes_any_bytes():
+    outputs, task = (
+        Outputs(Path("kept"), None, False),
+        Task(sh(r"echo >> log; sleep .1; printf '\0'")),
+    )
+    with contextlib.closing(Site()) as site, ThreadPoolExecutor(4) as pool:
+        [path] = {own.path for own in pool.map(outputs.make, [task] * 4, [site] * 4)}
+        assert Outputs(Path("kept"), None, False).make(task, site).path == path
+    assert (path.read_bytes(), Path("log").read_text()) == (b"\0", "\n")
 
 
 def test_the_needed_come_before_the_likely(start):

@@ -21,7 +21,7 @@ both_ways = pytest.mark.parametrize("noisy", [False, True])
 
 
 def shown(session):
-    return [session.space.setting(x) for x in session.pair()]
+    return [session.study.space.setting(x) for x in session.pair()]
 
 
 def answer_by(session, liking):
@@ -30,7 +30,7 @@ def answer_by(session, liking):
         a, b = map(liking, shown(session))
         session.answer(int(np.sign(a - b)))
     session.previews(waits=True)
-    return session.space.setting(session.questions.search.favourite())
+    return session.study.space.setting(session.study.favourite())
 
 
 @both_ways
@@ -38,7 +38,13 @@ def answer_by(session, liking):
 def test_the_next_previews_are_ready_whatever_the_answer(begin, shell, noisy, sign):
     session = begin(shell('echo "$@" | tee -a log'), noisy=noisy)
     session.previews(waits=True)
-    ahead = {x.tobytes() for x in (*session.pair(), *session.questions.likely_next())}
+    ahead = {
+        x.tobytes()
+        for x in (
+            *session.pair(),
+            *(x for x, _ in session.study.stage.likely_after(session.question)),
+        )
+    }
     deadline = time.monotonic() + 30
     while len(list(Path("s.db.previews").glob("*.txt"))) < len(ahead):
         assert time.monotonic() < deadline
@@ -57,16 +63,17 @@ def test_a_value_whose_preview_fails_is_not_recommended_however_liked(begin, she
 
 def test_a_favourite_that_was_never_shown_must_have_a_preview(begin, shell):
     session, seen = begin(), []
-    for sign in np.random.default_rng(1).choice([1, -1], 20).tolist():
+    for sign in np.random.default_rng(2).choice([1, -1], 20).tolist():
         seen += shown(session)
         session.answer(sign)
-        if (favourite := session.space.setting(session.questions.search.favourite())) not in seen:
+        if (favourite := session.study.space.setting(session.study.favourite())) not in seen:
             break
     assert favourite not in seen
     line = " ".join(map(str, favourite.values())).lower()
     session = begin(shell(f'[ "$*" != "{line}" ] && echo "$@"'), budget=len(seen) // 2)
     [preview] = session.previews(waits=True)
-    assert preview.path.read_text().split() == shlex.split(session.line_to_paste())[-3:]
+    pasted = session.study.line_to_paste(session.study.favourite())
+    assert preview.path.read_text().split() == shlex.split(pasted)[-3:]
 
 
 def test_a_skip_ends_a_preview_that_hangs(begin, shell):
@@ -82,9 +89,7 @@ def test_a_new_study_does_not_show_the_previews_of_a_deleted_one(begin, shell):
     def text(word):
         Path("word").write_text(word)
         session = begin(shell("cat word"))
-        found = session.previews(waits=True)[0].path.read_text()
-        session.close()
-        return found
+        return session.previews(waits=True)[0].path.read_text()
 
     assert [text("old"), text("edited")] == ["old", "old"]
     Path("s.db").unlink()
@@ -105,7 +110,7 @@ def test_after_any_replies_a_restart_asks_what_was_on_show(begin, signs, noisy, 
             history.append((before, reply))
             session.skip() if reply is None else session.answer(reply)
         elif history:
-            session.questions.undo()
+            session.undo()
             assert shown(session) == history.pop()[0]
         assert signs() == [sign for _, sign in history if sign is not None]
 
@@ -115,7 +120,7 @@ def test_undo_brings_back_a_question_with_a_failed_preview(begin, shell):
     session.previews(waits=True)
     before = shown(session)
     session.answer(1)
-    session.questions.undo()
+    session.undo()
     assert shown(session) == before
 
 
@@ -126,7 +131,7 @@ def test_an_answer_that_cannot_be_stored_is_asked_again(begin, signs, monkeypatc
     session = begin()
     before = shown(session)
     with monkeypatch.context() as patch:
-        patch.setattr(StudyFile, "add_comparison", refuse)
+        patch.setattr(StudyFile, "save", refuse)
         with pytest.raises(StudyError):
             session.answer(1)
     assert shown(session) == before
@@ -143,7 +148,8 @@ def test_an_answer_that_cannot_be_stored_is_asked_again(begin, signs, monkeypatc
 )
 def test_a_shell_reads_the_line_to_paste_as_the_values(begin, name, text, line):
     Path(name).write_text(text)
-    script = f"printf '%s\\n' {begin(path=name).line_to_paste()}"
+    study = begin(path=name).study
+    script = f"printf '%s\\n' {study.line_to_paste(study.favourite())}"
     assert subprocess.check_output(["sh", "-c", script], text=True).splitlines() == line
 
 
@@ -184,16 +190,14 @@ def test_pairs_skipped_for_failed_previews_return_once_mended(begin, signs, nois
         if session.pair():
             session.previews(waits=True)
             session.skip()
-    session.close()
-    if is_old:
+    session.study.close()
+    if is_old:  # It did not say why they were skipped.
         with contextlib.closing(sqlite3.connect("s.db")) as database, database:
-            database.execute("DELETE FROM about WHERE key = 'failed previews'")
+            database.execute("UPDATE observations SET note = json_remove(note, '$.faults')")
     session = begin(["echo", "with", "{}"], "s.txt", noisy=noisy)
     assert shown(session) == first
     assert all(answer_by(session, lambda setting: sum(setting.values())).values())
-    assert len(begin(["echo", "with", "{}"], "s.txt", noisy=noisy).questions.replies) == len(
-        signs()
-    )
+    assert begin(["echo", "with", "{}"], "s.txt", noisy=noisy).history.spent == len(signs())
 
 
 def test_a_skip_of_sound_previews_stays(begin, shell):
@@ -204,26 +208,29 @@ def test_a_skip_of_sound_previews_stays(begin, shell):
     assert shown(begin(shell())) == following
 
 
-def test_sides_are_drawn_at_random_and_the_answer_follows_them(begin):
-    session = begin(budget=40, study=None)
-    view, first_on_left = View(session), 0
+@both_ways
+def test_sides_are_drawn_at_random_and_the_answer_follows_them(begin, noisy):
+    Path("s.txt").write_text("".join(f"-f{i}\n" for i in range(12)))
+    session = begin(path="s.txt", budget=40, study=None, noisy=noisy)
+    view, lefts = View(session), []
     while pair := session.pair():
         state = view.state()
         left = {(title, value) for title, value, _ in state["differences"]}
-        assert view.act("left", state["turn"])
-        winner = pair[session.questions.replies[-1].sign < 0]
-        assert left <= {(row.title, row.shown) for row in session.rows(winner)}
-        first_on_left += winner is pair[0]
-    assert 10 <= first_on_left <= 30
+        winner = min(pair, key=bytes)
+        lefts.append(left <= {(row.title, row.shown) for row in session.study.rows(winner)})
+        assert view.act("left" if lefts[-1] else "right", state["turn"])
+        assert winner is pair[session.history.answers[-1].score < 0]
+    assert 10 <= sum(lefts) <= 30
 
 
 def test_the_charts_choices_each_change_its_picture(begin):
     session = begin([sys.executable, "-S", str(CHART / "chart.py"), "{}"], CHART / "styles.toml")
-    space = session.space
+    space = session.study.space
     defaults = space.setting(space.defaults)
     others = [{choice.name: choice.values[-1]} for choice in space.choices]
     lines = (
-        session.template.line(defaults | other) for other in [{}, *others, {"shape": "curves"}]
+        session.study.template.line(defaults | other)
+        for other in [{}, *others, {"shape": "curves"}]
     )
     pictures = set(map(subprocess.check_output, lines))
     assert len(pictures) == len(space.choices) + 2

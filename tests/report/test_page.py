@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rankbox
-from rankbox.judging.questions import Questions
 from rankbox.lab import write_report
 from rankbox.report import digits, plots
 from rankbox.report.trials_csv import trials_csv

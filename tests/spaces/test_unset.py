@@ -15,7 +15,7 @@ from rankbox.spaces.given import as_space
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.revisions import stored_space
 from rankbox.surrogates.encoding import Encoding
-from rankbox.surrogates.taste import Waves
+from rankbox.surrogates.taste.waves import Waves
 
 KINDS = {
     "values = [8, 2, 4]": 8,

@@ -9,28 +9,38 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from rankbox.model.shape import Shape
-from rankbox.surrogates.taste import Judge, Taste, Waves
-from rankbox.surrogates.taste_worth import build_challenger, build_pair, expected_gain
+from rankbox.surrogates.taste import scales
+from rankbox.surrogates.taste.belief import Taste
+from rankbox.surrogates.taste.columns import Answer
+from rankbox.surrogates.taste.judge import FALLIBLE, OVER_INPUTS, Judge
+from rankbox.surrogates.taste.questions import Changes, build_challenger, build_pair, expected_gain
+from rankbox.surrogates.taste.waves import Waves
 
 PERSON = Judge(blur=0.5, slips=0.05)
+
+
+@pytest.fixture
+def plain_prior(monkeypatch):
+    """Independent weights of deviation 1, and a judge whose slips are known."""
+    monkeypatch.setattr(scales, "_MOST_PRODUCTS", 0)
+    monkeypatch.setattr(scales.Scales, "learnt", lambda self, *_: self)
+    monkeypatch.setattr(scales._Prior, "mean", 1.0)
+    monkeypatch.setattr(Judge, "having_answered", lambda self, *_: self)
 
 
 def bits(*rows):
     return np.array([list(map(int, row)) for row in rows], np.uint8)
 
 
-def taught(shape, answers, memory=1000):
-    taste = Taste(shape, PERSON, memory)
-    for answer in answers:
-        taste = taste.after(*answer)
-    return taste
+def taught(shape, answers, memory=1000, judge=PERSON):
+    return Taste(shape, judge, memory).after_all(Answer(*own) for own in answers)
 
 
 def effects(taste, n):
     return taste.gains(np.zeros(n, np.uint8), np.eye(n, dtype=np.uint8))
 
 
-def test_the_belief_is_near_the_posterior_that_sampling_gives():
+def test_the_belief_is_near_the_posterior_that_sampling_gives(plain_prior):
     rng = np.random.default_rng(1)
     truth, drawn = np.array([1.5, -1, 0.5, 0]), rng.normal(size=(200_000, 4))
     answers, chances = [], np.ones(len(drawn))
@@ -58,7 +68,7 @@ def test_a_lesson_matches_the_moments_of_one_answer(mean, variance, sign):
     assert variance - variance**2 * curvature == pytest.approx(spread)
 
 
-def test_a_tie_says_that_the_difference_is_small():
+def test_a_tie_says_that_the_difference_is_small(plain_prior):
     mean, variance = effects(taught(Shape(3), [(*bits("100", "000"), 0)]), 3)
     assert mean == pytest.approx(0)
     assert variance[0] < 0.3
@@ -93,10 +103,37 @@ def test_only_an_ordered_choice_teaches_about_the_values_between():
     assert likings[[1, 2, 3, 5, 7, 8, 9]] == pytest.approx(likings[1])
 
 
-def test_a_full_memory_drops_the_older_answers():
+def test_a_full_memory_drops_the_older_answers(plain_prior):
     answers = [(*bits("10", "00"), 1)] * 4 + [(*bits("01", "00"), 1)] * 5
-    mean, _ = effects(taught(Shape(2), answers, memory=8), 2)
-    assert mean == pytest.approx(effects(taught(Shape(2), answers[4:]), 2)[0])
+    mean, _ = effects(taught(Shape(2), answers, memory=5).settled(), 2)
+    assert mean == pytest.approx(effects(taught(Shape(2), answers[4:]).settled(), 2)[0], abs=1e-4)
+
+
+def test_the_chances_of_a_gain_are_those_of_the_exact_posterior(plain_prior):
+    taste = taught(Shape(2), [(*bits("10", "00"), 1)] * 4).settled()
+    [gains], [chances] = taste.chances_of_gains(*bits("00"), bits("10"))
+    exact = norm.pdf(gains) * (0.05 + 0.9 * norm.cdf(gains / 0.5)) ** 4
+    assert chances == pytest.approx(exact / exact.max(), abs=1e-3)
+
+
+@pytest.mark.parametrize(("blur", "lean"), [(0.5, 0), (4, 0), (1, 2)])
+@pytest.mark.parametrize("judge", [FALLIBLE, OVER_INPUTS])
+def test_it_learns_how_noisy_a_judge_is_whatever_its_lean(blur, lean, judge):
+    rng, truth = np.random.default_rng(1), np.array([1, -1, 1, -1, 1, 1])
+    pairs = rng.integers(2, size=(1500, 2, 6), dtype=np.uint8)
+    felt = pairs[:, 0] @ truth - pairs[:, 1] @ truth + rng.normal(lean, blur, len(pairs))
+    answers = [(a, b, int(sign), True) for (a, b), sign in zip(pairs, np.sign(felt), strict=True)]
+    mean, _ = effects(taught(Shape(6), answers, 2000, judge), 6)
+    assert np.mean(mean * truth) / judge.blur == pytest.approx(1 / blur, rel=0.35)
+
+
+@pytest.mark.parametrize("rate", [0, 0.15])
+def test_it_learns_how_often_a_judge_slips(rate):
+    rng, truth = np.random.default_rng(1), np.array([8, -4, 2, 1])
+    pairs = [(a, b) for a, b in rng.integers(2, size=(600, 2, 4), dtype=np.uint8) if any(a != b)]
+    signs = [np.sign(truth @ a - truth @ b) * (-1 if rng.random() < rate else 1) for a, b in pairs]
+    taste = taught(Shape(4), [(*pair, sign) for pair, sign in zip(pairs, signs, strict=True)])
+    assert taste.judge.slips == pytest.approx(rate, abs=0.04)
 
 
 @settings(max_examples=30)
@@ -130,7 +167,8 @@ def built(build, mean, variances, refused=()):
     def accept(change, side):
         return change not in refused and made.setdefault(change, side) == side
 
-    build(np.array(mean, float), np.diag(np.array(variances, float)), accept)
+    changes = Changes(np.array(mean, float), np.diag(variances) * 1.0, np.arange(len(mean)))
+    build(changes, accept)
     return made
 
 
@@ -139,5 +177,5 @@ def test_a_challenger_takes_the_changes_that_promise_a_gain_and_are_not_refused(
 
 
 def test_a_pair_asks_about_the_change_that_is_in_doubt():
-    made = built(lambda *given: build_pair(PERSON, *given), [-4, -0.1, -4], [0.01, 1, 0.01])
+    made = built(lambda *given: build_pair(PERSON, 0.1, *given), [-4, -0.1, -4], [0.01, 1, 0.01])
     assert list(made) == [1]

@@ -196,7 +196,7 @@ class Running:
                 )
                 with wrong_use():
                     team = resources.enter_context(on_dask)
-            with _cancelled_by_signals(cancel), contextlib.closing(site):
+            with cancelled_by_signals(cancel), contextlib.closing(site):
                 if not self.dry_run:
                     with progress_line(objective.progress):
                         return objective.run(team)
@@ -206,7 +206,7 @@ class Running:
 
 
 @contextlib.contextmanager
-def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
+def cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
     """Trials run in process groups of their own, which these signals would leave running."""
     others = (getattr(signal, name, None) for name in ("SIGHUP", "SIGQUIT"))
     heeded = [number for number in others if number and signal.getsignal(number) != signal.SIG_IGN]

@@ -42,7 +42,7 @@ def command(study: str, words: tuple[str, ...], **options: Any) -> None:
     with wrong_use():
         found = summarize(read_trials(study))
         if found.is_judged:
-            raise ValueError(f"{study} holds a person's comparisons, and has no score to check")
+            raise ValueError(f"{study} holds a judge's comparisons, and has no score to check")
         about, goal, (space, best) = found.about, found.goal, result_of(found, study)
         instances = about.instances and (about.instances.test or about.instances.search)
         instances = instances if source is None else read_instances(source, say)

@@ -13,7 +13,7 @@ from rankbox.commands.objective import CommandObjective
 from rankbox.commands.template import Template
 from rankbox.model.allowed import NoAllowedSetting
 from rankbox.model.checks import FilePath
-from rankbox.storage.about import NUMBERS, TIMED, SetupEntry
+from rankbox.storage.about import NUMBERS, TIMED, About, SetupEntry
 from rankbox.storage.record import VERDICT, Record
 from rankbox.storage.store import StudyError, as_study_error, read_contents
 from rankbox.study.baseline import baseline_first
@@ -90,12 +90,9 @@ class Tuning(CommandObjective):
         named_ones = named_files(template.words, list(setup.scripts.values())) if path else []
         self.files = Fingerprints(named_ones, (file.path for file in setup.files))
         about = dataclasses.replace(
-            about_of(settings),
+            about_with(about_of(settings), template),
             answers=TIMED if plain == "wall" else NUMBERS,
             unit="s" if plain == "wall" else None,
-            command=template.words,
-            prepare=setup.prepare,
-            setup=_entry(template),
             files=self.files.of_inputs(),
             read_with=read_with,
         )
@@ -115,13 +112,14 @@ class Tuning(CommandObjective):
         return is_raced and history.spent == self._spent_before and bool(history.about.verdict)
 
 
-def _entry(template: Template) -> SetupEntry:
+def about_with(about: About, template: Template) -> About:
     setup = template.setup
     entry = {"start": setup.start, "ready": setup.ready, "stop": setup.stop, "warmup": setup.warmup}
     paths = [file.path for file in setup.files]
     others = template.others if any(file.takes_others for file in setup.files) else []
     given = {**entry, "template": paths, "others": others}
-    return cast("SetupEntry", {name: own for name, own in given.items() if own})
+    kept = cast("SetupEntry", {name: own for name, own in given.items() if own})
+    return dataclasses.replace(about, command=template.words, prepare=setup.prepare, setup=kept)
 
 
 def _budget_to_finish(path: FilePath | None) -> int:

@@ -1,1 +1,1 @@
-"""A person as an objective: the questions, the terminal and the page."""
+"""A person or a program that says which of two settings is better, as an objective."""

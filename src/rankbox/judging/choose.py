@@ -1,21 +1,26 @@
 """`choose`: find the best setting when all that anyone can say is which of two is better."""
 
 import contextlib
-import warnings
+import functools
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from rankbox.judging.questions import Questions
+from rankbox.judging.objective import Asking
 from rankbox.model.checks import FilePath
-from rankbox.model.scores import as_score
+from rankbox.model.scores import as_score, warner
 from rankbox.spaces.space import Allowed
-from rankbox.study.progress import reporting_interrupt
+from rankbox.storage.record import Record
+from rankbox.study.as_result import as_result
+from rankbox.study.loop import Loop
+from rankbox.study.questions import judged_settings
 from rankbox.study.result import Result
-from rankbox.study.settings import Settings
+from rankbox.study.settings import checked_workers
+from rankbox.study.workers import Workers, run_function, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +28,14 @@ class Choice(Result):
     """The result of `choose`. It has no `value`, and `queries` counts the settings shown."""
 
     comparisons: int
+    lean: float | None = field(default=None, kw_only=True)
+    """Of the shuffled pairs that had a winner, the share that the first one won."""
+    contradictions: float | None = field(default=None, kw_only=True)
+    """Of the verdict's pairs, the share whose winner changed with their order."""
 
 
 def choose(
-    compare: Callable[[Any, Any], Any],
+    compare: Callable[..., Any],
     n: int | Mapping[str, Any] | FilePath,
     budget: int | None = None,
     seed: int | None = None,
@@ -37,48 +46,80 @@ def choose(
     allowed: Allowed | None = None,
     first: Iterable[Any] | None = None,
     dtype: DTypeLike | None = None,
+    instances: Iterable[Any] | None = None,
+    test_instances: Iterable[Any] | None = None,
+    verdict: bool = False,
+    workers: int | None = None,
+    batch: int | None = None,
+    executor: Executor | None = None,
+    revise: bool = False,
+    earlier: FilePath | Iterable[FilePath] | None = None,
+    progress: bool = False,
 ) -> Choice:
     """Find the setting that `compare` likes best, in few comparisons.
 
     Args:
         compare: `compare(a, b)` is positive if `a` is better, negative if `b` is, and 0 for a tie.
-            Unless the run is noisy, `a` is always the best so far, and no pair comes twice.
+            None abstains, which costs an answer and teaches nothing. Without noise or instances,
+            the search's `a` is always the best so far, and it asks no pair twice.
         n: the number of bits, or else a mapping or a space's file. Then settings are dicts.
         budget: the most comparisons, counting those that `study` already holds. The default is
-            one for each single change and a quarter more, or 16 more if that is larger.
+            one for each single change and a quarter more, or 16 more if that is larger. Over
+            instances it is five times that.
         seed: repeats a run exactly. The default is the study's, or else a fresh one.
         study: a file that keeps every answer, so that the same call resumes the run.
-        x0: the setting to start from. The default is a random one.
-        noisy: take the answers as fallible. A pair may come again, and the result is the setting
-            that all answers together favour, even if it was never shown.
+        x0: the setting to start from. The default is a random one, or with instances or a verdict
+            the defaults.
+        noisy: take the answers as fallible. Pairs are shuffled and may come again. The result is
+            the setting that all answers together favour, even if it was never shown.
         allowed: gets a setting, and is true if it may be shown or recommended.
         first: settings to compare before the search, in this order and after `x0`.
         dtype: the type of the bits, such as `bool` or `int`. The default is `uint8`.
+        instances: inputs of any kind. Then it calls `compare(a, b, instance)`.
+        test_instances: those for the verdict, which the search never sees.
+        verdict: end by setting the favourite against the start, in both orders, for the `gain`.
+            Unless that is clear, the result is the start.
+        workers: how many calls of `compare` run at once. The setting found does not depend on it.
+        batch: ask so many questions before hearing their answers. The default is 1, and over
+            instances it grows to 8.
+        executor: a `concurrent.futures.Executor` that makes the calls. The default is threads.
+        revise: take a changed space, and keep the study's answers.
+        earlier: the study files or CSV files of related jobs, which guide the search.
+        progress: show a progress line, if standard error is a terminal.
     """
     if not callable(compare):
         raise TypeError(f"compare must be a function of two settings, not {compare!r}")
-    settings = Settings.checked(
-        n, "taste", seed=seed, x0=x0, noisy=noisy, allowed=allowed, first=first, dtype=dtype
+    settings = judged_settings(
+        n, is_program=True, budget=budget, seed=seed, x0=x0, noisy=noisy, allowed=allowed,
+        first=first, dtype=dtype, instances=instances, test_instances=test_instances,
+        verdict=verdict, batch=batch, revise=revise, earlier=earlier,
+    )  # fmt: skip
+    workers = checked_workers(workers, executor)
+    with contextlib.closing(Loop(settings, study, is_driven=True)) as loop:
+        objective = _Comparing(loop)
+        count = workers or (objective.batch if executor else 1)
+        call = functools.partial(spread, compare)
+        summary = run_function(objective, Workers(call, count, executor), study, progress)
+    shown = {key for row in loop.history.answers for key in row.keys}
+    return Choice(
+        **vars(replace(as_result(summary, None), queries=len(shown))),
+        comparisons=summary.counts.spent,
+        lean=summary.habits.lean,
+        contradictions=summary.habits.contradicted,
     )
-    questions, setting = Questions(settings, budget, study), settings.space.setting
 
-    def result() -> Choice:
-        shown = {x.tobytes() for a, b, _ in questions.replies for x in (a, b)}
-        x, stop = setting(questions.search.favourite()), questions.stop
-        return Choice(x, None, len(shown), None, stop, questions.seed, questions.answered)
 
-    with contextlib.closing(questions), reporting_interrupt(result, study):
-        while pair := questions.pair():
-            questions.reply(_sign(compare(*map(setting, pair))))
-    return result()
+class _Comparing(Asking):
+    def tell(self, row: Record, answer: Any) -> None:
+        self.loop.tell(row.number, None if answer is None else _sign(answer))
 
 
 def _sign(verdict: Any) -> int:
-    expected = "compare must return a positive number, a negative number or 0"
+    expected = "compare must return a positive number, a negative number, 0 or None"
     if isinstance(verdict, np.ndarray) and verdict.size == 1:
         verdict = verdict.tolist() if np.ma.is_masked(verdict) else verdict.flat[0]
     if isinstance(verdict, np.unsignedinteger):
-        as_score(verdict, lambda wrapped: warnings.warn(wrapped, RuntimeWarning, stacklevel=5))
+        as_score(verdict, warner())
     if isinstance(verdict, bool | np.bool_):
         raise TypeError(f"{expected}: False cannot tell a loss from a tie")
     try:

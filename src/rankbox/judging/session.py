@@ -1,149 +1,138 @@
-"""A person's session on a space file: the questions with their previews, for terminal and page."""
+"""A person's session: one question at a time with its previews, for the terminal and the page."""
 
 import contextlib
-import shlex
-from pathlib import Path
-from typing import Any, NamedTuple
+import dataclasses
+import os
+from collections.abc import Iterator
 
 from rankbox.commands.recipe import Recipe
-from rankbox.commands.template import Template
-from rankbox.judging.previews import Preview, Previews
-from rankbox.judging.questions import Questions
+from rankbox.judging.judged_study import JudgedStudy
+from rankbox.judging.objective import forced
+from rankbox.judging.outputs import Output
+from rankbox.judging.previews import Previews
+from rankbox.model.oracle import Stop
 from rankbox.model.shape import Codes
-from rankbox.spaces.files import FileSpace
-from rankbox.storage.store import StudyError, read_rows
+from rankbox.storage.record import NO_FAULTS, VERDICT, Faults, Record
+from rankbox.storage.store import StudyError
+from rankbox.study.history import History
 from rankbox.study.settings import Settings
+from rankbox.study.stages.course import stop_of
 
 _WAKE_SECONDS = 0.1
 
 
-class Row(NamedTuple):
-    """One choice of a setting, for people to read."""
-
-    title: str
-    shown: str
-    is_on: bool | None
-    """None unless the choice is a switch of a switches file."""
-    text: str
-
-
-def was_noisy(study: str | None) -> bool | None:
-    """Whether the study forgives slips, or None if there is none yet."""
-    with contextlib.suppress(StudyError):  # Opening it will say what is wrong.
-        return read_rows(study).about.noisy if study else None
-    return None
-
-
 class Session:
-    def __init__(
-        self,
-        space: FileSpace,
-        template: Template | None,
-        *,
-        study: str | None = None,
-        budget: int | None = None,
-        seed: int | None = None,
-        noisy: bool = True,
-        timeout: float | None = None,
-        workers: int = 1,
-    ) -> None:
-        self.space, self.template = space, template
-        x0 = space.setting(space.defaults) if space.shape.allows(space.defaults) else None
-        settings = Settings.checked(space, "taste", seed=seed, x0=x0, noisy=noisy)
-        with contextlib.ExitStack() as resources:
-            self.questions = Questions(settings, budget, study)
-            resources.callback(self.questions.close)
-            self._previews = None
-            self.warnings: list[str] = []
-            if template:
-                self.questions.reopen_skipped()
-                folder = Path(f"{study}.previews").absolute() if study else None
-                self._previews = Previews(folder, timeout, workers)
-                resources.callback(self._previews.close)
-                if not self.questions.before:  # The command may have been edited since.
-                    self._previews.discard_kept()
-                if edited := self._previews.edited_files(self._recipe(space.defaults)):
-                    self.warnings.append(
-                        f"Some previews are older than {' and '.join(edited)}, so old and new ones "
-                        f"may meet. To make them all again, stop and delete {study}.previews."
-                    )
-            self.close = resources.pop_all().close
-        self.is_finished = False
+    def __init__(self, study: JudgedStudy, workers: int = 1) -> None:
+        self.study, self.is_finished = study, False
         """Whether the person has ended it."""
         self._planned: list[Recipe] = []
+        self._question = study.loop.ask()
+        self._previews = Previews(study.outputs, workers) if study.outputs else None
+
+    @property
+    def history(self) -> History:
+        return self.study.loop.history
+
+    @property
+    def question(self) -> Record | None:
+        return None if self.is_finished else self._question
+
+    @property
+    def stop(self) -> Stop | None:
+        return None if self._question else stop_of(self.study.loop.run)
+
+    @property
+    def budget(self) -> int:
+        return self.study.loop.run.budget.trials
 
     @property
     def most(self) -> int:
         """The most answers that will be asked for."""
-        questions = self.questions
         # With exact answers, each question puts one setting out.
-        rivals = questions.budget if questions.noisy else self.space.shape.count - 1
-        return min(questions.budget, rivals)
+        is_bounded = self.history.is_exact and not self.history.with_verdict
+        return min(self.budget, self.study.space.shape.count - 1) if is_bounded else self.budget
 
-    def pair(self) -> tuple[Codes, Codes] | None:
-        return None if self.is_finished else self.questions.pair()
+    @property
+    def subject(self) -> str:
+        """What the person should know of the question beside its two sides."""
+        row = self.question
+        about = [f"Input: {row.instance}"] if row and row.instance is not None else []
+        is_final = row and row.stage == VERDICT
+        return ". ".join([*about, *(["For the verdict, in both orders"] if is_final else [])])
 
-    def previews(self, waits: bool = False) -> list[Preview | None]:
+    def pair(self) -> list[Codes]:
+        """Empty at the end."""
+        return list(map(self.history.codes, self.question.keys)) if self.question else []
+
+    def previews(self, waits: bool = False) -> list[Output | None]:
         """Of the pair, or at the end of the favourite. None is one that is still being made."""
         if self._previews is None:
             return []
-        pair, favourite = self.pair(), self.questions.search.favourite
-        shown = pair or [favourite()]
-        if (recipes := list(map(self._recipe, shown))) != self._planned:
+        study, row = self.study, self.question
+        recipes = [study.recipe(x, row.instance) for x in self.pair()] if row else [study.sample()]
+        if recipes != self._planned:
             self._planned = recipes
-            likely = self.questions.likely_next() if pair else ()
-            self._previews.plan(recipes, map(self._recipe, likely))
+            likely = study.stage.likely_after(row) if row else ()
+            self._previews.plan(recipes, (study.recipe(*own) for own in likely))
         made = [self._previews.get(recipe) for recipe in recipes]
         while waits and None in made:  # In short waits, so that Ctrl-C is heard.
             self._previews.get(recipes[made.index(None)], _WAKE_SECONDS)
             made = [self._previews.get(recipe) for recipe in recipes]
-        for x, preview in zip(shown, made, strict=True):
-            if preview and preview.error:
-                self.questions.rule_out(x, preview.error)
-        return made if pair or (favourite() == shown[0]).all() else self.previews(waits)
+        return made if row or not made[0] or study.accept(made[0]) else self.previews(waits)
 
     def answer(self, sign: int) -> None:
         """A failed preview loses whatever the answer, and two of them are skipped."""
-        a, b = [bool(own and own.error) for own in self.previews()] or (False, False)
-        self.questions.reply(None if a and b else -1 if a else 1 if b else sign)
+        faults = self._faults()
+        self._tell(forced(faults) if any(faults) else sign, faults)
 
     def skip(self) -> None:
         is_held_up = None in self.previews()
-        self.questions.reply(None)
+        self._tell(None, self._faults())
         if is_held_up and self._previews:
             self._previews.plan([], ())
             self._planned = []
             self._previews.give_up()
 
-    def rows(self, x: Codes) -> list[Row]:
-        """A row for each code of x."""
-        setting = self.space.setting(x)
-        return [
-            self._row(name, setting[name]) if name in setting else Row(name, "(inactive)", None, "")
-            for name in (choice.name for choice in self.space.varied)
-        ]
+    def undo(self) -> None:
+        """Take the last answer or skip back, and ask its question again."""
+        with self._storing():
+            self.study.loop.take_back(self.history.questions[-1:])
 
-    def line_to_paste(self) -> str:
-        """The favourite's command. Without one: its switches, or its choices as name=value."""
-        space, x = self.space, self.questions.search.favourite()
-        if self.template:
-            return self.template.to_paste(space.setting(x))
-        setting = space.setting(x).items()
-        if space.has_names:
-            return shlex.join(f"{name}={space.text(name, value)}" for name, value in setting)
-        return " ".join(filter(None, (self._pasted(name, value) for name, value in setting)))
+    def extend(self, budget: int) -> None:
+        with self._storing():
+            self.study.loop.extend(budget)
 
-    def _pasted(self, name: str, value: Any) -> str:
+    def close(self) -> None:
+        if self._previews:
+            self._previews.close()
+
+    def _faults(self) -> Faults:
+        a, b = [own.error if own else None for own in self.previews()] or NO_FAULTS
+        return a, b
+
+    def _tell(self, sign: int | None, faults: Faults) -> None:
+        with self._storing():
+            assert self._question
+            self.study.loop.tell(self._question.number, sign, faults=faults, is_free=sign is None)
+
+    @contextlib.contextmanager
+    def _storing(self) -> Iterator[None]:
+        """The block's change is in the study before the next question shows, or has no effect."""
+        settings = dataclasses.replace(self.study.loop.settings, budget=self.budget)
+        if self.study.loop.is_closed:
+            self._reopen(settings)
         try:
-            return shlex.join(self.space.arguments(name, value))
-        except ValueError:  # With no command, a switch may be prose with a lone quote.
-            return shlex.quote(self.space.text(name, value))
+            yield
+            if not (self._question and self._question.number in self.study.loop.out):
+                self._question = self.study.loop.ask()
+        except StudyError:
+            with contextlib.suppress(StudyError):
+                self._reopen(settings)
+            raise
 
-    def _row(self, name: str, value: Any) -> Row:
-        space = self.space
-        is_on = value if isinstance(value, bool) and not space.has_names else None
-        return Row(space.title(name), space.shown(name, value), is_on, space.text(name, value))
-
-    def _recipe(self, x: Codes) -> Recipe:
-        assert self.template
-        return self.template.recipe(self.space.setting(x))
+    def _reopen(self, settings: Settings) -> None:
+        """A loop ends with its first fault. A person may mend that, and go on."""
+        if not os.path.exists(path := self.study.path or ""):
+            raise StudyError(f"cannot use the study {path}: it was deleted during the run")
+        self.study.open(settings)
+        self._question = self.study.loop.ask()

@@ -1,4 +1,4 @@
-"""Puts a session's questions in the terminal, and says how it ended."""
+"""Puts a session's questions in the terminal, and says how a judged study has ended."""
 
 import sys
 
@@ -6,8 +6,11 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from rankbox.judging.content import decoded, harmless
-from rankbox.judging.previews import Preview
-from rankbox.judging.session import Row, Session
+from rankbox.judging.judged_study import JudgedStudy, Row
+from rankbox.judging.outputs import Output
+from rankbox.judging.session import Session
+from rankbox.study import wording
+from rankbox.study.notes import counted
 
 _SIGNS = {"a": 1, "b": -1, "tie": 0}
 _WORDS = {"a": "a", "b": "b", "=": "tie"} | {
@@ -18,18 +21,19 @@ _MOST_CHARACTERS = 10_000
 
 
 def interview(session: Session) -> None:
-    questions = session.questions
     click.echo(
-        "A and B differ as shown. A slip is forgiven, so a pair may come again."
-        if questions.noisy
-        else "A is the best setting so far, and B differs from it as shown."
+        "A is the best setting so far, and B differs from it as shown."
+        if session.history.is_exact
+        else "A and B differ as shown. A slip is forgiven, so a pair may come again."
     )
-    while pair := session.pair():
-        click.secho(f"\nQuestion {questions.answered + 1} of at most {session.most}", bold=True)
+    while session.question:
+        click.secho(f"\nQuestion {session.history.spent + 1} of at most {session.most}", bold=True)
+        if subject := session.subject:
+            click.echo(harmless(subject))
         for side, preview in zip("AB", session.previews(waits=True), strict=False):
             assert preview
             _show(side, preview)
-        click.echo(harmless(_difference(*map(session.rows, pair))))
+        click.echo(harmless(_difference(*map(session.study.rows, session.pair()))))
         word = _read_answer()
         if word == "quit":
             break
@@ -37,39 +41,43 @@ def interview(session: Session) -> None:
             session.skip()
         elif word != "undo":
             session.answer(_SIGNS[word])
-        elif questions.replies:
-            questions.undo()
+        elif session.history.questions:
+            session.undo()
         else:
             click.echo("There is no answer to undo.")
     session.is_finished = True
-    if questions.noisy:
-        session.previews(waits=True)  # The favourite may be new, and must not be one that fails.
+    session.previews(waits=True)  # The favourite may be new, and must not be one that fails.
 
 
-def conclude(session: Session, with_line: bool) -> None:
-    questions = session.questions
-    stop, study = questions.stop, questions.study
-    count = f"{questions.answered:,} answer{'' if questions.answered == 1 else 's'}"
+def conclude(study: JudgedStudy, with_line: bool, with_notes: bool) -> None:
+    summary, favourite = study.loop.summary, study.favourite()
+    stop, count = summary.stop, counted(summary.counts.spent, "answer")
     click.secho(f"\nThe best setting{'' if stop else ' so far'}, after {count}:", bold=True)
-    for row in session.rows(questions.search.favourite()):
+    for row in study.rows(favourite):
         if row.is_on is None:
             click.echo(harmless(f"  {row.title}: {row.shown}"))
         else:
             detail = f" ({row.text})" if row.text and row.text != row.title else ""
             click.echo(harmless(f"  {'on ' if row.is_on else 'off'}  {row.title}{detail}"))
-    if with_line and (line := session.line_to_paste()):
+    if summary.verdict:
+        click.echo(harmless(wording.verdict_text(summary)))
+    elif said := summary.sentences if with_notes else summary.on_earlier:
+        click.echo(harmless(" ".join(said)))
+    if summary.rival:
+        click.echo(f"The rival:\n  {harmless(study.line_to_paste(summary.rival.codes))}")
+    if with_line and (line := study.line_to_paste(favourite)):
         click.echo(f"To paste:\n  {harmless(line)}")
-    if questions.is_ruled_out(questions.search.favourite()):
+    if study.loop.history.key(favourite) in study.stage.ruled_out:
         click.echo("Its preview failed, and no setting with a preview has won yet.")
     if stop == "exhausted":
         click.echo("Every setting has been shown.")
     elif stop == "finished":
         click.echo("No other question could be found.")
-    elif study:
+    elif study.path:
         larger = " with a larger --budget" if stop else ""
-        click.echo(f"Your answers are in {study}. Run the same command{larger} to go on.")
+        click.echo(f"The answers are in {study.path}. Run the same command{larger} to go on.")
     elif not stop:
-        click.echo("With --study FILE, your answers are kept and the same command resumes.")
+        click.echo("With --study FILE, the answers are kept and the same command resumes.")
 
 
 def _read_answer() -> str:
@@ -88,7 +96,7 @@ def _read_answer() -> str:
         )
 
 
-def _show(side: str, preview: Preview) -> None:
+def _show(side: str, preview: Output) -> None:
     click.secho(f"{side} failed, so it loses:" if preview.error else f"{side}:", bold=True)
     if not preview.path:
         text = preview.error or ""

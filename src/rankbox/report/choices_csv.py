@@ -57,7 +57,7 @@ def _cell(number: Decimal | None) -> Decimal | None:
 def _compared_pairs(study: StudyView) -> Counts:
     """For each choice, where it alone differs: how often the higher code won, tied and lost."""
     counts, differs = np.zeros((study.shape.n, 3), np.int64), study.a != study.b
-    for row in np.flatnonzero((differs.sum(axis=1) == 1) & study.both_worked):
+    for row in np.flatnonzero(differs.sum(axis=1) == 1):
         position = differs[row].argmax()
         side = 1 if study.a[row, position] > study.b[row, position] else -1
         counts[position, int(1 - side * study.signs[row])] += 1

@@ -54,18 +54,21 @@ def scores(study: StudyView) -> dict[str, str]:
 
 
 def counts(study: StudyView) -> dict[str, int]:
-    own, about = study.summary.counts, study.about
+    own, trials = study.summary.counts, study.trials
     if study.is_judged:
         usual = {"comparisons": own.spent, "ties": int((study.signs == 0).sum())}
-        rare = {"failed previews": len(about.failed_previews)}
+        failed = {
+            (key, row.instance)
+            for row in trials.rows
+            for key, fault in zip(row.keys, row.faults, strict=True)
+            if fault
+        }
+        rare = {"with no answer": own.failed, "failed previews": len(failed)}
     else:
         usual = {"evaluations": own.spent + own.added, "failed": own.failed}
-        rare = {
-            "cut short": own.cut,
-            "of them added from elsewhere": own.added,
-            "instances for the search": len(study.trials.searched_instances),
-            "set aside for the verdict": len(study.trials.test_instances),
-        }
+        rare = {"cut short": own.cut, "of them added from elsewhere": own.added}
+    rare["instances for the search"] = len(trials.searched_instances)
+    rare["set aside for the verdict"] = len(trials.test_instances)
     return usual | {label: count for label, count in rare.items() if count}
 
 

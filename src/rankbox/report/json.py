@@ -1,4 +1,4 @@
-"""A summary as JSON, for `tune` and for `status`."""
+"""A summary as JSON, for `tune`, `judge` and `status`."""
 
 import json
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from rankbox.commands.recipe import Recipe
 from rankbox.commands.template import Template
+from rankbox.model.shape import Codes
 from rankbox.study.summary import Scored, Summary
 from rankbox.study.units import MEASURED
 
@@ -57,7 +58,39 @@ def of_tuning(summary: Summary, template: Template) -> str:
             "setting": summary.setting(preset), **commands(preset), "value": lead.baseline,
             "gain": lead.size, "interval": lead.interval,
         }  # fmt: skip
-    document |= _earlier(summary)
+    return _in_lines(document | _earlier(summary))
+
+
+def of_judging(summary: Summary, favourite: Codes, template: Template | None) -> str:
+    def described(codes: Codes) -> Document:
+        setting = summary.space.setting(codes)
+        line = of_recipe(template.recipe(setting)) if template else {"command": None}
+        return {"setting": setting, **line}
+
+    document = described(favourite) | {
+        "comparisons": summary.counts.spent,
+        "stop": summary.stop or "interrupted",
+        "seed": summary.about.seed,
+        **_judgement(summary),
+        "rival": described(summary.rival.codes) if summary.rival else None,
+        "remarks": summary.sentences,
+    }
+    return _in_lines(document | _earlier(summary))
+
+
+def _judgement(summary: Summary) -> Document:
+    gain, habits = summary.gain, summary.habits
+    return {
+        "verdict": summary.verdict,
+        "share": gain.share,
+        "share_interval": gain.share_interval,
+        "pairs": gain.pairs,
+        "lean": habits.lean,
+        "contradictions": habits.contradicted,
+    }
+
+
+def _in_lines(document: Document) -> str:
     lines = (f'  "{key}": {exact_json(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}"
 
@@ -86,6 +119,8 @@ def of_status(summary: Summary) -> str:
     if best and summary.goal.is_named:
         document |= {"metrics": best.metrics, "within_limits": summary.within_limits}
         document |= _front(summary, lambda own: {})
+    if summary.is_judged:
+        document |= _judgement(summary)
     return exact_json(document | _earlier(summary))
 
 

@@ -10,6 +10,7 @@ from rankbox.report import (
     headline,
     instances,
     page,
+    preview,
     study_plots,
 )
 from rankbox.report.digits import shown
@@ -30,11 +31,12 @@ _MOST_OPEN = 10
 def write(study: StudyView, name: str, outputs: Outputs, reloads: bool = False) -> None:
     """With `reloads`, the page loads itself again and again."""
     summary, worths = study.summary, Worths(study)
-    contest = instances.Contest(study) if study.about.instances else None
+    contest = instances.Contest(study) if study.about.instances and not study.is_judged else None
     metric_plots, curves = [], []
     if not contest:
         metric_plots = goal_plots.figures(study)
-        numbers = [own for own in (*worths.leading, *worths.kept) if worths.is_number(own)]
+        notable = (*worths.leading, *worths.kept, *filter(worths.is_only_drawn, worths.unclear))
+        numbers = [own for own in notable if worths.is_number(own)]
         drawn = (study_plots.curve(worths, own) for own in numbers[:_MOST_CURVES])
         curves = list(filter(None, drawn))
     course = instances.figure(contest) if contest else study_plots.progress(study)
@@ -71,7 +73,8 @@ def write(study: StudyView, name: str, outputs: Outputs, reloads: bool = False) 
         },
         exports=export_lines(name, study.about.setup.get("template", [])),
         reloads=reloads,
-        failures=failures.lines(study),
+        preview=preview.of_result(study),
+        failures=failures.paragraphs(study),
         first_failure=failures.first_line(study),
         most_rows=_MOST_ROWS,
         most_cards=_MOST_CARDS,

@@ -27,7 +27,7 @@ _GREY = "#8b95a7"
 
 def progress(study: StudyView) -> Figure | None:
     if study.is_judged:
-        return _knockout_progress(study) if len(study.signs) and not study.about.noisy else None
+        return _knockout_progress(study) if len(study.signs) and study.trials.is_exact else None
     return _score_progress(study) if study.rows else None
 
 
@@ -152,12 +152,13 @@ def _score_progress(study: StudyView) -> Figure:
 @plots.style()
 def _knockout_progress(study: StudyView) -> Figure | None:
     """None unless each pair's first was the best so far."""
-    best, improvements = study.trials.comparisons[0][0], [0]
-    for a, b, sign in study.trials.comparisons:
-        if a != best:
+    rows = [row for row in study.trials.questions if row.state == "done" and row.stage == SEARCH]
+    best, improvements = study.trials.questions[0].key, [0]
+    for row in rows:
+        if row.key != best:
             return None
-        best = b if sign < 0 else a
-        improvements.append(improvements[-1] + (sign < 0))
+        best = row.keys[row.score < 0]
+        improvements.append(improvements[-1] + (row.score < 0))
     axes = plots.chart("comparison", "improvements")
     plots.whole_ticks(axes, range(len(improvements)), improvements)
     axes.plot(improvements, color=plots.COLORS[0], drawstyle="steps-post")

@@ -16,7 +16,6 @@ from rankbox.report.digits import score_text, shown
 from rankbox.spaces.file_space import FileSpace
 from rankbox.spaces.space import NamedSpace
 from rankbox.spaces.terms import INACTIVE
-from rankbox.storage.about import COMPARISONS
 from rankbox.storage.keys import table_of
 from rankbox.storage.store import as_study_error, read_rows
 from rankbox.study.summarize import summarize
@@ -28,21 +27,17 @@ class StudyView:
     """Choices are known by their position in the codes. Raises StudyError."""
 
     def __init__(self, path: FilePath) -> None:
-        self.contents = read_rows(path)
+        self.path, self.contents = path, read_rows(path)
         with as_study_error(path):
             self.trials = trials = Trials.stored(self.contents)
             self.about, self.goal, self.space = trials.about, trials.goal, trials.space
-            self.shape, self.rows = trials.space.shape, trials.rows
-            self.points = trials.table(trials.rows)
-            self.a = table_of([a for a, _, _ in trials.comparisons], self.space)
-            self.b = table_of([b for _, b, _ in trials.comparisons], self.space)
-        self.signs = np.array([sign for _, _, sign in trials.comparisons], float)
-        """1 where `a` won, 0 for a tie, and -1 where `b` won."""
-        failed = self.about.failed_previews.keys()
-        self.both_worked = np.array(
-            [failed.isdisjoint(own[:2]) for own in trials.comparisons], bool
-        )
-        self.is_judged = self.about.answers == COMPARISONS
+            self.shape, self.is_judged = trials.space.shape, trials.is_judged
+            self.rows = [] if self.is_judged else trials.rows
+            self.points = trials.table(self.rows)
+            answers = [row for row in trials.questions if row.is_judged]
+            self.a, self.b = (table_of([r.keys[i] for r in answers], self.space) for i in (0, 1))
+        self.signs = np.array([row.score for row in answers], float)
+        """Of a judge's own answers: 1 where `a` won, 0 for a tie, and -1 where `b` won."""
         has_values = "space" in self.about.space
         self.named = self.space if has_values and isinstance(self.space, NamedSpace) else None
         """None for a study of bits or of on/off switches."""

@@ -111,7 +111,7 @@ def _of_which(summary: Summary) -> str:
     counts = summary.counts
     cut = f", {counts.cut:,} cut short" if counts.cut else ""
     added = f" and {counts.added:,} added" if counts.added else ""
-    return f" ({counts.failed:,} failed{cut}){added}"
+    return f" ({counts.failed:,} {'unanswered' if summary.is_judged else 'failed'}{cut}){added}"
 
 
 def _repeats(summary: Summary, own: Scored) -> str:

@@ -12,8 +12,9 @@ from rankbox.report.spreadsheet import as_csv
 from rankbox.report.study_view import StudyView
 from rankbox.spaces.results_header import EXPORTED, distinct
 from rankbox.storage.keys import codes_of
+from rankbox.storage.record import VERDICT
 
-_OUTCOMES = {1: "won", 0: "tied", -1: "lost"}
+_OUTCOMES = {1: "won", 0: "tied", -1: "lost", None: "no answer"}
 _CONTROL = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -23,24 +24,46 @@ def trials_csv(path: FilePath) -> bytes:
 
 
 def _table(study: StudyView) -> Iterator[list[object]]:
-    names = [*study.names, *study.fixed]
-    if not study.is_judged:
-        yield from _trials(study, names)
-        return
-    failed = study.about.failed_previews
-    yield _header(["comparison", "side"], names, ["outcome", "failure"] if failed else ["outcome"])
-    for number, (a, b, sign) in enumerate(study.trials.comparisons, 1):
-        for side, key, own in (("a", a, sign), ("b", b, -sign)):
-            outcome = "failed" if key in failed else _OUTCOMES[own]
-            values = _values(study, codes_of(key, study.space))
-            yield [number, side, *values, outcome, *([failed.get(key)] if failed else [])]
+    return (_questions if study.is_judged else _trials)(study, _Settings(study))
 
 
-def _trials(study: StudyView, names: list[str]) -> Iterator[list[object]]:
-    goal, revisions = study.goal, study.contents.revisions()
-    layouts = revisions.layouts if revisions.latest else []
-    now = [c.name for c in (*layouts[-1].varied, *layouts[-1].choices)] if layouts else []
-    removed = list({c.name: c for old in layouts for c in old.choices if c.name not in now})
+class _Settings:
+    """Their cells: today's choices, and then those that a revision has removed."""
+
+    def __init__(self, study: StudyView) -> None:
+        self._study, self._revisions = study, study.contents.revisions()
+        layouts = self._revisions.layouts if self._revisions.latest else []
+        self._now = [c.name for c in (*layouts[-1].varied, *layouts[-1].choices)] if layouts else []
+        old = (c.name for layout in layouts for c in layout.choices if c.name not in self._now)
+        self._removed = list(dict.fromkeys(old))
+        self.names = [*study.names, *study.fixed, *self._removed]
+
+    def cells(self, key: bytes, revision: int) -> list[object]:
+        was = self._revisions.values(revision, key) if self._revisions.latest else {}
+        if latest := self._revisions.latest_key(revision, key):
+            cells = _values(self._study, codes_of(latest, self._study.space))
+        else:
+            cells = [_cell(was[name]) if name in was else None for name in dict.fromkeys(self._now)]
+        return cells + [_cell(was[name]) if name in was else None for name in self._removed]
+
+
+def _questions(study: StudyView, settings: _Settings) -> Iterator[list[object]]:
+    """A column that no row needs is left out."""
+    rows = [row for row in study.contents.answers if not row.is_free]
+    has_verdict = any(row.stage == VERDICT for row in rows)
+    before = [*(["phase"] if has_verdict else []), *(["instance"] if study.about.instances else [])]
+    failure = ["failure"] if any(any(row.faults) or row.cause for row in rows) else []
+    yield _header(["comparison", "side", *before], settings.names, ["outcome", *failure])
+    for number, row in enumerate(rows, 1):
+        where = [{"phase": row.stage, "instance": row.instance}[name] for name in before]
+        for side, key, fault, sign in zip("ab", row.keys, row.faults, (1, -1), strict=True):
+            outcome = "failed" if fault else _OUTCOMES[row.score and sign * row.score]
+            cause = [_cause(fault or row.cause) if fault or row.cause else None] if failure else []
+            yield [number, side, *where, *settings.cells(key, row.revision), outcome, *cause]
+
+
+def _trials(study: StudyView, settings: _Settings) -> Iterator[list[object]]:
+    goal = study.goal
     measured = [{} if row.state == "cut" else goal.metrics(row) for row in study.contents.answers]
     named = dict.fromkeys(name for row in study.contents.answers for name in row.metrics or ())
     has_plain = any(own.get(goal.plain_name) is not None for own in measured)
@@ -49,14 +72,9 @@ def _trials(study: StudyView, names: list[str]) -> Iterator[list[object]]:
     cut = ["cut"] if goal.has_cuts else []
     instance = ["instance"] if study.about.instances else []
     columns = ["score", "failure", *distinct(metrics, [*EXPORTED, *instance, *cut]), *cut]
-    yield _header(["trial", "phase", *instance], [*names, *removed], columns)
+    yield _header(["trial", "phase", *instance], settings.names, columns)
     for row, own in zip(study.contents.answers, measured, strict=True):
-        was = revisions.values(row.revision, row.key) if layouts else {}
-        if key := revisions.latest_key(row.revision, row.key):
-            cells = _values(study, codes_of(key, study.space))
-        else:
-            cells = [_cell(was[name]) if name in was else None for name in dict.fromkeys(now)]
-        cells += [_cell(was[name]) if name in was else None for name in removed]
+        cells = settings.cells(row.key, row.revision)
         failure = _cause(row.cause) if (goal.judged(row) or row).state == "failed" else None
         results = [None if failure else own.get(score), *map(own.get, metrics)]
         first, *others = (None if value is None else _cell(value) for value in results)

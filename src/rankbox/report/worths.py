@@ -7,7 +7,6 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.judging import account as judged
 from rankbox.model.shape import Codes
 from rankbox.report import digits
 from rankbox.report.study_view import StudyView
@@ -17,13 +16,13 @@ from rankbox.study.notes import sentence
 from rankbox.study.wording import share
 
 _LEAST_LEADING = 3
-"""A person's weightiest choices lead even where the answers are too few to be sure of them."""
+"""A judge's weightiest choices lead even where the answers are too few to be sure of them."""
 
 
 class Worths:
     def __init__(self, study: StudyView) -> None:
         self.study, summary = study, study.summary
-        self.account = account = _account(study)
+        self.account = account = summary.account or Account([])
         self.best = summary.best.codes if summary.best else study.space.defaults
         self.idle = [own for own in account.worths if own.finding == "no effect seen"]
         others = [own for own in account.worths if own.finding != "no effect seen"]
@@ -45,6 +44,14 @@ class Worths:
         goal, scale = self.study.goal, self.account.scale
         name = goal.names[0] if goal.is_named else "score"
         return {"score": name, "rank": f"rank of the {name}", "preference": scale}[scale]
+
+    @property
+    def outlook(self) -> str:
+        return sentence(self.account.outlook, self.study.about) if self.account.outlook else ""
+
+    @property
+    def tabled(self) -> list[Worth]:
+        return [own for own in self.account.worths if own.by_value and not self.is_only_drawn(own)]
 
     def text(self, loss: Loss) -> str:
         return digits.loss_text(loss, self.unit)
@@ -80,6 +87,11 @@ class Worths:
     def is_number(self, worth: Worth) -> bool:
         return bool(self.study.shape.ordered[worth.position])
 
+    def is_only_drawn(self, worth: Worth) -> bool:
+        """A judge has seen hardly any of the points of a long range's curve."""
+        is_long = len(worth.by_value) < self.study.shape.sizes[worth.position]
+        return self.study.is_judged and self.is_number(worth) and bool(is_long)
+
     def record(self, position: int, code: int) -> Sequence[int]:
         """The value's trials and failures, or its wins, ties and losses against other values."""
         study = self.study
@@ -89,7 +101,7 @@ class Worths:
         in_a, in_b = (side[:, position] == code for side in (study.a, study.b))
         counts = (study.shape.active(study.a) & study.shape.active(study.b))[:, position]
         outcomes = np.where(in_a, study.signs, -study.signs)
-        outcomes = outcomes[(in_a != in_b) & counts & study.both_worked]
+        outcomes = outcomes[(in_a != in_b) & counts]
         return [int((outcomes == outcome).sum()) for outcome in (1, 0, -1)]
 
     @functools.cached_property
@@ -103,11 +115,3 @@ class Worths:
     @functools.cached_property
     def _largest(self) -> Decimal:
         return max(own.loss.figures()[0] or Decimal(0) for own in self.account.worths)
-
-
-def _account(study: StudyView) -> Account:
-    summary, about = study.summary, study.about
-    if not (summary.best and study.is_judged):
-        return summary.account or Account([])
-    comparisons, key = study.trials.comparisons, summary.best.key
-    return judged.account_of(study.space, comparisons, key, about.noisy, about.failed_previews)

@@ -75,7 +75,7 @@ def read_results(
     are as for `Columns.take_results`.
     """
     if about["answers"] == "comparisons":
-        raise ValueError(f"cannot add {path}: the study holds a person's comparisons, not scores")
+        raise ValueError(f"cannot add {path}: the study holds a judge's comparisons, not scores")
     choices, names = choice_cells(space, about), [name for name in metrics if name != "score"]
     wanted = [own.choice.name for own in choices]
     with _lines(path) as lines:

@@ -116,8 +116,6 @@ class About:
     plan: Plan | None = None
     refused: frozenset[bytes] = frozenset()
     removals: int = 0
-    skipped: Sequence[tuple[int, bytes, bytes]] = ()
-    failed_previews: Mapping[bytes, str] = field(default_factory=dict)
     # The result so far.
     stop: Stop | None = None
     ended_without_a_score: bool = False
@@ -126,6 +124,8 @@ class About:
     verdict: VerdictEntry | None = None
     raced: float | None = None
     """When the latest trial of a verdict ended, in Unix time."""
+    preview: Sequence[str] = ()
+    """Of `judge`: the result's point in hex, and the name of its output among the previews."""
 
     @classmethod
     def of_entries(cls, entries: Mapping[str, Any]) -> Self:
@@ -181,7 +181,7 @@ class _Codec(NamedTuple):
 
 _CODECS = {
     **dict.fromkeys(("baseline", "origin", "recommended"), _Codec(bytes.hex, bytes.fromhex)),
-    **dict.fromkeys(("rules", "read_with"), _Codec(list, tuple)),
+    **dict.fromkeys(("rules", "read_with", "preview"), _Codec(list, tuple)),
     "value": _Codec(exact.encode, exact.decode),
     "first": _Codec(
         lambda keys: list(map(bytes.hex, keys)), lambda texts: tuple(map(bytes.fromhex, texts))
@@ -194,14 +194,6 @@ _CODECS = {
     "refused": _Codec(
         lambda keys: sorted(map(bytes.hex, keys)),
         lambda texts: frozenset(map(bytes.fromhex, texts)),
-    ),
-    "skipped": _Codec(
-        lambda skips: [[turn, a.hex(), b.hex()] for turn, a, b in skips],
-        lambda rows: [(turn, bytes.fromhex(a), bytes.fromhex(b)) for turn, a, b in rows],
-    ),
-    "failed_previews": _Codec(
-        lambda causes: {key.hex(): cause for key, cause in causes.items()},
-        lambda causes: {bytes.fromhex(text): cause for text, cause in causes.items()},
     ),
 }
 _NAMES = [own.name for own in dataclasses.fields(About) if own.name != "space"]

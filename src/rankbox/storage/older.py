@@ -1,8 +1,10 @@
 """Study files of older versions: how they read as today's, and how they become it."""
 
 import dataclasses
+import functools
 from typing import Any
 
+from rankbox.storage import record
 from rankbox.storage.record import SEARCH, Record
 
 SINCE_VERSION_3 = [
@@ -35,18 +37,40 @@ MIGRATIONS = {
     ],
     3: [
         "ALTER TABLE observations ADD COLUMN rival BLOB",
-        """INSERT INTO observations (trial, point, rival, score)
-        SELECT id, a, b, sign FROM comparisons ORDER BY id""",
         "DROP TABLE comparisons",
+        "DELETE FROM about WHERE key IN ('skipped', 'failed previews')",
         *SINCE_VERSION_4,
     ],
 }
-"""What makes a file of each version one of the next."""
+"""What makes a file of each version one of the next. The `questions` are then written anew."""
 
 ANSWER_COLUMNS = {
-    1: f"trial, point, '{SEARCH}', NULL, 0, NULL, score, NULL, NULL, 0",
-    2: "trial, point, phase, note, 0, NULL, score, NULL, NULL, 0",
+    1: f"trial, point, '{SEARCH}', NULL, 0, NULL, NULL, score, NULL, NULL, 0",
+    2: "trial, point, phase, note, 0, NULL, NULL, score, NULL, NULL, 0",
+    3: record.ANSWER_COLUMNS.replace("rival", "NULL"),
 }
+PENDING_COLUMNS = {3: record.PENDING_COLUMNS.replace("rival", "NULL")}
+
+
+def questions(about: dict[str, Any], comparisons: list[Any]) -> list[Record]:
+    """Before version 4, answers had their own table. Skips and failures were in `about`."""
+    rows = [Record(0, a, rival=b, state="done", score=sign) for a, b, sign in comparisons]
+    skip = functools.partial(Record, 0, state="failed", is_free=True)
+    for turn, a, b in about.get("skipped") or ():
+        rows.insert(turn, skip(bytes.fromhex(a), rival=bytes.fromhex(b)))
+    causes = {bytes.fromhex(k): own for k, own in (about.get("failed previews") or {}).items()}
+    unplaced = dict(causes)
+    for place, row in enumerate(rows):
+        # A failure was kept by its setting. One that has since won or tied was mended.
+        for key, sign in zip(row.keys, (1, -1), strict=True):
+            if row.score is not None and sign * row.score >= 0:
+                causes.pop(key, None)
+            elif key in causes:
+                unplaced.pop(key, None)
+        faults = causes.get(row.key), causes.get(row.keys[1])
+        rows[place] = dataclasses.replace(row, faults=faults)
+    rows[:0] = (skip(key, rival=key, faults=(own, own)) for key, own in unplaced.items())
+    return [dataclasses.replace(row, number=number) for number, row in enumerate(rows, 1)]
 
 
 def upgraded(about: dict[str, Any], answers: list[Record]) -> tuple[list[Record], list[Record]]:

@@ -1,4 +1,4 @@
-"""One trial as a study keeps it, and its row in the file."""
+"""One trial, or one question to a judge, as a study keeps it, and its row in the file."""
 
 import json
 from collections.abc import Mapping
@@ -13,7 +13,13 @@ SEARCH, TRIM, VERDICT, CHECK, ADDED = "search", "trim", "verdict", "check", "add
 
 State: TypeAlias = Literal["pending", "done", "failed", "cut"]
 
-_COMMON = "trial, point, phase, note, revision, instance"
+Faults: TypeAlias = tuple[str | None, str | None]
+"""For each side of a question: why its output could not be made, or None if it was."""
+
+NO_FAULTS: Faults = None, None
+
+_NOTED = ("pair", "look", "cause", "faults", "is_shuffled", "is_free")
+_COMMON = "trial, point, phase, note, revision, instance, rival"
 ANSWER_COLUMNS = f"{_COMMON}, score, metrics, seconds, is_cut"
 PENDING_COLUMNS = f"{_COMMON}, worker, started"
 
@@ -38,17 +44,36 @@ class Record:
     worker: str | None = None
     started: float | None = None
     """While it is pending: the process that answers for it, and when it was handed out."""
+    rival: bytes | None = None
+    """A question has a second setting. Its score is 1 if the first is better, -1 if this is, and
+    0 for a tie. With no answer it has failed."""
+    faults: Faults = NO_FAULTS
+    is_shuffled: bool = False
+    """Whether each setting was as likely to be shown first."""
+    is_free: bool = False
+    """A question that a person has skipped costs no budget."""
+
+    @property
+    def keys(self) -> tuple[bytes, ...]:
+        return (self.key,) if self.rival is None else (self.key, self.rival)
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether a question's score is the judge's own. A side that has failed loses unasked."""
+        return self.state == "done" and not any(self.faults)
 
     def row(self) -> tuple[Any, ...]:
         """For `PENDING_COLUMNS` or `ANSWER_COLUMNS`, as its state says."""
-        noted = {"pair": self.pair, "look": self.look, "cause": self.cause}
-        note = {name: value for name, value in noted.items() if value is not None}
+        note = {n: own for n in _NOTED if (own := getattr(self, n)) != getattr(_BLANK, n)}
         text = json.dumps(note) if note else None
-        common = self.number, self.key, self.stage, text, self.revision, self.instance
+        common = self.number, self.key, self.stage, text, self.revision, self.instance, self.rival
         if self.state == "pending":
             return *common, self.worker, self.started
         metrics = None if self.metrics is None else exact.encode_named(self.metrics)
         return *common, exact.encode(self.score), metrics, self.seconds, self.state == "cut"
+
+
+_BLANK = Record(0, b"")
 
 
 def pending_from(row: tuple[Any, ...]) -> Record:
@@ -64,6 +89,8 @@ def answer_from(row: tuple[Any, ...]) -> Record:
 
 
 def _record(*common: Any, **rest: Any) -> Record:
-    number, key, stage, note, revision, instance = common
+    number, key, stage, note, revision, instance, rival = common
     noted = json.loads(note) if note else {}
-    return Record(number, key, stage, revision, instance, **noted, **rest)
+    if "faults" in noted:
+        noted["faults"] = tuple(noted["faults"])
+    return Record(number, key, stage, revision, instance, rival=rival, **noted, **rest)

@@ -55,7 +55,6 @@ class Contents:
     about: About
     answers: list[Record]
     pending: list[Record]
-    comparisons: list[tuple[bytes, bytes, int]]
     earlier_spaces: list[dict[str, Any]]
     earlier: Sequence[EarlierCopy] = ()
     is_older: bool = False
@@ -87,7 +86,7 @@ class StoredStudy:
     metrics: Sequence[Mapping[str, Score]] = ()
     """The named metrics of each observation, if it has any."""
     instances: Sequence[str | None] = ()
-    """The name of each observation's instance, if it has one."""
+    """The name of each observation's instance, if it has one, or else of each comparison's."""
 
 
 def read_study(path: FilePath) -> StoredStudy:
@@ -96,12 +95,14 @@ def read_study(path: FilePath) -> StoredStudy:
     with as_study_error(path):
         about, space, revisions = contents.about, contents.space(), contents.revisions()
 
-        def setting(key: bytes) -> Any:
-            return space.setting(codes_of(key, space))
+        def setting(key: bytes, revision: int) -> Any:
+            if (latest := revisions.latest_key(revision, key)) is None:
+                return revisions.values(revision, key)
+            return space.setting(codes_of(latest, space))
 
-        def setting_of(row: Record) -> Any:
-            key = revisions.latest_key(row.revision, row.key)
-            return revisions.values(row.revision, row.key) if key is None else setting(key)
+        def comparison(row: Record) -> tuple[Any, Any, int]:
+            a, b = (setting(key, row.revision) for key in row.keys)
+            return a, b, row.score
 
         def score_of(row: Record) -> Score:
             """By the latest goal. A trial that was cut short has none."""
@@ -109,19 +110,21 @@ def read_study(path: FilePath) -> StoredStudy:
             score = row.metrics.get(aims[0][0]) if aims and row.metrics else row.score
             return None if row.state == "cut" else score
 
+        trials = [row for row in contents.answers if row.rival is None]
+        answered = [row for row in contents.answers if row.rival and row.state == "done"]
         return StoredStudy(
             about.space["n"],
             about.direction,
             about.algorithm,
             about.noisy,
             about.space.get("names"),
-            [(setting_of(row), score_of(row)) for row in contents.answers],
-            [(setting(a), setting(b), sign) for a, b, sign in contents.comparisons],
+            [(setting(row.key, row.revision), score_of(row)) for row in trials],
+            list(map(comparison, answered)),
             {c.name: c.stored_values for c in space.choices}
             if isinstance(space, NamedSpace)
             else None,
-            [{} if row.state == "cut" else row.metrics or {} for row in contents.answers],
-            [row.instance for row in contents.answers],
+            [{} if row.state == "cut" else row.metrics or {} for row in trials],
+            [row.instance for row in (answered if answered and about.has_instances else trials)],
         )
 
 
@@ -142,7 +145,7 @@ def read_contents(path: FilePath, answers: bool = True) -> Contents | None:
             if pragma(database, "page_count")
             else None
         )
-    return None if tables is None else decoded(*tables)
+    return None if tables is None else decoded(**tables)
 
 
 @contextlib.contextmanager
@@ -169,28 +172,29 @@ def as_study_error(path: FilePath) -> Iterator[None]:
         raise StudyError(f"the study {path} is damaged: {error}") from error
 
 
-def fetch(database: sqlite3.Connection, skipped: int = 0) -> list[list[Any]]:
+def fetch(database: sqlite3.Connection, skipped: int = 0) -> dict[str, list[Any]]:
     """The rows of each table. They are decoded later, so that the file is held only briefly."""
-    columns = older.ANSWER_COLUMNS.get(version := pragma(database, "user_version"))
-    scored = "observations" if version < 4 else "observations WHERE rival IS NULL"
-    queries = [
-        "SELECT key, value FROM about",
-        f"SELECT {columns or record.ANSWER_COLUMNS} FROM {scored} ORDER BY id "
-        f"LIMIT -1 OFFSET {skipped}",
-        "SELECT a, b, sign FROM comparisons ORDER BY id",
-    ]
-    if not columns:
-        queries.append(f"SELECT {record.PENDING_COLUMNS} FROM pending ORDER BY trial")
-        queries.append("SELECT about FROM spaces ORDER BY revision")
+    version = pragma(database, "user_version")
+    answers = older.ANSWER_COLUMNS.get(version, record.ANSWER_COLUMNS)
+    pending = older.PENDING_COLUMNS.get(version, record.PENDING_COLUMNS)
+    queries = {
+        "entries": "SELECT key, value FROM about",
+        "observations": f"SELECT {answers} FROM observations ORDER BY id LIMIT -1 OFFSET {skipped}",
+    }
+    if version >= 3:
+        queries["asked"] = f"SELECT {pending} FROM pending ORDER BY trial"
+        queries["spaces"] = "SELECT about FROM spaces ORDER BY revision"
     if version >= 4:
-        queries.append("SELECT name, trials FROM earlier ORDER BY id")
-    return [database.execute(query).fetchall() for query in queries]
+        queries["earlier"] = "SELECT name, trials FROM earlier ORDER BY id"
+    else:
+        queries["comparisons"] = "SELECT a, b, sign FROM comparisons ORDER BY id"
+    return {name: database.execute(query).fetchall() for name, query in queries.items()}
 
 
 def decoded(
     entries: list[Any],
     observations: list[Any],
-    comparisons: list[Any],
+    comparisons: list[Any] | None = None,
     asked: list[Any] | None = None,
     spaces: Sequence[Any] = (),
     earlier: Sequence[Any] = (),
@@ -201,8 +205,8 @@ def decoded(
         answers, pending = older.upgraded(about, answers)
     else:
         pending = list(map(record.pending_from, asked))
+    if comparisons is not None:
+        answers += older.questions(about, comparisons)
     layouts = [json.loads(text) for (text,) in spaces]
     copies = [EarlierCopy(*row) for row in earlier]
-    return Contents(
-        About.of_entries(about), answers, pending, comparisons, layouts, copies, asked is None
-    )
+    return Contents(About.of_entries(about), answers, pending, layouts, copies, asked is None)

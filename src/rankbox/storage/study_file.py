@@ -14,7 +14,7 @@ from pathlib import Path
 from rankbox.model.checks import FilePath
 from rankbox.model.randomness import settled_seed
 from rankbox.storage import older, presence, record, store
-from rankbox.storage.about import COMPARISONS, About
+from rankbox.storage.about import About
 from rankbox.storage.database import pragma, successor
 from rankbox.storage.differences import mismatch, space_change
 from rankbox.storage.earlier import EarlierCopy
@@ -128,20 +128,6 @@ class StudyFile:
                 database.execute("DELETE FROM pending WHERE trial = ?", (row.number,))
                 _insert(database, row)
 
-    def add_comparison(self, about: About, a: bytes, b: bytes, sign: int) -> None:
-        with self._writing(about) as database:
-            database.execute(
-                "INSERT INTO observations (trial, point, rival, score) "
-                "VALUES (1 + (SELECT coalesce(max(id), 0) FROM observations), ?, ?, ?)",
-                (a, b, sign),
-            )
-
-    def remove_last_comparison(self, about: About) -> None:
-        with self._writing(about) as database:
-            database.execute(
-                "DELETE FROM observations WHERE id = (SELECT max(id) FROM comparisons)"
-            )
-
     def keep_earlier(self, copies: Sequence[EarlierCopy]) -> None:
         """In place of those that it has."""
         with self.turn() as database, store.as_study_error(self.path):
@@ -169,7 +155,7 @@ class StudyFile:
     def _describe(self, stored: Contents | None) -> None:
         """Take the stored study for this run's, or refuse it."""
         about = self._wanted
-        self.contents = stored or Contents(about, [], [], [], [])
+        self.contents = stored or Contents(about, [], [], [])
         """As the file was when it was opened."""
         self.before = self._written = stored.about if stored else None
         self.is_revised = self.is_outdated = False
@@ -180,9 +166,10 @@ class StudyFile:
                 raise StudyError(f"{self.path} {cause}; name another study file")
             if cause := space_change(before.space, about.space):
                 if not self._may_revise:
-                    revise = ", or keep its trials with revise=True or --revise"
-                    cure = "" if about.answers == COMPARISONS else revise
-                    raise StudyError(f"{self.path} {cause}; name another study file{cure}")
+                    raise StudyError(
+                        f"{self.path} {cause}; name another study file, or keep its trials with "
+                        "revise=True or --revise"
+                    )
                 spaces.append(before.space)
                 self.is_revised = True
             about = before.continued(about, self.is_revised)
@@ -201,7 +188,7 @@ class StudyFile:
                 raise
 
     def _fetch(self, skipped: int = 0) -> Contents:
-        return store.decoded(*store.fetch(self._writer.database, skipped))
+        return store.decoded(**store.fetch(self._writer.database, skipped))
 
     def _migrate(self, database: sqlite3.Connection) -> None:
         if (version := pragma(database, "user_version")) == store.FORMAT.version:
@@ -211,9 +198,11 @@ class StudyFile:
             for statement in older.MIGRATIONS[old]:
                 database.execute(statement)
         database.execute(f"PRAGMA user_version = {store.FORMAT.version}")
+        for row in (row for row in contents.answers if row.rival):
+            _insert(database, row)
         if not contents.is_older:
             return
-        ids = database.execute("SELECT id FROM observations WHERE rival IS NULL ORDER BY id")
+        ids = database.execute("SELECT id FROM observations ORDER BY id")
         numbers = [(row.number, id) for row, (id,) in zip(contents.answers, ids, strict=True)]
         database.executemany("UPDATE observations SET trial = ? WHERE id = ?", numbers)
         for row in contents.pending:

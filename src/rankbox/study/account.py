@@ -92,3 +92,5 @@ class Account:
     """What the amounts are in. Scores that cannot be subtracted go by their ranks."""
     unsettled_pairs: Sequence[tuple[int, int]] = ()
     """The positions of weighty changes that may act together, where the trials cannot tell."""
+    outlook: Note | None = None
+    """Where no choice is shown to matter: what it would take."""

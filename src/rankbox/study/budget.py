@@ -36,8 +36,8 @@ class Budget(Clock):
         """Less those that are out with a value that is gone, since they may still be told."""
         return self._trials - self._history.owed
 
-    def cover_the_spent(self) -> None:
-        self._trials = max(self._trials, self._history.spent)
+    def cover(self, trials: int) -> None:
+        self._trials = max(self._trials, trials)
 
     @property
     def left(self) -> int:

@@ -18,6 +18,8 @@ _LEAST_SCORES = 2
 
 def favourite(trials: Trials, of_search: Callable[[], Named | None] | None = None) -> Named | None:
     """The search knows best. Its choice is in the file, and stays until the next trial is in."""
+    if trials.is_judged:
+        return of_search() if of_search else _most_preferred(trials)
     if trials.goal.is_front or (trials.with_verdict and trials.is_exact):
         known = confirmed(trials, sound_settings(trials)) if trials.is_noisy else ()
         key = trials.best(known) or trials.top()
@@ -48,6 +50,16 @@ def leader(trials: Trials) -> Named | None:
     if row.state != "done":  # What was measured most has mostly failed.
         row = rows[ranks.index(max(ranks))]
     return row.key, row.score
+
+
+def _most_preferred(trials: Trials) -> Named | None:
+    """Where a judged study names no favourite: the latest winner that has lost least."""
+    winners, losses = [], Counter[bytes]()
+    for row in (row for row in trials.questions if row.state == "done"):
+        winners.append(row.keys[row.score < 0])
+        losses[row.keys[row.score > 0]] += abs(row.score)
+    key = trials.about.recommended or min(reversed(winners), key=losses.__getitem__, default=None)
+    return (key, None) if key else None
 
 
 def _defended(trials: Trials, key: bytes, added: set[bytes]) -> bytes:

@@ -8,10 +8,10 @@ from typing import Any
 
 from rankbox.model.oracle import Stop
 from rankbox.storage import presence
-from rankbox.storage.about import SCORES, About, Plan, VerdictEntry, space_entries
+from rankbox.storage.about import COMPARISONS, SCORES, About, Plan, VerdictEntry, space_entries
 from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.keys import key_of
-from rankbox.storage.record import ADDED, VERDICT, Record
+from rankbox.storage.record import ADDED, NO_FAULTS, VERDICT, Record
 from rankbox.storage.store import as_study_error
 from rankbox.storage.study_file import StudyFile
 from rankbox.study.favourite import Named, favourite
@@ -21,7 +21,17 @@ from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
 _URGENT = {"stop", "ended_without_a_score", "recommended", "value", "verdict"}
-_URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "first", "rules", "refused"}
+_URGENT |= {
+    "preview",
+    "goal",
+    "direction",
+    "noisy",
+    "with_verdict",
+    "baseline",
+    "first",
+    "rules",
+    "refused",
+}
 """The fields of `About` that change the summary. The others wait for the next answer."""
 
 
@@ -32,7 +42,7 @@ def about_of(settings: Settings) -> About:
     return About(
         space=space_entries(entries),
         rules=entries.get("rules", ()),
-        answers=SCORES,
+        answers=COMPARISONS if settings.is_judged else SCORES,
         direction=goal.aims[0].direction,
         goal=goal.entry(),
         algorithm=settings.algorithm.name,
@@ -92,7 +102,7 @@ class History(Trials):
         split = None
         if instances := self._settings.instances:
             split = instances.split([*self.answers, *self.pending.values()], self.with_verdict)
-        keys = self.by_key if self.space.shape.has_rule else ()
+        keys = {key for row in self.rows for key in row.keys} if self.space.shape.has_rule else ()
         refused = frozenset(key for key in keys if not self.allows(key))
         self.about = replace(self.about, stop=None, verdict=None, instances=split, refused=refused)
 
@@ -122,6 +132,12 @@ class History(Trials):
 
     def keep_files(self, fingerprints: Mapping[str, str]) -> None:
         self.about = replace(self.about, files=fingerprints)
+
+    def keep_budget(self, budget: int) -> None:
+        self.about = replace(self.about, budget=budget)
+
+    def keep_preview(self, key: bytes, name: str) -> None:
+        self.about = replace(self.about, preview=(key.hex(), name))
 
     def queue(self, wishes: Iterable[Record]) -> list[Record]:
         """Give the trials their numbers. They are pending from now on."""
@@ -182,6 +198,18 @@ class History(Trials):
         kept = {number for numbers in self._replaced.values() for number in numbers}
         self._removed = [number for number in self._removed if number not in kept]
         self.about = replace(self.about, plan=None)
+
+    def take_back(self, rows: Sequence[Record]) -> None:
+        """The answers to these questions go, and the questions come before any others."""
+        # A verdict's round is of a piece, and the search's next question rests on these answers.
+        self.withdraw(r for r in self.pending.values() if r.pair != rows[-1].pair or r.pair is None)
+        self.forget(rows)
+        self.keep_stop(None)
+        for row in rows:
+            asked = replace(row, state="pending", score=None, seconds=None, cause=None)
+            self._put(replace(asked, faults=NO_FAULTS, is_free=False))
+        if (plan := self.about.plan) and self.spent < plan.search_end:
+            self.keep_plan(plan, candidate=None)
 
     def start_afresh(self) -> None:
         """Where nothing has worked, failures say nothing of the settings."""

@@ -5,7 +5,7 @@ import dataclasses
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from rankbox.model.checks import FilePath
@@ -14,7 +14,7 @@ from rankbox.model.scores import Score, as_score, warner
 from rankbox.model.shape import Codes
 from rankbox.storage import presence
 from rankbox.storage.about import About
-from rankbox.storage.record import CHECK, SEARCH, Record
+from rankbox.storage.record import CHECK, NO_FAULTS, SEARCH, Faults, Record
 from rankbox.storage.store import StudyError
 from rankbox.storage.study_file import StudyFile
 from rankbox.study import wording
@@ -78,7 +78,8 @@ class Loop:
                 history.begin_run()
                 history.keep_earlier(earlier)
             budget = Budget(history, settings.budget, settings.seconds)
-            self.run = Run(settings, history, SearchStage(settings, history), budget, is_guarded)
+            search = _search_stage(settings, history)
+            self.run = Run(settings, history, search, budget, is_guarded)
             self._restart()
             with history.turn():
                 if is_run:
@@ -107,16 +108,27 @@ class Loop:
                 return row
 
     def tell(
-        self, number: int, value: object, cause: str | None = None, is_cut: bool = False
+        self,
+        number: int,
+        value: object,
+        cause: str | None = None,
+        is_cut: bool = False,
+        *,
+        faults: Faults = NO_FAULTS,
+        is_free: bool = False,
     ) -> bool:
         """The value is a score, or a mapping of metrics. False if the trial is answered already.
 
         A trial that `is_cut` has one metric: a value of the first aim that it is worse than.
+        The last two arguments are for a question, whose score is a sign.
         """
         with self._lock:
             history, row = self.history, None
             if not history.is_answered(number):
-                outcome = self._outcome(value, cause, is_cut)
+                outcome = self._outcome(value, cause, is_cut) | {
+                    "faults": faults,
+                    "is_free": is_free,
+                }
                 with self._turn():
                     if history.is_pending(number):
                         began = self.out.get(number)
@@ -151,6 +163,25 @@ class Loop:
                 self.run.search.hear(rows)
                 self._settle()
                 history.save()
+
+    def take_back(self, rows: Sequence[Record]) -> None:
+        """These questions lose their answers and are asked again, even past the budget."""
+        with self._changing() as history:
+            history.take_back(rows)
+            self.run.budget.cover(history.count)
+            self.run.search.start_anew()
+
+    def extend(self, budget: int) -> None:
+        """To a larger budget."""
+        with self._changing() as history:
+            history.keep_budget(budget)
+            self.run.budget.cover(budget)
+
+    def publish(self) -> None:
+        """Store the result, which may have changed without an answer."""
+        with self._lock, self._turn():
+            self._summary = None
+            self._publish()
 
     def unit_of(self, metric: str, unit: str) -> str:
         """The first one that any process has seen for the metric, which may be this one."""
@@ -252,6 +283,17 @@ class Loop:
             self.close()  # A generator cannot go on after an exception. A new Study can.
             raise
 
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[History]:
+        """The block's change to the history is stored, and the stages begin again."""
+        with self._lock, self._turn():
+            yield self.history
+            self._restart()
+            self.out = {n: at for n, at in self.out.items() if self.history.is_pending(n)}
+            self.history.keep_stop(None)
+            self._settle()
+            self.history.save()
+
     def _catch_up(self) -> None:
         if self.settings.shared and not self.is_closed:
             with self._turn():
@@ -324,6 +366,14 @@ class Loop:
             if summary.best and summary.verdict:
                 history.keep_result((summary.best.key, summary.best.value), is_over)
                 history.keep_verdict(wording.verdict_entry(summary))
+
+
+def _search_stage(settings: Settings, history: History) -> SearchStage:
+    if not settings.is_judged:
+        return SearchStage(settings, history)
+    from rankbox.study.questions import QuestionStage  # Its model needs SciPy, which loads slowly.
+
+    return QuestionStage(settings, history)
 
 
 def _flattened(metrics: Mapping[Any, Any], warn: Callable[[str], None]) -> dict[str, Score]:

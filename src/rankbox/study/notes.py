@@ -109,6 +109,23 @@ class Kind(enum.Enum):
     EARLIER_REVERSED = _ORDER + "was reversed here" + _FORETOLD
     EARLIER_UNTOLD = "The trials are too few to tell whether the order of {all} holds here."
     EARLIER_LACKS = "The earlier study {all} has no order of {cause} to compare with."
+    CONTRADICTS = (
+        "Asked in both orders, the judge contradicted itself on {count:,} of {total:,} pairs."
+    )
+    LEANS = (
+        "The judge leans to the {all} of a pair, which won {count}% of {total:,} answers. The "
+        "order is shuffled, so that favours no setting."
+    )
+    MAY_NOT_LEAN = (
+        "The judge shows no clear lean: the {all} of a pair won {count}% of {total:,} answers."
+    )
+    UNANSWERED = "Of {total:,} questions, {count:,} got no answer."
+    NO_ANSWERS = "None of the {total:,} questions got an answer, so nothing was learnt."
+    MORE_ANSWERS = (
+        "No choice is shown to matter yet. If the answers go on as they have, about {count:,} more "
+        "would settle {all}."
+    )
+    NO_TASTE = "No choice is shown to matter, and the answers so far do not suggest that one does."
     LIMIT_DROPPED = "The study had the limit {limit}, and this run goes on without it."
     REVISED = "The space is revised, and the search learns from {count:,} earlier trials."
     NEW_CHOICES = "They count as having the default of each new choice: {all}."
@@ -127,6 +144,7 @@ class Kind(enum.Enum):
     LIKELY_FAILS = "all {count} trials with this value or one near it failed"
     FAILED_ON_INSTANCES = "it failed on {count} instances"
     FAILED_PREVIEW = "its preview failed"
+    FAILED_PREVIEWS = "no preview with this value has worked, of {count:,}"
     CUT_SHORT = "it was cut short"
     BREAKS = "it breaks {limit}"
     LIKELY_BREAKS = "it is likely to break {limit}"
@@ -135,6 +153,7 @@ class Kind(enum.Enum):
 
 ROUTINE = {Kind.LUCKY, Kind.LUCKY_ONCE, Kind.LUCKY_IN_LIMIT}
 ROUTINE |= {Kind.IS_PRESET, Kind.BEATS_PRESET, Kind.LEVEL_WITH_PRESET}
+ROUTINE |= {Kind.CONTRADICTS, Kind.LEANS, Kind.MAY_NOT_LEAN, Kind.UNANSWERED}
 """They come with most sound results, so Python does not warn of them."""
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 from rankbox.model.bits import Point
-from rankbox.model.checks import FilePath, whole_number
+from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Oracle
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score, warner
@@ -17,7 +17,7 @@ from rankbox.study.budget import Clock
 from rankbox.study.goal import listed
 from rankbox.study.progress import progress_line, reporting_interrupt, standing
 from rankbox.study.result import Result
-from rankbox.study.settings import MAX_WORKERS, AnyAlgorithm, Keywords, Settings
+from rankbox.study.settings import AnyAlgorithm, Keywords, Settings, checked_workers
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -150,10 +150,7 @@ def _optimize(
     if not callable(f):
         raise TypeError(f"f must be a function of a setting, not {f!r}")
     evaluate = _on_points(f, settings.space)
-    if workers is not None:
-        workers = whole_number(workers, "workers", 1, MAX_WORKERS)
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    workers = checked_workers(workers, executor)
     if workers in (None, 1) and study is None and not (executor or settings.reads_history):
         oracle = settings.oracle()
 
@@ -174,30 +171,13 @@ def _optimize(
     # Imported here, so that a plain run loads neither SQLite nor threads.
     from rankbox.study.as_result import as_result
     from rankbox.study.loop import Loop
-    from rankbox.study.notes import ROUTINE, sentence
-    from rankbox.study.workers import Objective, Workers, drive
+    from rankbox.study.workers import Objective, Workers, run_function, spread
 
-    with (
-        contextlib.closing(Loop(settings, study, is_driven=True)) as loop,
-        reporting_interrupt(lambda: loop.result, study),
-        progress_line(loop.__str__, progress),
-    ):
-        if note := loop.history.opening_warning():
-            warner(UserWarning)(note)
-        call = functools.partial(_on_instance, f) if settings.instances else f
+    with contextlib.closing(Loop(settings, study, is_driven=True)) as loop:
+        call = functools.partial(spread, f) if settings.instances else f
         count = workers or (executor and loop.settings.batch) or 1
-        drive(Objective(loop), Workers(call, count, executor))
-    summary = loop.summary
-    # A result that keeps its limits always has notes on them, which are no cause for alarm.
-    is_routine = settings.goal.limits and summary.within_limits
-    notes = [*(() if is_routine else summary.remarks), *summary.asides]
-    if said := [sentence(note, summary.about) for note in notes if note.kind not in ROUTINE]:
-        warner(UserWarning)(" ".join(said))
+        summary = run_function(Objective(loop), Workers(call, count, executor), study, progress)
     return as_result(summary, loop.run.search.max_arity)
-
-
-def _on_instance(f: Callable[..., Any], task: tuple[Any, Any]) -> Any:
-    return f(*task)
 
 
 def _run_for(seconds: float, oracle: Oracle, evaluate: Callable[[Point], Any]) -> None:

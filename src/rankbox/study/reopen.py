@@ -15,7 +15,7 @@ from rankbox.study.settings import Settings
 def reopened(path: FilePath, about: About) -> Loop:
     """It joins the study as a shared run that asks for nothing. Raises StudyError."""
     if about.answers == COMPARISONS:
-        raise StudyError(f"{path} holds a person's comparisons, and takes no scores")
+        raise StudyError(f"{path} holds a judge's comparisons, and takes no scores")
     with as_study_error(path):
         space = written_space(about)
     search, test = about.instances or (None, [])

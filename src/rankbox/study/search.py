@@ -45,6 +45,11 @@ class SearchStage:
         return own or ("finished" if self._settings.finish else None)
 
     @property
+    def batch(self) -> int:
+        """How many trials it means to run at once."""
+        return self._settings.batch or 1
+
+    @property
     def max_arity(self) -> int | None:
         if self._oracle:
             return self._oracle.max_arity

@@ -40,6 +40,12 @@ def default_budget(n: int) -> int:
     return 1000 + 20 * n
 
 
+def checked_workers(workers: object, executor: object) -> int | None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    return None if workers is None else checks.whole_number(workers, "workers", 1, MAX_WORKERS)
+
+
 class Keywords(TypedDict, total=False):
     """What `maximize`, `minimize` and `Study` all take. `maximize` says what each means."""
 
@@ -78,6 +84,7 @@ class _AnyKeywords(StudyKeywords, total=False):
     has_units: bool
     measures_baseline: bool
     finish: bool
+    is_judged: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +115,8 @@ class Settings:
     """What trimming puts a choice back to: its value in `x0`, or its default."""
     earlier: tuple[str, ...]
     """The paths of related jobs' studies and tables."""
+    is_judged: bool
+    """Whether a judge compares two settings, and none has a score."""
 
     @property
     def n(self) -> int:
@@ -116,7 +125,7 @@ class Settings:
     @property
     def reads_history(self) -> bool:
         """Whether the run needs more of its trials than an oracle keeps."""
-        has_groups = self.instances is not None or bool(self.earlier)
+        has_groups = self.instances is not None or bool(self.earlier) or self.is_judged
         return self.verdict or self.shared or self.goal.is_named or has_groups
 
     @classmethod
@@ -131,12 +140,14 @@ class Settings:
         chosen = algorithms.get(algorithm)
         model = chosen.model_for(space.shape.n, given.get("arity"))
         _check_shape(space, chosen, model)
+        # A judge is asked by a search of its own, which can do all that `auto` is needed for below.
+        able = algorithms.get("auto") if given.get("is_judged") else chosen
         goal, target, verdict = _goal(given), given.get("target"), given.get("verdict", False)
         if goal.is_front:
             _require_auto(chosen, model, "search for a front")
             _check_front(verdict=verdict, target=target, patience=given.get("patience"))
         if inputs := Instances.checked(given.get("instances"), given.get("test_instances")):
-            _require_auto(chosen, model, "search over instances")
+            _require_auto(able, model, "search over instances")
             _check_instances(goal, target, verdict or not inputs.for_test)
         if target is not None and (target := as_score(target)) is None:
             raise ValueError("target must be a score, not NaN")
@@ -150,7 +161,7 @@ class Settings:
         if shared and batch is not None:
             raise ValueError("a shared run proposes for each free worker, so it takes no batch")
         if earlier := _paths(given.get("earlier")):
-            _require_auto(chosen, model, "learn from earlier studies")
+            _require_auto(able, model, "learn from earlier studies")
         opening, origin = _opening(space, x0, given.get("first")), space.defaults
         if verdict and x0 is not None:
             origin = opening[0]
@@ -167,7 +178,7 @@ class Settings:
             seed=settled_seed(given.get("seed")),
             opening=opening,
             noisy=bool(given.get("noisy")),
-            batch=None if batch is None else _batch(batch, chosen, model),
+            batch=None if batch is None else _batch(batch, able, model),
             seconds=None if seconds is None else _seconds(seconds),
             patience=patience,
             retry_failed=bool(given.get("retry_failed")),
@@ -178,6 +189,7 @@ class Settings:
             finish=finish,
             origin=origin,
             earlier=earlier,
+            is_judged=bool(given.get("is_judged")),
         )
 
     def oracle(

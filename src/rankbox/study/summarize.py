@@ -4,13 +4,11 @@ A run and a reader of its file have the same of both, so they come to the same s
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rankbox.model.oracle import Stop
 from rankbox.model.scores import Score
-from rankbox.storage.about import COMPARISONS
 from rankbox.storage.record import ADDED
 from rankbox.study import amounts
 from rankbox.study.account import Account, Worth
@@ -22,6 +20,7 @@ from rankbox.study.goal import Metrics
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages.conclusion import by_race, limits_that_need, without_noise
+from rankbox.study.stages.preference import by_preference, habits_of, on_habits
 from rankbox.study.summary import Conclusion, Counts, Preset, Scored, Summary, Verdict
 from rankbox.study.trials import Trials
 from rankbox.study.worth import account_of, worths_of_changes
@@ -37,9 +36,8 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
         trials.about, trials.space, trials.goal, _counts(trials), stop, origin, baseline,
         Gain(False, baseline.value),
     )  # fmt: skip
-    if trials.about.answers == COMPARISONS:
-        key = trials.about.recommended or _most_preferred(trials)
-        return replace(summary, best=_scored(trials, key) if key else None)
+    if trials.is_judged:
+        return _judged(trials, summary, with_account)
     if not (named := favourite(trials)):
         return summary
     evidence, found = _concluded(trials, named, summary)
@@ -61,10 +59,30 @@ def summarize(trials: Trials, with_account: bool = False) -> Summary:
     return replace(summary, asides=[*_asides(trials, summary), *added], earlier=earlier)
 
 
+def _judged(trials: Trials, summary: Summary, with_account: bool) -> Summary:
+    habits, plan = habits_of(trials), trials.about.plan
+    summary = replace(summary, habits=habits, asides=list(on_habits(trials, habits)))
+    if not (named := favourite(trials)):
+        return summary
+    summary = replace(summary, best=_scored(trials, named[0]))
+    if trials.with_verdict and summary.stop and plan and plan.candidate:
+        summary = _with_conclusion(
+            summary, trials, by_preference(trials, plan, summary.baseline.key)
+        )
+        summary = replace(summary, verdict="gain" if summary.gain.clear else "none")
+    if with_account and summary.best:
+        # Its model needs SciPy, which loads slowly.
+        from rankbox.study.worth.preferences import account_of_taste
+
+        account = account_of_taste(trials, summary.best.key, summary.baseline.key)
+        summary = replace(summary, account=account)
+    return replace(summary, earlier=list(on_earlier(trials)) if trials.earlier else ())
+
+
 def _stop(trials: Trials) -> Stop | None:
     """A run stores why it has stopped. `rankbox tell` does not, nor did earlier releases."""
     about = trials.about
-    is_spent = 0 < about.budget <= trials.spent + len(trials.comparisons)
+    is_spent = 0 < about.budget <= trials.spent
     if about.stop:
         return about.stop
     if trials.with_verdict:
@@ -82,10 +100,10 @@ def _stop(trials: Trials) -> Stop | None:
 def _counts(trials: Trials) -> Counts:
     waiting = (*trials.pending.values(), *trials.stranded.values())
     return Counts(
-        spent=trials.spent + len(trials.comparisons),
+        spent=trials.spent,
         failed=trials.states["failed"],
         cut=trials.states["cut"],
-        added=max(0, len(trials.answers) - trials.spent),
+        added=sum(row.stage == ADDED for row in trials.answers),
         pending=sorted(row.number for row in waiting if row.started is not None),
         seconds=sum(row.seconds or 0 for row in trials.answers),
     )
@@ -108,20 +126,10 @@ def _baseline(trials: Trials) -> bytes:
     """The verdict's. Else the defaults, unless the study began elsewhere and skipped them."""
     if trials.about.baseline:
         return trials.about.baseline
-    if trials.comparisons:
-        return trials.comparisons[0][0]
+    if trials.is_judged and (asked := trials.questions):
+        return asked[0].key
     defaults = trials.key(trials.space.defaults)
     return trials.first_own.key if trials.first_own and not trials.of(defaults) else defaults
-
-
-def _most_preferred(trials: Trials) -> bytes | None:
-    """For a judged study that names no favourite: the latest winner that has lost least."""
-    winners, losses = [], Counter[bytes]()
-    for a, b, sign in trials.comparisons:
-        winners.append(a if sign >= 0 else b)
-        losses[b if sign > 0 else a] += abs(sign)
-    sound = (key for key in reversed(winners) if key not in trials.about.failed_previews)
-    return min(sound, key=losses.__getitem__, default=None)
 
 
 def _scored(

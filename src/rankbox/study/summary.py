@@ -1,7 +1,7 @@
 """What a study has found, as plain data. `summarize` decides it, and front ends only format it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from rankbox.model.oracle import Stop
@@ -28,7 +28,7 @@ LimitState: TypeAlias = Literal["kept", "unsure", "broken"]
 @dataclass(frozen=True)
 class Counts:
     spent: int
-    """The study's own trials, or a person's answers."""
+    """The study's own trials, or a judge's answers."""
     failed: int
     cut: int
     added: int
@@ -60,6 +60,25 @@ class InstancePair(NamedTuple):
     baseline: Record
     challenger: Record
     outcome: Literal["better", "the same", "worse"]
+
+
+class Habits(NamedTuple):
+    """Of a judge."""
+
+    firsts: int = 0
+    decided: int = 0
+    """Of the answers to shuffled pairs that name a winner, so many name the first."""
+    contradictions: int = 0
+    repeats: int = 0
+    """Of the pairs that it saw in both orders, so many had two winners."""
+
+    @property
+    def lean(self) -> float | None:
+        return self.firsts / self.decided if self.decided else None
+
+    @property
+    def contradicted(self) -> float | None:
+        return self.contradictions / self.repeats if self.repeats else None
 
 
 @dataclass(frozen=True)
@@ -128,6 +147,7 @@ class Summary:
     """The other notes, as on results from elsewhere."""
     earlier: Sequence[Note] = ()
     """One for each earlier study, on what it was worth."""
+    habits: Habits = field(default_factory=Habits)
 
     @property
     def sentences(self) -> list[str]:

@@ -14,7 +14,7 @@ from rankbox.model.handle import Handle
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.spaces.space import Space
-from rankbox.storage.about import About, InstanceNames
+from rankbox.storage.about import COMPARISONS, About, InstanceNames
 from rankbox.storage.earlier import EarlierCopy
 from rankbox.storage.keys import codes_of, key_of, table_of
 from rankbox.storage.record import ADDED, Record
@@ -34,11 +34,12 @@ class Trials:
     def __init__(self, space: Space, about: About, goal: Goal, keeps: bool = True) -> None:
         self.space, self.about, self.goal, self._keeps = space, about, goal, keeps
         self.is_noisy, self.minimizes = about.noisy, goal.aims[0].minimizes
+        self.is_judged = about.answers == COMPARISONS
+        """Then its trials are questions, and no setting has a score."""
         self.is_exact = not (about.noisy or about.has_instances)
         """Whether any two scores compare, and one trial settles a setting."""
         self.with_verdict = bool(about.plan) if about.with_verdict is None else about.with_verdict
         self.revision = 0
-        self.comparisons: Sequence[tuple[bytes, bytes, int]] = ()
         self.earlier_copies: Sequence[EarlierCopy] = ()
         self.earlier: Sequence[Earlier] = ()
         """Those copies, as the search sees them."""
@@ -101,6 +102,12 @@ class Trials:
     @property
     def test_instances(self) -> list[str]:
         return self.instances.test if self.instances else []
+
+    @property
+    def questions(self) -> list[Record]:
+        """In the order of asking. An old file may note a failure as a setting beside itself."""
+        asked = (row for row in self.rows if row.rival not in (None, row.key))
+        return sorted(asked, key=lambda row: row.number)
 
     def until(self, spent: int, since: int = 0) -> list[Record]:
         """The rows of a stretch of the budget."""
@@ -260,7 +267,7 @@ class Trials:
             self.void.add(row.number)
         elif (row := judged).state == "done":
             self.last_done = row
-        if is_own := row.stage != ADDED:
+        if is_own := row.stage != ADDED and not row.is_free:
             self.spent += 1
             self.states[row.state] += 1
         if not self._keeps:
@@ -273,6 +280,7 @@ class Trials:
                 self.first_own = row
         if judged:
             self.rows.append(row)
+        if judged and not self.is_judged:
             self._file_by_key(row)
             if row.key == self.about.baseline or any(own.is_open for own in self.goal.limits):
                 self._settle_limits()
@@ -312,12 +320,12 @@ class Trials:
             self.by_key, self.doubts_added = {k: rows for k, rows in kept.items() if rows}, True
 
     def _can_run(self, row: Record) -> bool:
-        return row.revision == self.revision and self.allows(row.key)
+        return row.revision == self.revision and all(map(self.allows, row.keys))
 
     def _load(self, contents: Contents, revisions: Revisions) -> None:
         if any(row.state == "cut" for row in contents.answers):
             self.goal = dataclasses.replace(self.goal, has_cuts=True)
-        self.revision, self.comparisons = revisions.latest, contents.comparisons
+        self.revision = revisions.latest
         self._take_earlier(contents.earlier)
         self._take_in(contents, revisions)
 
@@ -331,9 +339,11 @@ class Trials:
         self.stranded.clear()
         self.last_number = self._last_answered
         for row in (*contents.answers, *contents.pending):
-            is_old = row.revision < self.revision
-            if is_old and (key := revisions.latest_key(row.revision, row.key)):
-                row = dataclasses.replace(row, key=key, revision=self.revision)
+            if row.revision < self.revision:
+                keys = [revisions.latest_key(row.revision, own) for own in row.keys]
+                if keys[0] and keys[-1]:
+                    rival = row.rival and keys[-1]
+                    row = dataclasses.replace(row, key=keys[0], rival=rival, revision=self.revision)
             self.remember(row)
 
 

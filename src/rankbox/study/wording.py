@@ -1,5 +1,6 @@
 """A study's progress and its verdict in words, for every front end alike."""
 
+import math
 import time
 
 from rankbox.model.scores import Score
@@ -39,8 +40,10 @@ _DOING = {TRIM: ", settling the winner", VERDICT: ", for the verdict"}
 
 def progress(trials: Trials, budget: int | None, best: Score) -> str:
     doing = _DOING.get(trials.rows[-1].stage, "") if trials.rows else ""
-    if trials.instances:  # A mean over whichever instances the favourite has met says nothing.
-        return f"{trials.spent:,}{f' of {budget:,}' if budget else ''} trials{doing}"
+    # A mean over whichever instances the favourite has met says nothing.
+    if trials.instances or trials.is_judged:
+        what = "answers" if trials.is_judged else "trials"
+        return f"{trials.spent:,}{f' of {budget:,}' if budget else ''} {what}{doing}"
     unit = "" if best is None else shown_unit(trials.about)
     return f"{standing(trials.spent, budget, best)}{unit}{doing}"
 
@@ -72,6 +75,8 @@ def start_name(summary: Summary, codes: Codes) -> str:
 def verdict_text(summary: Summary) -> str:
     """The finding, and the notes."""
     gain, start = summary.gain, f"the {start_name(summary, summary.baseline.codes)}"
+    if summary.is_judged:
+        return " ".join([_preference(summary, start), *summary.sentences])
     finding = "this setting scores" if gain.clear else "there is"
     sentence = f"Against {start}, {finding} {gain_text(summary)}."
     if summary.is_unmeasured:
@@ -83,6 +88,26 @@ def verdict_text(summary: Summary) -> str:
     elif not gain.clear and summary.is_exact:
         sentence = f"No setting that was tried scored better than {start}."
     return " ".join([sentence, *summary.sentences])
+
+
+def _preference(summary: Summary, start: str) -> str:
+    gain, names = summary.gain, summary.about.instances
+    if not (gain.clear or summary.rival):
+        return f"The search found nothing that the judge prefers to {start}."
+    if gain.share is None or gain.share_interval is None:
+        return (
+            f"Against {start}, there is no clear gain: too few pairs were answered for a verdict."
+        )
+    low, high = gain.share_interval
+    basis = f"{gain.pairs} fresh pairs, each in both orders"
+    if not summary.is_plain_fact:
+        basis = f"95% interval {math.floor(100 * low)}% to {math.ceil(100 * high)}%, from {basis}"
+    if names:
+        kind = "instances that the search never saw" if names.test else "instances"
+        basis += f"; better on {gain.better} and worse on {gain.worse} of the {kind}"
+    lead = "" if gain.clear else "There is no clear gain. "
+    whom = "this setting" if gain.clear else "the best rival"
+    return f"{lead}The judge prefers {whom} to {start} in {gain.share:.0%} of its answers; {basis}."
 
 
 def verdict_entry(summary: Summary) -> VerdictEntry:

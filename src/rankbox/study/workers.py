@@ -13,6 +13,9 @@ from rankbox.model.scores import warner
 from rankbox.storage.record import Record
 from rankbox.study.daemon_threads import DaemonThreads
 from rankbox.study.loop import Loop
+from rankbox.study.notes import ROUTINE, sentence
+from rankbox.study.progress import progress_line, reporting_interrupt
+from rankbox.study.summary import Summary
 
 # A signal may land on any thread, and its handler runs only once the main thread wakes.
 _WAKE_SECONDS = 0.1
@@ -58,6 +61,27 @@ class Objective:
             f"a batch of {settings.batch or 1} leaves some of the {workers} workers idle; "
             f"{'' if can_fill else 'auto with '}{shared} or {batch}{workers} would keep them busy"
         )
+
+
+def run_function(objective: Objective, workers: Workers, study: object, progress: bool) -> Summary:
+    """Drive a Python function, and warn of what its caller should know."""
+    loop = objective.loop
+    with reporting_interrupt(lambda: loop.result, study), progress_line(loop.__str__, progress):
+        if opening := loop.history.opening_warning():
+            warner(UserWarning)(opening)
+        drive(objective, workers)
+    loop.close()
+    summary = loop.summary
+    # A result that keeps its limits always has notes on them, which are no cause for alarm.
+    is_routine = loop.settings.goal.limits and summary.within_limits
+    notes = [*(() if is_routine else summary.remarks), *summary.asides]
+    if said := [sentence(note, summary.about) for note in notes if note.kind not in ROUTINE]:
+        warner(UserWarning)(" ".join(said))
+    return summary
+
+
+def spread(f: Callable[..., Any], task: tuple[Any, ...]) -> Any:
+    return f(*task)
 
 
 def drive(objective: Objective, workers: Workers) -> None:

@@ -6,6 +6,7 @@ answers are exact, and `Forgiving` if not. Here each point that it queries is co
 
 from rankbox.algorithms.taste.knockout import Knockout
 from rankbox.model import Context, Search, algorithm, uniform
+from rankbox.surrogates.taste.columns import Answer
 
 
 @algorithm(unrestricted_only=True, handles_choices=True, proven_on=("onemax", "binaryvalue"))
@@ -15,9 +16,9 @@ def taste(context: Context) -> Search:
     search = Knockout(context.shape, [best.bits], context.rng)
     for other in context.known:
         if (other.bits != best.bits).any():
-            search.record(best.bits, other.bits, int(best > other))
+            search.record(Answer(best.bits, other.bits, int(best > other)))
     while pair := search.question():
         challenger = yield pair[1]
-        search.record(*pair, (best > challenger) - (best < challenger))
+        search.record(Answer(*pair, (best > challenger) - (best < challenger)))
         best = max(best, challenger)
     return "exhausted" if search.is_exhausted else None

@@ -8,7 +8,8 @@ for a stretch they are picked to weigh the choices against each other.
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -26,24 +27,47 @@ from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.encoding import Floats
-from rankbox.surrogates.taste import PERSON, Taste
-from rankbox.surrogates.taste_worth import build_challenger, build_pair, build_weighing
+from rankbox.surrogates.taste.belief import Taste
+from rankbox.surrogates.taste.columns import Answer, Hint
+from rankbox.surrogates.taste.judge import FALLIBLE, Judge
+from rankbox.surrogates.taste.questions import (
+    Accept,
+    Changes,
+    build_challenger,
+    build_pair,
+    build_weighing,
+)
 
-_MEMORY = 1000
+_LEAST_MEMORY, _MOST_CODES = 1000, 200_000
+"""It remembers so many answers, or as many more as have so many codes."""
+_LEADERS = 200
+"""The favourite is looked for near the winners of so many answers."""
 _MOST_STEPS = 20
 _JUMPS = 8
-_WEIGHINGS_PER_CHOICE = 3
+_WEIGHINGS_PER_CHOICE = 2
+_LEAST_LATER, _MOST_LATER, _TO_LATER = 0.1, 0.4, 300
+"""The share of the doubt that is left to later answers. A run that has gone on for long will."""
+_REST = 4
+"""For so many turns a pair with no answer is not asked again. Each time that doubles."""
 
 
 class Forgiving(PairSearch):
-    def __init__(self, shape: Shape, opening: Sequence[Codes], rng: Rng) -> None:
+    def __init__(
+        self,
+        shape: Shape,
+        opening: Sequence[Codes],
+        rng: Rng,
+        hints: Sequence[Hint] = (),
+        judge: Judge = FALLIBLE,
+    ) -> None:
         super().__init__(shape, opening, rng)
         self._start = opening[0]
-        self._taste = Taste(shape, PERSON, _MEMORY)
-        self._skipped: set[frozenset[bytes]] = set()
+        self._taste = self._blank = Taste(shape, judge, memory_for(shape), hints)
+        self._probes = Probes(shape)
+        self._rests: dict[frozenset[bytes], tuple[float, float]] = {}
+        """For a pair that had no answer: the turn at which its rest began, and how long that is."""
         self._ruled_out: set[bytes] = set()
         self._favourite: Codes | None = None
-        self._probes = Probes(shape)
         self._scan = Scan(shape)
         # Any earlier, and a short session would end with a worse favourite.
         first = min(sweep_length(shape), 2 * shape.n)
@@ -58,22 +82,26 @@ class Forgiving(PairSearch):
             )
 
     def question(self) -> Pair | None:
-        return next((pair for pair in self._questions() if self._may_ask(*pair)), None)
+        for is_idle in (False, True) if self._rests else (False,):
+            may_ask = functools.partial(self._may_ask, is_idle=is_idle)
+            if pair := next((own for own in self._questions(may_ask) if may_ask(*own)), None):
+                return pair
+        return None
 
-    def record(self, a: Codes, b: Codes, sign: int | None) -> None:
-        self._taste = self._probes.record(self._taste, a, b, sign, self._turn)
-        self._turn += 1
-        shown = frozenset([a.tobytes(), b.tobytes()])
-        self._waiting = tuple(x for x in self._waiting if x.tobytes() not in shown)
-        if sign is None:
-            self._skipped.add(shown)
-        else:
-            self._taste = self._taste.after(a, b, sign)
+    def record(self, answer: Answer) -> None:
+        self._taste = self._probes.record(self._taste, answer, self._turn)
+        self._pass(answer.a, answer.b)
         self._favourite = None
 
+    def skip(self, a: Codes, b: Codes, is_for_good: bool = False) -> None:
+        _, last = self._rests.get(pair := self._pass(a, b), (0, _REST))
+        self._rests[pair] = self._turn, math.inf if is_for_good else 2 * last
+        self._taste = self._taste.awaiting(a, b)
+
     def rule_out(self, x: Codes) -> None:
+        was_favourite = np.array_equal(x, self.favourite())
         self._ruled_out.add(x.tobytes())
-        if self._favourite is not None and np.array_equal(x, self._favourite):
+        if was_favourite:
             self._favourite = self._leader()  # The next best guess would likely fail as well.
 
     def favourite(self) -> Codes:
@@ -82,13 +110,13 @@ class Forgiving(PairSearch):
         return self._favourite
 
     def settled(self) -> Floats:
-        return settled_by(self._taste, self.favourite(), self.shape, self._rng())
+        return settled_by(self._taste, self._blank, self.favourite(), self.shape, self._rng())
 
     @property
     def is_exhausted(self) -> bool:
-        return not (self._skipped or self._ruled_out) and self._scan.is_complete
+        return not (self._rests or self._ruled_out) and self._scan.is_complete
 
-    def _questions(self) -> Iterator[Pair]:
+    def _questions(self, may_ask: Callable[[Codes, Codes], bool]) -> Iterator[Pair]:
         """The best question, and then others in case that one was skipped."""
         shape, rng = self.shape, self._rng()
         yield from ((self._leader(), y) for y in self._waiting)
@@ -98,30 +126,43 @@ class Forgiving(PairSearch):
         # Rules and conditions may leave no way from one allowed setting to the next but a jump.
         detours = itertools.islice(far, _JUMPS if shape.has_rule or shape.has_conditions else 0)
         rows = np.vstack([neighbours(shape, x, self._allows, rng), *detours])
-        later = functools.partial(
-            build_weighing if self._turn in self._weighing else build_pair, PERSON
-        )
-        # The first question shows the start itself.
-        build = later if self._turn else build_challenger
+        build = self._builder()
         while len(rows):
-            pair = compose(self._taste, x, rows, self._allows, build)
-            yield pair[::-1] if np.diff(self._taste.likings(np.array(pair))) > 1e-9 else pair
+            yield compose(self._taste, x, rows, self._allows, build)
             rows = rows[: len(rows) // 2]
         yield from ((x, y) for y in far)
         self._scan = Scan(shape)  # What may be asked has changed with the favourite.
-        if (y := self._scan.find(functools.partial(self._may_ask, x), rng)) is not None:
+        if (y := self._scan.find(functools.partial(may_ask, x), rng)) is not None:
             yield x, y
 
-    def _may_ask(self, a: Codes, b: Codes) -> bool:
-        pair = frozenset([a.tobytes(), b.tobytes()])
-        return len(pair) == 2 and pair not in self._skipped and self._allows(b)
+    def _builder(self) -> Callable[[Changes, Accept], None]:
+        if not self._turn:  # The first question shows the start itself.
+            return build_challenger
+        if self._turn in self._weighing:
+            return functools.partial(build_weighing, self._taste.judge)
+        later = min(
+            _LEAST_LATER + max(self._turn - self._weighing.start, 0) / _TO_LATER, _MOST_LATER
+        )
+        return functools.partial(build_pair, self._taste.judge, later)
+
+    def _pass(self, a: Codes, b: Codes) -> frozenset[bytes]:
+        self._turn += 1
+        shown = frozenset([a.tobytes(), b.tobytes()])
+        self._waiting = tuple(x for x in self._waiting if x.tobytes() not in shown)
+        return shown
+
+    def _may_ask(self, a: Codes, b: Codes, is_idle: bool) -> bool:
+        """With nothing else to ask, a rest is cut short."""
+        since, rest = self._rests.get(pair := frozenset([a.tobytes(), b.tobytes()]), (0, 0))
+        is_rested = rest < math.inf if is_idle else self._turn >= since + rest
+        return len(pair) == 2 and is_rested and self._allows(b)
 
     def _allows(self, x: Codes) -> bool:
         return x.tobytes() not in self._ruled_out and self.shape.is_setting(x)
 
     def _leader(self) -> Codes:
         """The best of the settings that have won."""
-        won = [x for x in self._taste.winners() if x.tobytes() not in self._ruled_out]
+        won = [x for x in self._taste.winners(_LEADERS) if x.tobytes() not in self._ruled_out]
         return won[self._taste.likings(np.array(won)).argmax()] if won else self._start
 
     def _climb(self, x: Codes) -> Codes:
@@ -149,3 +190,7 @@ class Forgiving(PairSearch):
         gains = gains[1:] - gains[0]
         order = np.argsort(-gains, kind="stable")
         return list(rows[order[gains[order] > 1e-9]])
+
+
+def memory_for(shape: Shape) -> int:
+    return max(_LEAST_MEMORY, _MOST_CODES // shape.n)

@@ -14,8 +14,10 @@ from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, comp
 from rankbox.algorithms.taste.sweep import Sweep
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.encoding import Floats
-from rankbox.surrogates.taste import EXACT, Taste
-from rankbox.surrogates.taste_worth import build_challenger, expected_gain
+from rankbox.surrogates.taste.belief import Taste
+from rankbox.surrogates.taste.columns import Answer, Hint
+from rankbox.surrogates.taste.judge import EXACT
+from rankbox.surrogates.taste.questions import build_challenger, expected_gain
 
 _MEMORY = 300
 _MOST_SINGLES = 200
@@ -23,11 +25,14 @@ _MOST_JUMPS = 12
 
 
 class Knockout(PairSearch):
-    def __init__(self, shape: Shape, opening: Sequence[Codes], rng: Rng) -> None:
+    def __init__(
+        self, shape: Shape, opening: Sequence[Codes], rng: Rng, hints: Sequence[Hint] = ()
+    ) -> None:
         super().__init__(shape, opening, rng)
         self._champion = opening[0]
         self._out: set[bytes] = set()
-        self._taste = Taste(shape, EXACT, _MEMORY) if shape.n <= MAX_MODELLED else None
+        self._blank = Taste(shape, EXACT, _MEMORY, hints) if shape.n <= MAX_MODELLED else None
+        self._taste = self._blank
         self._sweep = Sweep(shape)
         self._scan = Scan(shape)
         self._has_skipped = False
@@ -41,18 +46,14 @@ class Knockout(PairSearch):
                 return self._champion, rows[0]
         return None
 
-    def record(self, a: Codes, b: Codes, sign: int | None) -> None:
-        self._turn += 1
-        if not np.array_equal(a, self._champion):
-            # A forgiving search asked this, so the champion has yet to meet the winner.
-            self._waiting += (self._champion,)
-        self._champion, loser = (b, a) if sign == -1 else (a, b)
-        self._out.add(loser.tobytes())
-        self._sweep.record(self._champion, loser, sign)
-        if sign is None:
-            self._has_skipped = True
-        elif self._taste:
-            self._taste = self._taste.after(a, b, sign)
+    def record(self, answer: Answer) -> None:
+        self._take(*answer[:3])
+        self._taste = self._taste and self._taste.after(answer)
+
+    def skip(self, a: Codes, b: Codes, is_for_good: bool = False) -> None:
+        self._take(a, b, None)
+        self._has_skipped = True
+        self._taste = self._taste and self._taste.awaiting(a, b)
 
     def rule_out(self, x: Codes) -> None:
         """Its loss is final as it is."""
@@ -64,13 +65,31 @@ class Knockout(PairSearch):
         if self.is_exhausted:
             return np.ones(self.shape.n)
         tried = self._sweep.tried(self._champion, self._rng())
-        if not self._taste:
+        if not (self._taste and self._blank):
             return tried
-        return np.maximum(tried, settled_by(self._taste, self._champion, self.shape, self._rng()))
+        shares = settled_by(self._taste, self._blank, self._champion, self.shape, self._rng())
+        return np.maximum(tried, shares)
 
     @property
     def is_exhausted(self) -> bool:
         return self._scan.is_complete and not self._has_skipped
+
+    def _take(self, a: Codes, b: Codes, sign: int | None) -> None:
+        self._turn += 1
+        is_champion = np.array_equal(a, self._champion)
+        # Within a batch, the champion that was asked about may have lost since.
+        if not is_champion and a.tobytes() in self._out and self._is_new(b):
+            if sign == -1:
+                self._waiting += (b,)
+            else:
+                self._out.add(b.tobytes())
+            return
+        if not is_champion:
+            # A forgiving search asked this, so the champion has yet to meet the winner.
+            self._waiting += (self._champion,)
+        self._champion, loser = (b, a) if sign == -1 else (a, b)
+        self._out.add(loser.tobytes())
+        self._sweep.record(self._champion, loser, sign)
 
     def _challengers(self, x: Codes, rng: Rng) -> Iterator[list[Codes]]:
         """Lists of new settings, of which the first that has any is to be picked from."""

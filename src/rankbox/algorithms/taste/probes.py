@@ -1,7 +1,7 @@
 """Looks for two changes that each lose, and yet win together, as where two good choices clash.
 
 The model is sure that such a pair loses, so it would never ask, and would take a win for a slip.
-A probe asks anyway, and a win that comes twice makes the pair an effect of its own.
+A probe asks anyway, and a win that comes twice shows that the two choices act together.
 """
 
 from collections.abc import Iterator
@@ -11,11 +11,14 @@ import numpy as np
 from rankbox.algorithms.taste.moves import Rng, singles, sweep_length
 from rankbox.algorithms.taste.search import Pair
 from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.taste import Taste
-from rankbox.surrogates.taste_worth import expected_gain
+from rankbox.surrogates.taste.belief import Taste
+from rankbox.surrogates.taste.columns import Answer
+from rankbox.surrogates.taste.questions import expected_gain
 
 _SWEEPS_BEFORE = 3
 """Until then, the usual questions are worth more."""
+_LEAST_SHARPNESS = 1.5
+"""With a judge who is less sharp they always are, and one answer shows too little."""
 _SURPRISE = 0.2
 _MOST_WEIGHED = 600
 
@@ -26,13 +29,13 @@ class Probes:
         self._start = _SWEEPS_BEFORE * sweep_length(shape)
         self._tried: frozenset[bytes] = frozenset()
         self._surprise: Pair | None = None
-        """The last answer's loser and winner, if the model did not believe it."""
+        """The loser and the winner of an answer that the model did not believe."""
 
     def questions(self, taste: Taste, x: Codes, turn: int, rng: Rng) -> Iterator[Pair]:
         """None, or some for this turn with the best first. They may break the rules."""
         if self._surprise:
             yield self._surprise
-        if turn <= self._start or turn % 2 == 0:
+        if not self._is_due(taste, turn) or turn % 2 == 0:
             return
         rows = singles(self._shape, x, rng)
         if not len(rows):
@@ -46,21 +49,24 @@ class Probes:
             if (y != x).sum() == 2 and _change(x, y) not in self._tried:
                 yield x, y
 
-    def record(self, taste: Taste, a: Codes, b: Codes, sign: int | None, turn: int) -> Taste:
-        """The model that is to hear this answer."""
-        surprise, self._surprise = self._surprise, None
-        if (a != b).sum() != 2:
-            return taste
+    def record(self, taste: Taste, answer: Answer, turn: int) -> Taste:
+        """The model after this answer."""
+        (a, b, sign, _), after = answer, taste.after(answer)
+        if len(choices := np.flatnonzero(a != b).tolist()) != 2:
+            return after
         self._tried |= {_change(a, b), _change(b, a)}
-        if not sign or turn <= self._start:
-            return taste
-        loser, winner = (b, a)[::sign]
-        if surprise:
-            is_confirmed = np.array_equal(surprise, (loser, winner))
-            return taste.with_joint_effect(winner, winner != loser) if is_confirmed else taste
-        if taste.judge.lesson(*taste.gains(loser, winner[None]), 1)[0] < _SURPRISE:
+        loser, winner = (b, a)[:: sign or 1]
+        if self._surprise and any(np.array_equal(self._surprise, own) for own in ((a, b), (b, a))):
+            is_confirmed = sign and np.array_equal(self._surprise, (loser, winner))
+            self._surprise = None
+            return after.with_pair(*choices) if is_confirmed else after
+        chance, _, _ = taste.judge.lesson(*taste.gains(loser, winner[None]), 1)
+        if sign and chance < _SURPRISE and self._is_due(taste, turn):
             self._surprise = loser, winner
-        return taste
+        return after
+
+    def _is_due(self, taste: Taste, turn: int) -> bool:
+        return turn > self._start and taste.sharpness > _LEAST_SHARPNESS
 
 
 def _change(x: Codes, y: Codes) -> bytes:

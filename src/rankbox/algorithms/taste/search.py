@@ -10,8 +10,9 @@ import numpy as np
 from rankbox.algorithms.taste.moves import Rng, merged, neighbours
 from rankbox.model.shape import Codes, Rule, Shape
 from rankbox.surrogates.encoding import Floats
-from rankbox.surrogates.taste import Taste
-from rankbox.surrogates.taste_worth import Accept, expected_gain
+from rankbox.surrogates.taste.belief import Taste
+from rankbox.surrogates.taste.columns import Answer
+from rankbox.surrogates.taste.questions import Accept, Changes, expected_gain
 
 Pair: TypeAlias = tuple[Codes, Codes]
 
@@ -38,8 +39,11 @@ class PairSearch(ABC):
         """The next two settings to compare, or None if it finds none."""
 
     @abstractmethod
-    def record(self, a: Codes, b: Codes, sign: int | None) -> None:
-        """`sign` is 1 if a is better, -1 if b is, 0 for a tie, and None for no answer."""
+    def record(self, answer: Answer) -> None: ...
+
+    @abstractmethod
+    def skip(self, a: Codes, b: Codes, is_for_good: bool = False) -> None:
+        """This pair has no answer, or none yet. The next questions are to be unlike it."""
 
     @abstractmethod
     def rule_out(self, x: Codes) -> None:
@@ -73,7 +77,7 @@ def compose(
     x: Codes,
     rows: Codes,
     allows: Rule,
-    build: Callable[[Floats, Floats, Accept], None],
+    build: Callable[[Changes, Accept], None],
 ) -> Pair:
     """Two variations of x, to which `build` hands out the changes that `rows` make to it."""
     if len(rows) > _MOST_WEIGHED:
@@ -88,16 +92,16 @@ def compose(
         sides[side] = y
         return True
 
-    build(*taste.joint_gains(x, rows), accept)
+    build(Changes(*taste.joint_gains(x, rows), (rows != x).argmax(axis=1)), accept)
     return sides[0], sides[1]
 
 
-def settled_by(taste: Taste, x: Codes, shape: Shape, rng: Rng) -> Floats:
-    """Doubt is what the best change to a choice is still expected to gain."""
+def settled_by(taste: Taste, blank: Taste, x: Codes, shape: Shape, rng: Rng) -> Floats:
+    """Doubt is what the best change to a choice is still expected to gain, and was at first."""
     rows = neighbours(shape, x, shape.allows, rng)
     now, at_first = (
         ((rows != x) * expected_gain(*own.gains(x, rows))[:, None]).max(axis=0, initial=0)
-        for own in (taste, taste.blank())
+        for own in (taste, blank)
     )
     shares: Floats = np.clip(1 - now / np.maximum(at_first, 1e-12), 0, 1)
     return shares

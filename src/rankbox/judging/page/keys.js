@@ -1,5 +1,8 @@
 // Who has the keys. A preview that is used takes them, and keeps them until the person asks for them
 // back. Losing the focus is not asking: a Tab too many, or a frame that goes, may do that mid-word.
+// Nor does any text press a button, wherever it is typed.
+
+const TYPING_MS = 1500;
 
 const hint = document.querySelector("#keys");
 const enlarged = () => document.querySelector(".enlarged");
@@ -17,9 +20,12 @@ function watch() {
   if (document.activeElement?.tagName === "AUDIO") document.activeElement.focus();
 }
 
-export function previewHasKeys() {
+let typedAt = -Infinity;
+const isTyping = () => performance.now() < typedAt + TYPING_MS;
+
+export function areKeysTaken() {
   watch();
-  return !hint.hidden;
+  return !hint.hidden || isTyping();
 }
 
 function enlarge(frame, isEnlarged) {
@@ -37,14 +43,23 @@ function takeBack() {
     document.querySelector("#heading").focus({ preventScroll: true });
   }
   lend(false);
+  typedAt = -Infinity;
 }
 
 setInterval(watch, 100);
 document.addEventListener("focusin", watch);
 
-document.addEventListener("click", ({ target }) => {
+// A finger on a player's own buttons moves no focus, and the page hears only that it has come.
+document.addEventListener("pointerover", ({ target, pointerType }) => {
+  if (pointerType === "touch" && target.matches("audio")) target.focus({ preventScroll: true });
+}, true);
+
+document.addEventListener("click", ({ target, detail }) => {
   const frame = target.closest(".window");
-  if (!frame || (target.matches(".enlarge") && enlarged())) return takeBack();
+  const isClosing = target.matches(".enlarge") && enlarged();
+  if (isClosing) shrink();
+  // A click with no detail comes from a key.
+  if (!frame || isClosing) return detail || target === hint ? takeBack() : undefined;
   if (!target.matches(".enlarge")) return;
   enlarge(frame, true);
   lend(true);
@@ -56,13 +71,19 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault(); // Past its own buttons.
     focused().querySelector(".enlarge").focus();
   }
+  const isText = event.key.length === 1 && !(event.metaKey || (event.ctrlKey && !event.altKey));
+  const plays = "12".includes(event.key) && document.querySelector("audio");
+  if ((isText && !plays) || (isTyping() && ["Tab", "Enter", "Backspace"].includes(event.key))) {
+    typedAt = performance.now();
+  }
 });
 
-// Nor may Space or Enter press an answer's button, where a Tab too many has led.
+// Space is a part of any sentence. Enter may be, and a Tab too many leads to a button.
 for (const type of ["keydown", "keyup"]) {
   document.addEventListener(type, (event) => {
-    const presses = [" ", "Enter"].includes(event.key) && event.target.matches("[data-action]");
-    if (presses && previewHasKeys()) event.preventDefault();
+    if (!event.target.matches("button")) return;
+    const isBarred = event.target.matches(".enlarge") ? isTyping() : areKeysTaken();
+    if (event.key === " " || (event.key === "Enter" && isBarred)) event.preventDefault();
   });
 }
 

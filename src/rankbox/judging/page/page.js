@@ -1,10 +1,11 @@
 // The server holds the session. This page shows its state, and names the turn that it replies to.
-import { previewHasKeys, shrink } from "./keys.js";
+import { areKeysTaken, shrink } from "./keys.js";
 import { draw, element } from "./previews.js";
 
+// None of these is text, so no text that is typed can answer.
 const KEYS = {
-  arrowleft: "left", arrowright: "right", t: "tie", "=": "tie", s: "skip",
-  u: "undo", backspace: "undo", m: "more", f: "finish",
+  arrowleft: "left", arrowright: "right", "shift arrowdown": "tie", "shift arrowup": "skip",
+  "control z": "undo", "meta z": "undo",
 };
 const ENDINGS = {
   budget: "That was the last question.",
@@ -13,6 +14,11 @@ const ENDINGS = {
 };
 const AWAY = "rankbox does not answer, so it has been stopped or finished elsewhere. " +
   "If you start it again, open the new address that it prints.";
+const LATE = "That did not count, since another tab had gone on. This is how things stand now.";
+const MOVED = "Another tab has gone on, so this page has too.";
+const HELD = "That did not count, since the page had only just changed. Look, and answer again.";
+// A key that comes so soon after another tab's answer was meant for the pair before.
+const HOLD_MS = 1000;
 // After the finish, the server waits until each open tab has the result.
 const TAB = { "Rankbox-Tab": crypto.randomUUID() };
 
@@ -23,6 +29,7 @@ const percent = (share) => `${Math.round(100 * share)}%`;
 let state = null;
 let requests = 0;
 let isReplying = false;
+let heldUntil = 0;
 let timer;
 
 function may(action) {
@@ -69,10 +76,14 @@ async function showResult() {
 function show(next) {
   if (JSON.stringify(next) === JSON.stringify(state)) return;
   const hasEnded = state?.differences && !next.differences;
-  if (next.turn !== state?.turn) shrink();
+  if (next.turn !== state?.turn) {
+    shrink();
+    scrollTo(0, 0);
+  }
   if (next.isFinished) $("dialog").close();
   state = next;
   say($("#warning"), state.warnings.join(" "));
+  say($("#subject"), state.subject);
   $("main").hidden = false;
   $("#question").hidden = !state.differences;
   $("#result").hidden = Boolean(state.differences);
@@ -89,7 +100,7 @@ function show(next) {
     element("li", {}, element("span", {}, title), element("strong", {}, value),
       element("progress", { value: share, ariaLabel: `${title}: ${percent(share)} settled` }))));
   if (state.differences) showQuestion(); else showResult();
-  if (hasEnded) $("#heading").focus();
+  if (hasEnded) $("#heading").focus({ preventScroll: true });
 }
 
 const isWaiting = () => state?.previews.some((preview) => preview.kind === "waiting");
@@ -98,16 +109,20 @@ const isWaiting = () => state?.previews.some((preview) => preview.kind === "wait
 async function ask(route, options) {
   clearTimeout(timer);
   const number = ++requests;
-  let answer;
+  let answer, response;
   try {
-    answer = await (await fetch(route, { headers: TAB, ...options })).json();
+    response = await fetch(route, { headers: TAB, ...options });
+    answer = await response.json();
   } catch {
     answer = { error: AWAY };
   }
   if (number !== requests) return;
+  const isOwn = options && response?.ok;
+  const hasMoved = state && !answer.error && !answer.isFinished && !isOwn && answer.turn !== state.turn;
+  if (hasMoved) heldUntil = performance.now() + HOLD_MS;
   if (!answer.error) show(answer);
-  if (options || answer.error || $("#notice").textContent === AWAY) {
-    say($("#notice"), answer.error ?? "");
+  if (options || answer.error || hasMoved || answer.isFinished || $("#notice").textContent === AWAY) {
+    say($("#notice"), answer.error ?? (!hasMoved ? "" : options ? LATE : MOVED));
   }
   if (!state?.isFinished || isWaiting()) {
     timer = setTimeout(() => ask("state"), isWaiting() && !answer.error ? 100 : 1000);
@@ -116,6 +131,7 @@ async function ask(route, options) {
 
 async function reply(action) {
   if (isReplying || !may(action)) return;
+  if (action !== "finish" && performance.now() < heldUntil) return say($("#notice"), HELD);
   isReplying = true;
   button(action).animate({ scale: [0.96, 1] }, 150);
   const body = JSON.stringify({ action, turn: state.turn });
@@ -148,16 +164,13 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey) return;
-  const key = event.key.toLowerCase();
+  const held = ["Control", "Meta", "Alt", "Shift"].filter((name) => event.getModifierState(name));
+  const key = [...held, event.key].join(" ").toLowerCase();
   if (event.repeat && key === "enter") event.preventDefault();
-  if ($("dialog").open) {
-    if (key === "y") finish();
-    return;
-  }
+  if ($("dialog").open) return;
   const audio = { 1: $("#left audio"), 2: $("#right audio") }[key];
   if (audio) Object.assign(audio, { currentTime: 0 }).play().catch(() => {});
-  if (!KEYS[key] || previewHasKeys()) return;
+  if (!KEYS[key] || areKeysTaken()) return;
   event.preventDefault();
   if (!event.repeat) request(KEYS[key]);
 });

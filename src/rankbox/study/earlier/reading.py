@@ -15,6 +15,7 @@ from rankbox.spaces.space import Space
 from rankbox.storage.about import SCORES
 from rankbox.storage.earlier import EarlierCopy, EarlierTrial
 from rankbox.storage.keys import codes_of
+from rankbox.storage.record import SEARCH
 from rankbox.storage.revisions import Revisions
 from rankbox.storage.store import as_study_error, read_contents, read_rows
 from rankbox.storage.written import written_space
@@ -98,11 +99,12 @@ def _of_study(path: str, space: Space) -> _Source:
             row.state == "cut",
         )
         for row in contents.answers
+        if row.rival is None
     ]
     # A question to a judge is a group of two.
-    for number, (a, b, sign) in enumerate(contents.comparisons):
-        sides = (a, sign), (b, 0)
-        rows += [_Row(setting(key), {"score": own}, number, False) for key, own in sides]
+    for row in (row for row in contents.answers if row.rival and row.stage == SEARCH):
+        for key, own in zip(row.keys, (row.score, 0), strict=True) if row.is_judged else ():
+            rows.append(_Row(setting(key, row.revision), {"score": own}, row.number, False))
     return _Source(rows, *goal.aims[0])
 
 

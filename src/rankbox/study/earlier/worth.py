@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rankbox.model import ranks
-from rankbox.storage.record import ADDED
+from rankbox.storage.keys import table_of
+from rankbox.storage.record import ADDED, SEARCH
 from rankbox.study.notes import Kind, Note
 from rankbox.study.trials import Trials
 from rankbox.surrogates import blas
@@ -20,6 +21,9 @@ _CLEAR, _SOME = 2.5, 1.0
 
 def on_earlier(trials: Trials) -> Iterator[Note]:
     """By the first aim, or else by the first metric that the earlier study has."""
+    if trials.is_judged:
+        yield from _beside_answers(trials)
+        return
     done = [row for row in trials.rows if row.state == "done" and row.stage != ADDED]
     rows = list(
         {(row.key, row.instance): row for row in sorted(done, key=lambda r: r.number)}.values()
@@ -45,6 +49,23 @@ def on_earlier(trials: Trials) -> Iterator[Note]:
         right = np.sign(expected[:, None] - expected)[is_better].mean()
         kind = _finding(belief.support(mean), right)
         yield Note(kind, round(50 + 50 * right), settings, names=[copy.name])
+
+
+def _beside_answers(trials: Trials) -> Iterator[Note]:
+    """Each pair counts once, since a judge may well repeat itself."""
+    asked = (row for row in trials.questions if row.is_judged and row.score and row.stage == SEARCH)
+    rows = list({frozenset(row.keys): row for row in asked}.values())
+    keys, encoding = [key for row in rows for key in row.keys], Encoding(trials.space.shape)
+    for copy, study in zip(trials.earlier_copies, trials.earlier, strict=True):
+        if len(rows) < _LEAST_SETTINGS or not (mean := mean_of(study, encoding, 0)):
+            yield Note(Kind.EARLIER_UNTOLD, names=[copy.name])
+            continue
+        expected = mean(encoding(table_of(keys, trials.space)))
+        # Most questions are close calls, so those that the earlier study is sure of weigh most.
+        leads = (expected[::2] - expected[1::2]) * [row.score for row in rows]
+        support, right = leads.sum() / (np.linalg.norm(leads) or 1), np.sign(leads).mean()
+        share = round(50 + 50 * right)
+        yield Note(_finding(support, right), share, len(set(keys)), names=[copy.name])
 
 
 def _finding(support: float, right: float) -> Kind:

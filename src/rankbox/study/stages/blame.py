@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
+from rankbox.storage.about import SCORES
 from rankbox.storage.record import Record
+from rankbox.study.notes import Kind, Note, sentence
 from rankbox.study.trials import Trials
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -82,17 +85,41 @@ class Unsteady:
         )
 
 
-def failures(history: Trials) -> Iterator[str]:
+def failures(history: Trials, what: str = "trials") -> Iterator[str]:
     """A line for each cause, the commonest first, and below it the choices that go with it."""
     broken = history.broken_instances()
     telling = [row for row in history.rows if row.instance not in broken]
     causes = Counter(cause(row) for row in telling if row.score is None)
     for name, count in sorted(causes.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CAUSES]:
-        yield f"{count:6,} {name}"
         rows = [row for row in telling if row.score is not None or cause(row) == name]
-        first = next(row.cause or "" for row in rows if row.score is None)
-        yield from (f"{'':9}> {line}" for line in first.splitlines()[1:])
-        yield from (f"{'':9}{line}" for line in _companions(history, rows))
+        yield from _with_words(count, next(row for row in rows if row.score is None))
+        yield from (f"{'':9}{line} {what}" for line in _companions(history, rows))
+
+
+def of_questions(trials: Trials) -> Iterator[str]:
+    """The same for a judged study: first for the outputs, and then for the judge itself."""
+    sides, seen = Trials(trials.space, replace(trials.about, answers=SCORES), trials.goal), set()
+    # After the last failure the command may have been mended, and what worked then clears nothing.
+    last = max((row.number for row in trials.rows if any(row.faults)), default=0)
+    for row in sorted((row for row in trials.rows if row.number <= last), key=lambda r: r.number):
+        for key, fault in zip(row.keys, row.faults, strict=True):
+            if (side := (key, row.instance, fault)) not in seen:
+                seen.add(side)
+                outcome: Any = {"state": "failed"} if fault else {"state": "done", "score": 0}
+                sides.remember(
+                    Record(len(seen), key, instance=row.instance, cause=fault, **outcome)
+                )
+    yield from failures(sides, "outputs")
+    if broken := sides.broken_instances():
+        yield sentence(Note(Kind.BROKEN_INSTANCES, names=broken), trials.about)
+    unread = [row for row in trials.rows if row.cause]
+    for name, count in Counter(map(cause, unread)).most_common(_MOST_CAUSES):
+        yield from _with_words(count, next(row for row in unread if cause(row) == name))
+
+
+def _with_words(count: int, row: Record) -> Iterator[str]:
+    yield f"{count:6,} {cause(row)}"
+    yield from (f"{'':9}> {line}" for line in (row.cause or "").splitlines()[1:])
 
 
 def _companions(history: Trials, rows: list[Record]) -> Iterator[str]:
@@ -110,7 +137,7 @@ def _companions(history: Trials, rows: list[Record]) -> Iterator[str]:
         is_plain = failed[mask].all() and np.isclose(chances, chances.min(), atol=0).sum() == 1
         if not is_plain and chances.min() > _BY_CHANCE / len(traits):
             return
-        yield f"with {text}: {failed[mask].sum():,} of {mask.sum():,} trials"
+        yield f"with {text}: {failed[mask].sum():,} of {mask.sum():,}"
         is_open &= ~mask
 
 

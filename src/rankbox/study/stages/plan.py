@@ -14,7 +14,11 @@ GOOD_PAIRS = 7
 """The fewest with which a verdict stands a stall, and shows a gain of twice the noise."""
 LEAST_FOR_A_SEARCH = 20
 """Fewer trials than this cannot both find a new winner and give it a verdict."""
+LEAST_JUDGED_PAIRS = 4
+"""An exact judge must agree with itself in so many. One that guesses seldom does."""
 
+_JUDGED_PASSES = 3
+"""A fallible judge is asked up to so often about each unseen instance."""
 _MOST_PAIRS, _MOST_FINAL, _MOST_TRIMMING = 50, 60, 24
 """However large the budget is. The last two are in trials."""
 _SPARE_TRIMMING = 10
@@ -46,7 +50,9 @@ def resumed(history: Trials, budget: int, is_search_done: bool) -> Plan:
 def new_plan(history: Trials, budget: int) -> Plan:
     spent, end = history.spent, max(budget, history.spent)
     left = end - spent
-    if history.is_exact:
+    if history.is_judged:
+        ending = 2 * verdict_pairs(history, left)
+    elif history.is_exact:
         ending = min(left // _TO_TRIM_EXACTLY, 2 * history.space.shape.n + _SPARE_TRIMMING)
     elif pairs := verdict_pairs(history, left):
         for_final = min(round(left * (1 - SEARCH_SHARE[True])) - 2 * pairs, _MOST_FINAL)
@@ -70,9 +76,12 @@ def verdict_pairs(history: Trials, trials: int) -> int:
     """The most that are set aside, of so many trials in all."""
     if trials < _LEAST_FOR_A_VERDICT:
         return 0
+    if history.is_judged and not (history.is_noisy or history.test_instances):
+        return min(max(LEAST_JUDGED_PAIRS, len(history.searched_instances)), trials // 3)
     if history.instances:
         early = min(trials // _TO_EARLY_INSTANCES, 2 * GOOD_PAIRS)
-        most = len(history.test_instances) or _MOST_PAIRS
+        passes = _JUDGED_PASSES if history.is_judged and history.is_noisy else 1
+        most = passes * len(history.test_instances) or _MOST_PAIRS
         return min(max(LEAST_PAIRS, early, trials // _TO_INSTANCES), most)
     early = min(trials // _TO_EARLY_PAIRS, GOOD_PAIRS)
     return max(LEAST_PAIRS, early, min(trials // _TO_PAIRS, _MOST_PAIRS))

@@ -2,11 +2,13 @@
 
 A round has one trial of each setting, in random order, so that all meet the same warm-up and drift.
 Over instances it also has one instance. Whoever asks the question looks after every round.
+A judge sees two settings at once, so there a round has both orders of one pair.
 """
 
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -33,7 +35,11 @@ class Race:
 
     def __init__(self, trials: Trials, stage: str) -> None:
         self.trials, self._stage = trials, stage
-        if trials.instances:  # Without noise, the search's own trials were not lucky.
+        if trials.is_judged:
+            plan, baseline = trials.about.plan, trials.about.baseline
+            both = {bytes.fromhex(plan.candidate or "") if plan else None, baseline}
+            rows = [row for row in trials.rows if row.stage == stage and set(row.keys) == both]
+        elif trials.instances:  # Without noise, the search's own trials were not lucky.
             rows = [r for r in trials.rows if r.stage == stage or not trials.is_noisy]
             rows = [r for r in rows if r.stage != ADDED or stage != VERDICT]
         elif stage == VERDICT:
@@ -58,7 +64,7 @@ class Race:
     @property
     def repeats_instances(self) -> bool:
         """Where the claim is of these very instances, noise calls for more passes over them."""
-        return self.trials.is_noisy and not self.trials.test_instances
+        return self.trials.is_judged or (self.trials.is_noisy and not self.trials.test_instances)
 
     def pairs(self, own: bytes, other: bytes) -> list[Pair]:
         """In the order of the rounds."""
@@ -87,9 +93,14 @@ class Race:
             shift = run.chance(block).permutation(2 * len(keys))[place]
             order = (missing[i] for i in np.roll(np.arange(len(missing)), shift))
             pair = number if len(keys) > 1 else None
-            yield [
-                Record(0, key, self._stage, instance=name, pair=pair, look=look) for key in order
-            ]
+            wish = Record(0, b"", self._stage, instance=name, pair=pair, look=look)
+            yield [self._of(wish, key, keys) for key in order]
+
+    def _of(self, wish: Record, key: bytes, keys: Sequence[bytes]) -> Record:
+        if not self.trials.is_judged:
+            return replace(wish, key=key)
+        [rival] = set(keys) - {key}
+        return replace(wish, key=key, rival=rival, is_shuffled=True)
 
     def _by_round(self, key: bytes) -> dict[tuple[int, str | None], Record]:
         rows = (row for row in self.rows if row.key == key)

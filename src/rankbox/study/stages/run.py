@@ -50,7 +50,7 @@ class Run:
     @property
     def width(self) -> int:
         """How many trials a round should have."""
-        return max(self.settings.batch or 1, self.settings.shared * self.workers)
+        return max(self.search.batch, self.settings.shared * self.workers)
 
     @property
     def plan(self) -> Plan:

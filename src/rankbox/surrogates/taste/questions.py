@@ -5,19 +5,28 @@ A question sets some changes against others, and their gains are taken to add up
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.special import ndtr
 
 from rankbox.surrogates.encoding import Floats
-from rankbox.surrogates.taste import Judge
+from rankbox.surrogates.taste.judge import Judge
+from rankbox.surrogates.taste.waves import Indices
 
 Accept: TypeAlias = Callable[[int, int], bool]
 """Makes a change, given by its number, to side 0 or 1 of the question, or refuses to."""
 
-_LATER = 0.05
 _SIGNS = np.array([[1.0], [-1.0]])
+_LARGEST_EXPONENT = 200
+
+
+class Changes(NamedTuple):
+    mean: Floats
+    covariance: Floats
+    """Of their gains."""
+    choices: Indices
+    """Whose each is. A setting can have only one change of a choice."""
 
 
 def expected_gain(mean: Floats, variance: Floats) -> Floats:
@@ -28,7 +37,7 @@ def expected_gain(mean: Floats, variance: Floats) -> Floats:
     return gain
 
 
-def build_challenger(mean: Floats, covariance: Floats, accept: Accept) -> None:
+def build_challenger(changes: Changes, accept: Accept) -> None:
     """Add changes to side 1 while they raise the expected gain of the pair's winner."""
 
     def worth(lead: Floats, variance: Floats, shared: Floats) -> Floats:
@@ -36,29 +45,37 @@ def build_challenger(mean: Floats, covariance: Floats, accept: Accept) -> None:
         worths[0] = -np.inf
         return worths
 
-    _build(mean, covariance, worth, accept)
+    _build(changes, worth, accept)
 
 
-def build_pair(judge: Judge, mean: Floats, covariance: Floats, accept: Accept) -> None:
+def build_pair(judge: Judge, later: float, changes: Changes, accept: Accept) -> None:
     """Add changes to either side while they raise the knowledge gradient.
 
-    That is how much better the recommendation is expected to be after the answer. Some doubt about
-    each gain is counted as settled by later answers, or no single answer might be worth anything.
+    That is how much better the recommendation is expected to be after the answer. A share of the
+    doubt is counted as settled by `later` answers, or no single answer might be worth anything.
     """
-    later = _LATER * np.diag(covariance) + 1e-12
+    mean, covariance, choices = changes
+    is_of = (choices[:, None] == np.unique(choices)).astype(float)
+    softness = np.sqrt(later * np.diag(covariance) @ is_of / is_of.sum(axis=0) + 1e-12)
+    top = (is_of * mean[:, None]).max(axis=0, initial=0)
+    start, unit, unchanged = mean - is_of @ top, is_of @ softness, np.exp(-top / softness) + 1e-300
+
+    def best(shifts: Floats) -> Floats:
+        """The sum of each choice's best gain, rounded off where two are close."""
+        powers = np.exp(np.minimum((start + shifts) / unit, _LARGEST_EXPONENT))
+        total: Floats = np.log(unchanged + powers @ is_of) @ softness
+        return total
 
     def worth(lead: Floats, variance: Floats, shared: Floats) -> Floats:
         chance, slope, _ = judge.lesson(lead, np.maximum(variance, 0), 1)
         shifts = slope[..., None] * (shared + _SIGNS[..., None] * covariance)
         odds = (chance / (1 - chance))[..., None]
-        won, lost = (_soft(mean + own, later) for own in (shifts, -odds * shifts))
-        total: Floats = chance * won + (1 - chance) * lost
-        return total
+        return chance * best(shifts) + (1 - chance) * best(-odds * shifts)
 
-    _build(mean, covariance, worth, accept)
+    _build(changes, worth, accept)
 
 
-def build_weighing(judge: Judge, mean: Floats, covariance: Floats, accept: Accept) -> None:
+def build_weighing(judge: Judge, changes: Changes, accept: Accept) -> None:
     """Add changes to either side while the answer should remove more of the gains' variance.
 
     That tells how large each gain is, where `build_pair` only asks whether it is above 0.
@@ -66,26 +83,18 @@ def build_weighing(judge: Judge, mean: Floats, covariance: Floats, accept: Accep
 
     def worth(lead: Floats, variance: Floats, shared: Floats) -> Floats:
         chance, slope, _ = judge.lesson(lead, np.maximum(variance, 0), 1)
-        reach = ((shared + _SIGNS[..., None] * covariance) ** 2).sum(axis=-1)
+        reach = ((shared + _SIGNS[..., None] * changes.covariance) ** 2).sum(axis=-1)
         removed: Floats = chance / (1 - chance) * slope**2 * reach
         return removed
 
-    _build(mean, covariance, worth, accept)
-
-
-def _soft(gains: Floats, doubt: Floats) -> Floats:
-    """The sum of the gains' sizes, rounded off near 0."""
-    total: Floats = np.sqrt(gains * gains + doubt).sum(axis=-1)
-    return total
+    _build(changes, worth, accept)
 
 
 def _build(
-    mean: Floats,
-    covariance: Floats,
-    worth: Callable[[Floats, Floats, Floats], Floats],
-    accept: Accept,
+    changes: Changes, worth: Callable[[Floats, Floats, Floats], Floats], accept: Accept
 ) -> None:
     """Greedily. `worth` gets side 0's lead and its variance after each possible next change."""
+    mean, covariance, _ = changes
     lead, variance, best = 0.0, 0.0, -np.inf
     shared = np.zeros(len(mean))  # The covariance of the lead with each gain.
     is_open = np.ones((2, len(mean)), np.bool_)

@@ -1,0 +1,235 @@
+"""What each choice of a judged setting is worth, on a scale where the judge wavers by 0.5.
+
+An answer says which setting is better, but not by how much. So an exact one settles the sign of a
+loss, and the model of taste estimates its size. Fallible answers count through the model alone.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from rankbox.algorithms.taste.forgiving import memory_for
+from rankbox.algorithms.taste.search import MAX_MODELLED
+from rankbox.model.shape import Codes
+from rankbox.storage.keys import table_of
+from rankbox.study.account import Account, Finding, Loss, Together, Worth
+from rankbox.study.answers import answer_of, expected_judge
+from rankbox.study.notes import Kind, Note
+from rankbox.study.trials import Trials
+from rankbox.surrogates import blas
+from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.taste.belief import Taste
+
+_TAIL = 0.005
+"""On each side of a range. The model is only roughly right, so it asks for much."""
+_FALSE_FINDING = 0.02
+"""On each side, for all values of a choice together."""
+_CHOOSINESS = 1.2
+"""It gives up no question, so it can allow for choices that differ far more than a search does."""
+_SIZEABLE = 0.2
+"""The share of all losses together that "no effect seen" rules out."""
+_PROMISING = 0.5
+"""The share of the standard errors that a finding needs, from which it is worth more answers."""
+_ROUND = 5
+_CURVE_POINTS = 17
+_MOST_VALUES = 256
+_BENDS = 4
+"""A curve's points move together, and count as this many chances of a false finding."""
+_MOST_PAIRED = 8
+_FAILED = Loss(math.inf, None, True, Note(Kind.FAILED_PREVIEW))
+_REFUSED, _SAME = Loss(None, caveat=Note(Kind.REFUSED)), Loss(0.0, None, True)
+
+
+class _Found(NamedTuple):
+    loss: Loss
+    sureness: float = 0
+    """From 1 on, the two settings surely differ. It grows as the root of the answers."""
+
+
+def account_of_taste(trials: Trials, key: bytes, baseline: bytes) -> Account:
+    """Of the setting `key`."""
+    shape, x, start = trials.space.shape, trials.codes(key), trials.codes(baseline)
+    positions = np.flatnonzero(shape.active(x) & (shape.sizes > 1)).tolist()
+    with blas.one_thread(workers_rest=True):
+        evidence = _Evidence(trials)
+        choices = [_Choice(evidence, x, position, int(start[position])) for position in positions]
+        choices.sort(key=lambda choice: (-choice.weight, not choice.matters))
+        sizeable = _SIZEABLE * sum(choice.weight for choice in choices if choice.matters)
+        worths = [choice.worth(sizeable) for choice in choices]
+        worths.sort(key=lambda worth: worth.finding == "no effect seen")
+        pairs = list(_pairs(evidence, x, worths[:_MOST_PAIRED]))
+    return Account(worths, pairs, "preference", outlook=_outlook(trials, choices))
+
+
+def _outlook(trials: Trials, choices: Sequence["_Choice"]) -> Note | None:
+    nearest = max(choices, key=lambda choice: choice.sureness, default=None)
+    if not nearest or nearest.matters:
+        return None
+    if nearest.sureness < _PROMISING:
+        return Note(Kind.NO_TASTE)
+    more = trials.states["done"] * (nearest.sureness**-2 - 1)
+    count = _ROUND * math.ceil(more / _ROUND)
+    return Note(Kind.MORE_ANSWERS, count, names=[trials.space.label(nearest.position)])
+
+
+class _Evidence:
+    """All that the answers say about how two settings compare."""
+
+    def __init__(self, trials: Trials) -> None:
+        self.shape = shape = trials.space.shape
+        # Where an output has failed, the answer was not the judge's.
+        answers = [answer_of(trials, row) for row in trials.questions if row.is_judged]
+        self._taste = None
+        if answers and shape.n <= MAX_MODELLED:
+            judge = replace(expected_judge(trials), choosiness=_CHOOSINESS)
+            self._taste = Taste(shape, judge, memory_for(shape)).after_all(answers).settled()
+        # Where both sides have failed over instances, the fault may be the instance's.
+        shown = [r for r in trials.rows if not (trials.instances and all(r.faults))]
+        sides = [own for row in shown for own in zip(row.keys, row.faults, strict=True)]
+        self._shown = table_of([key for key, _ in sides], trials.space)
+        self._has_failed = np.array([fault is not None for _, fault in sides], bool)
+        failed = set(map(bytes, self._shown[self._has_failed]))
+        self._failed = failed - set(map(bytes, self._shown[~self._has_failed]))
+        exact = answers if trials.is_exact else []
+        self._certain = self._shown[self._has_failed | trials.is_exact]
+        self._no_better: dict[bytes, list[tuple[bytes, int]]] = defaultdict(list)
+        self._signs: dict[bytes, dict[bytes, int]] = {}
+        for a, b, sign, _ in exact:
+            for upper, lower, lead in ((a, b, sign), (b, a, -sign)):
+                if lead >= 0:
+                    self._no_better[upper.tobytes()].append((lower.tobytes(), lead))
+
+    def losses(self, x: Codes, rows: Codes, chances: int = 1) -> list[_Found]:
+        """For each row, given so many chances of a false finding."""
+        signs, found = self._signs_below(x.tobytes()), []
+        beliefs = zip(*self._taste.chances_of_gains(x, rows), strict=True) if self._taste else ()
+        for row, belief in itertools.zip_longest(rows, beliefs):
+            sign = signs.get(row.tobytes())
+            if sign == 0:
+                found.append(_Found(_SAME))
+            elif row.tobytes() in self._failed:
+                found.append(_Found(_FAILED))
+            elif not self.shape.allows(row):
+                found.append(_Found(_REFUSED))
+            elif belief is None:
+                found.append(_Found(Loss(None, None, sign == 1), sign or 0))
+            else:
+                found.append(_estimate(-belief[0][::-1], belief[1][::-1], sign == 1, chances))
+        return found
+
+    def failures(self, position: int, code: int) -> int:
+        """How often the value was shown, if it has failed each time and no other explains that."""
+        has_it = self._shown[:, position] == code
+        if not (has_it.any() and self._has_failed[has_it].all()):
+            return 0
+        is_alike = self._shown == self._shown[has_it][0]
+        suspects = is_alike[has_it].all(axis=0) & ~is_alike[~self._has_failed].any(axis=0)
+        return int(has_it.sum()) if has_it.sum() == is_alike[:, suspects].sum(axis=0).max() else 0
+
+    def tried(self, x: Codes, position: int) -> Codes:
+        """The choice's values in the settings known for certain that differ from x in no other."""
+        rows = self._certain[self._certain[:, position] != x[position]]
+        values: Codes = rows[(rows != x).sum(axis=1) == 1, position]
+        return values
+
+    def _signs_below(self, top: bytes) -> dict[bytes, int]:
+        """1 for each setting that a chain of exact answers puts below `top`, and 0 if level."""
+        if top not in self._signs:
+            signs, waiting = {top: 0}, [top]
+            while waiting:
+                for lower, lead in self._no_better[upper := waiting.pop()]:
+                    if lower != top and (sign := max(lead, signs[upper])) > signs.get(lower, -1):
+                        signs[lower] = sign
+                        waiting.append(lower)
+            self._signs[top] = signs
+        return self._signs[top]
+
+
+def _estimate(losses: Floats, weights: Floats, is_positive: bool, chances: int) -> _Found:
+    """The median and the range of a belief, cut off at 0 if the loss is known to be above it."""
+    below = (weights.cumsum() - weights / 2) / weights.sum()
+    gaining = float(np.clip(np.interp(0, losses, below), 1e-9, 1 - 1e-9))
+    start = gaining if is_positive else 0
+    shares = start + (1 - start) * np.array([_TAIL, 1 / 2, 1 - _TAIL])
+    low, middle, high = np.interp(shares, below, losses).clip(0 if start else None).tolist()
+    sureness = abs(ndtri(gaining) / ndtri(_FALSE_FINDING / chances))
+    return _Found(Loss(middle, (low, high)), max(sureness, is_positive))
+
+
+class _Choice:
+    """The losses at one choice's values, with all other choices as in x."""
+
+    def __init__(self, evidence: _Evidence, x: Codes, position: int, baseline: int) -> None:
+        shape, own = evidence.shape, int(x[position])
+        size, is_ordered = int(shape.sizes[position]), shape.ordered[position]
+        spaced = np.linspace(0, size - 1, min(size, _CURVE_POINTS if is_ordered else _MOST_VALUES))
+        wanted = np.union1d(spaced.round().astype(np.int64), [own, baseline])
+        wanted = np.union1d(wanted, evidence.tried(x, position))
+        rows = np.tile(x, (len(wanted), 1))
+        rows[:, position] = wanted
+        rows = shape.canonical(rows)
+        chances = min(size - 1, _BENDS if is_ordered else _MOST_VALUES)
+        found = evidence.losses(x, rows, chances)
+        self.position, self._baseline = position, baseline
+        self._losses = dict(zip(rows[:, position].tolist(), (f.loss for f in found), strict=True))
+        for code, loss in self._losses.items():
+            if loss.interval and (count := evidence.failures(position, code)):
+                self._losses[code] = replace(_FAILED, caveat=Note(Kind.FAILED_PREVIEWS, count))
+        self._others = {code: loss for code, loss in self._losses.items() if code != own}
+        self.sureness = max(own.sureness for own in found)
+        self.matters = self.sureness >= 1
+        amounts = [loss.amount for loss in self._losses.values() if _is_finite(loss)]
+        self.weight = 2 * float(np.std(amounts))
+        """How far its values lie apart. For a switch, that is the size of its loss."""
+
+    def worth(self, sizeable: float) -> Worth:
+        others = self._others
+        other = self._baseline
+        if other not in others:
+            known = [code for code in others if _is_finite(others[code])]
+            other = min(known, key=lambda code: others[code].amount, default=next(iter(others)))
+        loss = others[other]
+        by_value = list(self._losses.items())
+        return Worth(self.position, other, self._finding(sizeable), loss, by_value)
+
+    def _finding(self, sizeable: float) -> Finding:
+        if self.matters:
+            return "matters"
+        options = [own for own in self._others.values() if own is not _REFUSED]
+        reaches = [
+            0 if own is _SAME else max(map(abs, own.interval or [math.inf])) for own in options
+        ]
+        return "no effect seen" if max(reaches, default=math.inf) <= sizeable else "cannot tell"
+
+
+def _is_finite(loss: Loss) -> bool:
+    return loss.amount is not None and math.isfinite(loss.amount)
+
+
+def _pairs(evidence: _Evidence, x: Codes, worths: Sequence[Worth]) -> Iterator[Together]:
+    """Where putting one choice back is a loss, and yet a gain once the other is back.
+
+    Only such a reversal shows in preferences, which have no scale on which to add up.
+    """
+    losing = [worth for worth in worths if _is_finite(worth.loss) and worth.loss.amount > 0]
+    for first, second in itertools.combinations(losing, 2):
+        corners = np.tile(x, (3, 1))
+        corners[[0, 2], first.position] = first.other
+        corners[[1, 2], second.position] = second.other
+        corners = evidence.shape.canonical(corners)
+        alone, both = corners[:2], corners[2]
+        [(loss, _)] = evidence.losses(x, corners[2:])
+        if not _is_finite(loss):
+            continue
+        steps = zip(evidence.losses(both, alone, len(losing)), (second, first), strict=True)
+        if any(
+            sureness >= 1 and step.amount > 0 and undone.finding == "matters"
+            for (step, sureness), undone in steps
+        ):
+            yield Together((first.position, second.position), first.loss, second.loss, loss)

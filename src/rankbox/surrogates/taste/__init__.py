@@ -1,0 +1,1 @@
+"""A model of taste, learnt from which of two settings a judge prefers."""
