@@ -54,6 +54,61 @@ def check_life(mix):
     return compared
 
 
+def check_judged_life(mix):
+    """The same for a mix that is `judged`."""
+    life, compared, before = Life(mix), 0, []
+    for step in mix.steps:
+        outcome = life.take(step)
+        document, text, page = status(), invoke("status", STUDY).stdout, reported()
+        rows = exported()
+        views = {"status --json": of_judged_json(document), "export": {"spent": len(rows) // 2}}
+        views["status"] = of_preference(text) | {"spent": int(rows_of(text)["done"].split()[0])}
+        views["page"] = of_preference(words(page)) | {"finished": 'id="unfinished"' not in page}
+        if answer := part(page, "answer", "</div>\n(?!<details)"):
+            chips = pairs(words(" ".join(re.findall('<code class="chip.*?</code>', answer))))
+            views["page"]["setting"] = as_setting({k: v for k, v in chips.items() if "(" not in v})
+        if mix.is_command:
+            line = re.search("To paste:\n(.*)", outcome.stdout)[1]
+            views["terminal"] = of_preference(outcome.stdout) | {"setting": of_line(line)}
+            if step != "interrupt":
+                views["--json"] = of_judged_json(json.loads(life.tune("--json").stdout))
+        elif outcome:
+            views["result"] = {"setting": as_setting(outcome.x), "spent": outcome.comparisons}
+            views["result"] |= {"finished": bool(outcome.stop)}
+            if gain := outcome.gain:
+                views["result"] |= of_share(gain.clear, gain.share, gain.share_interval)
+        found, count = agreed(views, f"{mix}, after {step}")
+        compared += count
+        assert found["spent"] <= life.budget
+        assert step == "interrupt" or (found["finished"] and ("clear" in found) == mix.verdict)
+        if setting := found.get("setting"):
+            assert is_allowed(setting | {"lto": setting["lto"] == "true"})
+            assert setting["level"] in life.levels
+        answers = [(as_setting(row), row["outcome"]) for row in rows]
+        assert answers[: len(before)] == before
+        before = answers
+    return compared
+
+
+def of_share(is_clear, share, interval):
+    return {"clear": is_clear} | ({"share": f"{share:.0%}"} if interval else {})
+
+
+def of_judged_json(document):
+    found = {"spent": document.get("comparisons", document.get("queries"))}
+    found |= {"setting": as_setting(document["setting"])} if document["setting"] else {}
+    if verdict := document["verdict"]:
+        found |= of_share(verdict == "gain", document["share"], document["share_interval"])
+    return found
+
+
+def of_preference(text):
+    found = {"habits": re.findall(r"itself on \d+ of \d+|won \d+% of \d+|\d+ got no answer", text)}
+    if re.search("judge prefers|no clear gain", text):
+        found["clear"] = "prefers this setting" in text
+    return found | ({"share": own[1]} if (own := re.search(r"in (\d+%) of its", text)) else {})
+
+
 def agreed(views, when):
     """All figures, and how many of them several views have."""
     found, count = {}, 0

@@ -32,6 +32,7 @@ PROGRAM = """BEGIN {
   size = 200 - 9 * level - 12 * lto * (codec == "b") - 2 * window + miss + luck
   printf "{\\"size\\": %d, \\"ms\\": %d}\\n", size * instance, 10 + 6 * level + 3 * lto + luck
 }"""
+SMALLER = """awk '{ a = b; b = $2 + 0 } END { print a < b ? "a" : b < a ? "b" : "tie" }'"""
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Mix:
     """Whether a command works only while a service runs."""
     earlier: bool = field(default=False, repr=False)
     """Whether it learns from a related job, whose space differs."""
+    judged: bool = field(default=False, repr=False)
+    """Whether a program compares two sizes, through `choose` or `judge --by`."""
 
     @classmethod
     def drawn(cls, seed):
@@ -93,6 +96,12 @@ class Mix:
         mix = replace(mix, earlier=chance(0.3))
         return replace(mix, steps=("interrupt", "finish", *mix.steps[1:])) if finishes else mix
 
+    def as_judged(self):
+        """Without the features that need scores."""
+        steps = tuple(step for step in self.steps if step not in ("add", "finish"))
+        scored = {"limit": None, "front": False, "shared": False, "is_study": False}
+        return replace(self, judged=True, verdict=self.seed % 3 > 0, steps=steps, **scored)
+
     @property
     def windows(self):
         return [None, 2, 3, 4] if self.unset else [1, 2, 4]
@@ -117,14 +126,14 @@ class Mix:
         return on | off | {*self.steps} - {"run"} | ({"limit"} if self.limit else set())
 
 
-def covering(seeds):
-    """A few of the seeds. Any two features that meet in one of their mixes meet in one of these."""
-    pairs = {s: set(itertools.combinations(sorted(Mix.drawn(s).features), 2)) for s in seeds}
+def covering(mixes):
+    """A few of them. Any two features that meet in one of the mixes meet in one of these."""
+    pairs = {mix: set(itertools.combinations(sorted(mix.features), 2)) for mix in mixes}
     chosen, left = [], set().union(*pairs.values())
     while left:
-        chosen.append(max(pairs, key=lambda seed: len(pairs[seed] & left)))
+        chosen.append(max(pairs, key=lambda mix: len(pairs[mix] & left)))
         left -= pairs[chosen[-1]]
-    return sorted(chosen)
+    return chosen
 
 
 def is_allowed(setting):
@@ -142,7 +151,7 @@ class Life:
         if mix.earlier:
             settings = itertools.product([1, 3, 6], "abd")
             rows = [f"{level},{codec},{900 - 70 * level},{level}" for level, codec in settings]
-            header = f"level,codec,{'size' if mix.is_named else 'score'},ms"
+            header = f"level,codec,{'size' if mix.is_named and not mix.judged else 'score'},ms"
             Path(EARLIER).write_text("\n".join([header, *rows]))
 
     def take(self, step):
@@ -195,10 +204,22 @@ class Life:
             contextlib.suppress(KeyboardInterrupt),
             contextlib.redirect_stderr(io.StringIO()),
         ):
+            if mix.judged:
+                return self._choose(f, space, options)
             if mix.is_study:
                 return self._ask_and_tell(f, space, options)
             run = rankbox.tradeoffs if mix.front else rankbox.minimize
             return run(f, space, study=STUDY, **options)
+
+    def _choose(self, f, space, options):
+        def compare(a, b, instance=1):
+            """It abstains where a size is missing."""
+            sizes = [f(own, instance) for own in (a, b)]
+            sizes = [own["size"] if isinstance(own, dict) else own for own in sizes]
+            return None if None in sizes else sizes[1] - sizes[0]
+
+        own = {name: options[name] for name in options.keys() - {"shared", "limits", "metric"}}
+        return rankbox.choose(compare, space, study=STUDY, **own)
 
     def _ask_and_tell(self, f, space, options):
         """A finished `Study` stays open, so that results can be added to it."""
@@ -233,7 +254,8 @@ class Life:
             f"awk -v noisy={int(mix.noisy)} -v window=1 -v rate=0.3 -v instance=1 "
             '"$@" -f program.awk\n'
         )
-        options = ["--min", "size", "--budget", self.budget, "--seed", mix.seed, "--revise", *more]
+        options = ["--budget", self.budget, "--seed", mix.seed, "--revise", *more]
+        options += self._judging(last) if mix.judged else ["--min", "size"]
         command = ["sh", "measure", "{}"]
         for is_given, words in (
             (mix.front, ["--min", "ms"]),
@@ -246,7 +268,14 @@ class Life:
         ):
             options += words if is_given else []
         command += ["-v", "instance={instance}"] if mix.instances else []
-        return invoke("tune", "space.toml", "--study", STUDY, *options, "--", *command)
+        name = "judge" if mix.judged else "tune"
+        return invoke(name, "space.toml", "--study", STUDY, *options, "--", *command)
+
+    def _judging(self, last):
+        stop = f'[ "$(wc -l < asked)" = "{last}" ] && kill -INT {os.getpid()} && sleep 9'
+        script = f'echo >> asked; {stop}; cat "$RANKBOX_A" "$RANKBOX_B" | {SMALLER}'
+        verdict = "--verdict" if self.mix.verdict else "--no-verdict"
+        return ["--by", script, verdict, "--noisy" if self.mix.noisy else "--exact"]
 
     def _add(self):
         """Up to three results from elsewhere, where scores may be better or worse than here."""

@@ -2,16 +2,26 @@
 
 import pytest
 
-from agreement import check_life
+from agreement import check_judged_life, check_life
 from mixes import Mix, covering
 
-SEEDS = covering(range(200, 300))
-"""bench/tables/summary.py checks 500 others."""
+MIXES = [Mix.drawn(seed) for seed in range(200, 300)]
+"""bench/tables/summary.py checks 100 others."""
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+def by_seed(mix):
+    return mix.seed
+
+
+@pytest.mark.parametrize("mix", covering([mix.as_judged() for mix in MIXES]), ids=by_seed)
+def test_all_front_ends_agree_on_a_judged_study(mix, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert check_judged_life(mix) > 0
+
+
+@pytest.mark.parametrize("mix", covering(MIXES), ids=by_seed)
 def test_all_front_ends_agree_on_a_tried_and_allowed_result_within_the_budget(
-    seed, tmp_path, monkeypatch
+    mix, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
-    assert check_life(Mix.drawn(seed)) > 0
+    assert check_life(mix) > 0

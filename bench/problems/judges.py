@@ -90,6 +90,8 @@ class Judge:
     ties: float = 0
     """A smaller difference than this is a tie."""
     abstains: float = 0
+    sight: float = 1
+    """With 0, it sees nothing of the taste."""
 
     def drawn(self, seed: int) -> tuple[Taste, Compare]:
         rng = np.random.default_rng([seed, 1])  # Apart from the search's own stream.
@@ -102,7 +104,7 @@ class Judge:
             parts = [(instance, *part) for part in _parts(setting)]
             whims.update({part: fixed(part) for part in parts if part not in whims})
             own = self.whim * sum(map(whims.__getitem__, parts))
-            return taste.liking(setting) + own + self.luck * fixed(parts)
+            return self.sight * taste.liking(setting) + own + self.luck * fixed(parts)
 
         def compare(a: Any, b: Any, instance: int) -> float | None:
             if rng.random() < self.abstains:
@@ -130,4 +132,10 @@ HELD_OUT = {
     "30 switches": replace(USUAL, taste=lambda rng: linear(30, rng), whim=0.1),
     "takes the first in 40% of questions": replace(USUAL, blur=0.5, lean=0, firsts=0.4),
     "ties often, and abstains in 20%": replace(USUAL, ties=1.5, abstains=0.2),
+}
+BLIND = {
+    "only leans": replace(USUAL, firsts=1),
+    "only guesses": Judge(prompt, whim=0, luck=0, lean=0, sight=0),
+    "guesses and leans": Judge(prompt, whim=0, luck=0, lean=2, sight=0),
+    "sees only each output's luck": Judge(prompt, whim=0, blur=0, lean=0, slips=0, sight=0),
 }

@@ -1,16 +1,20 @@
 """Whether the account of a judged study names the preferences that a made-up person has."""
 
+import tempfile
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import rankbox
 from bench.table import ROOT, Table
-from rankbox.judging.account import account_of
-from rankbox.judging.questions import Questions
-from rankbox.storage.keys import key_of
-from rankbox.study.settings import Settings
+from rankbox.spaces.given import as_space
+from rankbox.study.summarize import summarize
+from rankbox.study.trials import read_trials
 
 SEEDS = range(1000, 1100)
 ANSWERS = 30
@@ -23,6 +27,7 @@ MIXED = {
     **{f"kind{i}": ["a", "b", "c"] for i in range(2)},
     **{f"switch{i}": [False, True] for i in range(3)},
 }
+LISTS = {f"kind{i}": ["a", "b", "c", "d"] for i in range(7)}
 CHART = ROOT / "examples" / "chart" / "styles.toml"
 
 
@@ -35,15 +40,20 @@ class Case:
     noisy: bool = True
     strong: Sequence[int] = ()
     """By default two, drawn at random."""
+    ties: bool = True
+    """If not, it tosses a coin between two settings that it likes alike."""
 
 
 CASES = {
+    "7 lists of four, no slips": Case(LISTS, 0, False),
+    "the same, with a coin for each tie": Case(LISTS, 0, False, ties=False),
     "7 switches": Case(SWITCHES, 0, True),
     "7 switches, five of them weak": Case(SWITCHES, 0.3, True),
     "7 mixed choices": Case(MIXED, 0, True),
     "7 mixed choices, no slips, without `noisy`": Case(MIXED, 0, False, noisy=False),
     "the same, five of them weak": Case(MIXED, 0.3, False, noisy=False),
     "examples/chart, no slips, five weak": Case(CHART, 0.3, False, strong=(0, 1, 2)),
+    "examples/chart, no slips, one strong": Case(CHART, 0, False, strong=(1,)),
 }
 
 
@@ -56,30 +66,34 @@ def effect(size: int, is_ordered: bool, rng: np.random.Generator) -> np.ndarray:
 
 def outcomes(case: Case, seed: int) -> Mapping[str, list[bool]]:
     rng = np.random.default_rng([seed, 1])  # Apart from the search's own stream.
-    settings = Settings.checked(case.space, "taste", seed=seed, noisy=case.noisy)
-    space, shape = settings.space, settings.space.shape
+    shape = (space := as_space(case.space)).shape
     strong = set(case.strong or rng.permutation(shape.n)[:2].tolist())
     effects = [
         (STRONG if i in strong else case.weak) * effect(shape.sizes[i], shape.ordered[i], rng)
         for i in range(shape.n)
     ]
-    questions = Questions(settings, ANSWERS, None)
-    while pair := questions.pair():
+
+    def compare(*settings: Any) -> float:
+        pair = [space.codes(own, "a setting") for own in settings]
         felt = sum(own[a] - own[b] for own, a, b in zip(effects, *pair, strict=True))
         if case.has_slips:
             felt = (felt + rng.normal(0, BLUR)) * (-1 if rng.random() < SLIPS else 1)
-        questions.reply(int(np.sign(round(felt, 9))))
-    x = questions.search.favourite()
-    rows = [(key_of(a, space), key_of(b, space), sign) for a, b, sign in questions.replies]
-    worths = account_of(space, rows, key_of(x, space), case.noisy).worths
+        return round(felt, 9) or (0 if case.ties else rng.normal())
+
+    with tempfile.TemporaryDirectory() as folder:
+        rankbox.choose(compare, case.space, ANSWERS, seed, Path(folder, "s"), noisy=case.noisy)
+        summary = summarize(read_trials(Path(folder, "s")), with_account=True)
+    x, worths = summary.best.codes, summary.account.worths
+    leads = {own.position for own in worths[: len(strong)]} == strong
     of_strong = [own.finding for own in worths if own.position in strong]
     of_idle = [own.finding for own in worths if own.position not in strong and not case.weak]
     truths = [effects[own.position][[x[own.position], own.other]] @ [1, -1] for own in worths]
     return {
-        "the strong lead": [{own.position for own in worths[: len(strong)]} == strong],
+        "the strong lead": [leads],
+        'and the first "matters"': [leads and worths[0].finding == "matters"],
         'strong: "matters"': [finding == "matters" for finding in of_strong],
         'strong: "no effect seen"': [finding == "no effect seen" for finding in of_strong],
-        'idle: "matters"': [finding == "matters" for finding in of_idle],
+        'some idle one "matters"': ["matters" in of_idle] if of_idle else [],
         "range holds the truth": [
             own.loss.interval[0] <= truth <= own.loss.interval[1]
             for own, truth in zip(worths, truths, strict=True)
@@ -91,7 +105,8 @@ def outcomes(case: Case, seed: int) -> Mapping[str, list[bool]]:
 def tables(seeds: Sequence[int] = SEEDS) -> list[Table]:
     rows = []
     for name, case in CASES.items():
-        runs = [outcomes(case, seed) for seed in seeds]
+        with ProcessPoolExecutor() as pool:
+            runs = list(pool.map(partial(outcomes, case), seeds))
         columns = [[own for run in runs for own in run[title]] for title in runs[0]]
         rows.append([name, *(f"{np.mean(own):.0%}" if own else "" for own in columns)])
     return [Table("taste-account", ["study", *runs[0]], rows)]

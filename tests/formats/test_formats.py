@@ -12,7 +12,7 @@ import pytest
 import rankbox
 from rankbox import lab
 from rankbox.report.trials_csv import trials_csv
-from rankbox.storage.store import FORMAT
+from rankbox.storage.store import FORMAT, read_rows
 
 STUDIES = sorted(dump.stem for dump in Path(__file__).parent.glob("study-*.sql"))
 
@@ -44,7 +44,7 @@ def test_a_study_is_read_reported_and_exported_whole_and_unchanged(name, tmp_pat
         trials -= pairs
     stored = rankbox.read_study(path)
     assert (len(stored.observations), len(stored.comparisons)) == (trials, pairs)
-    assert len(trials_csv(path).splitlines()) == 1 + trials + 2 * pairs
+    assert trials_csv(path).count(b"\r\n") == 1 + trials + 2 * pairs
     page = lab.write_report(path, tmp_path / "page.html").read_text("utf-8")
     assert f"<strong>{trials + pairs}</strong>{'comparisons' if pairs else 'evaluations'}" in page
     assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
@@ -197,6 +197,28 @@ def test_a_study_of_comparisons_goes_on_as_if_it_had_begun_today(version, tmp_pa
     tables = [f"PRAGMA table_info({name})" for name in ("observations", "pending", "earlier")]
     for query in ("PRAGMA user_version", "SELECT trial FROM observations", *tables):
         assert fetched(path, query) == fetched(new, query)
+
+
+def test_a_judged_study_in_format_3_keeps_its_skip_and_gives_its_failure_to_one_question(tmp_path):
+    path = restored("study-3-judge", tmp_path / "run.db")
+    space = {"size": [1, 2, 3, 4, 5], "font": ["serif", "sans", "mono"], "bold": [False, True]}
+    before, answers = read_rows(path).answers, rankbox.read_study(path).comparisons
+    assert [row.number for row in before if row.is_free] == [4]
+    # The defaults failed in the first question, and won in the last but one.
+    assert [(r.number, r.faults[0][-12:]) for r in before if any(r.faults)] == [(1, "no such font")]
+    assert before[0].key == before[-2].key
+    assert rankbox.choose(lambda a, b: 1, space, 15, study=path, noisy=True).comparisons == 15
+    assert read_rows(path).answers[:-2] == before
+    assert rankbox.read_study(path).comparisons[:-2] == answers
+
+
+def test_a_failed_preview_that_no_question_has_stays_on_record(tmp_path):
+    path = restored("study-3-comparisons", tmp_path / "run.db")
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("""REPLACE INTO about VALUES ('failed previews', '{"0000": "No ink."}')""")
+    space = {"font": ["serif", "sans", "mono"], "size": [10, 12, 14]}
+    assert rankbox.choose(lambda a, b: 1, space, 5, study=path).comparisons == 5
+    assert "1 No ink." in lab.write_report(path).read_text("utf-8")
 
 
 def test_a_study_with_an_earlier_one_in_format_4(tmp_path):

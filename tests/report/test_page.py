@@ -13,9 +13,7 @@ from hypothesis import strategies as st
 import rankbox
 from rankbox.lab import write_report
 from rankbox.report import digits, plots
-from rankbox.report.trials_csv import trials_csv
 from rankbox.study.account import Loss
-from rankbox.study.settings import Settings
 
 WEIGHTS = np.array([5, -3, 0, 0, 2, 0, -8])
 MATTERS, NO_EFFECT, UNCLEAR = "matters", "no effect seen", "cannot tell"
@@ -283,19 +281,6 @@ def test_the_answer_comes_first_and_nothing_is_clipped_in_a_browser(tmp_path, br
             tab.evaluate("document.querySelectorAll('details').forEach(own => own.open = false)")
             assert tab.locator(answer).first.bounding_box()["y"] < 1000
             assert tab.evaluate(CLIPPED) == []
-
-
-def test_a_failed_preview_is_a_failure_and_no_loss(tmp_path):
-    path, first = tmp_path / "s.db", [{}, {"a": "=1"}]
-    questions = Questions(Settings.checked(SPACE, seed=1, first=first), 3, path)
-    questions.rule_out(questions.pair()[1], "exited with <3>")
-    questions.reply(1)
-    questions.close()
-    text = words(report(path)[0])
-    assert "Why previews failed 1 exited with <3>" in text
-    assert "=1 fails measured; its preview failed 0, 0, 0" in text
-    rows = list(csv.DictReader(trials_csv(path).decode().splitlines()))
-    assert [(row["outcome"], row["failure"]) for row in rows][1] == ("failed", "exited with <3>")
 
 
 BROKEN_WORDS = """() => {

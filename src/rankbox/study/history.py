@@ -101,7 +101,8 @@ class History(Trials):
         """The last run's end no longer holds, and this one has its own rules and instances."""
         split = None
         if instances := self._settings.instances:
-            split = instances.split([*self.answers, *self.pending.values()], self.with_verdict)
+            rows = [*self.answers, *self.pending.values()]
+            split = instances.split(rows, self.with_verdict, self.is_judged)
         keys = {key for row in self.rows for key in row.keys} if self.space.shape.has_rule else ()
         refused = frozenset(key for key in keys if not self.allows(key))
         self.about = replace(self.about, stop=None, verdict=None, instances=split, refused=refused)

@@ -11,6 +11,8 @@ from rankbox.storage.about import InstanceNames
 from rankbox.storage.record import VERDICT, Record
 
 LEAST_TO_SPLIT = 12
+LEAST_FOR_A_PREFERENCE = 7
+"""A judge gives only wins and losses, and fewer of those show nothing of other instances."""
 _SHARE_SET_ASIDE, _MOST_SET_ASIDE = 3, 100
 """One in so many, and at most so many."""
 _LONGEST_NAME = 200
@@ -32,7 +34,7 @@ class Instances:
         for_test = {} if tests is None else _named(tests, "test_instances", by_name)
         return cls(by_name | for_test, list(for_test))
 
-    def split(self, rows: Sequence[Record], verdict: bool) -> InstanceNames:
+    def split(self, rows: Sequence[Record], verdict: bool, is_judged: bool) -> InstanceNames:
         """The names for the search and for the test. One that has served either stays with it."""
         first_stages = {row.instance: row.stage for row in reversed(rows)}
         searched = {name for name, stage in first_stages.items() if stage != VERDICT}
@@ -43,6 +45,7 @@ class Instances:
             unseen = (name for name in given if name not in searched)
             ahead = sorted(unseen, key=lambda name: (name not in tested, _digest(name)))
             most = min(len(given) // _SHARE_SET_ASIDE, _MOST_SET_ASIDE)
+            most = max(most, LEAST_FOR_A_PREFERENCE) if is_judged else most
             test = ahead[: max(most, len(tested.intersection(given)))]
         aside = set(test)
         # In an order of their own, since a list often runs from easy to hard.

@@ -75,6 +75,7 @@ class Kind(enum.Enum):
         "No instance could be set aside, so the gain speaks only of those that the search saw, and "
         "may be smaller on others."
     )
+    FEW_SET_ASIDE = "The verdict had too few instances to speak of any but its own {count}."
     ONE_INSTANCE = "There is one instance, so the gain speaks only of this instance."
     BROKEN_INSTANCES = "Every setting failed on {few}, so no setting is blamed for that."
     FAILED_ON = "{Noun} failed on {few}, where the baseline works."
@@ -125,7 +126,10 @@ class Kind(enum.Enum):
         "No choice is shown to matter yet. If the answers go on as they have, about {count:,} more "
         "would settle {all}."
     )
-    NO_TASTE = "No choice is shown to matter, and the answers so far do not suggest that one does."
+    NO_TASTE_YET = (
+        "No choice is shown to matter yet, and none is close. A strong taste should show within "
+        "about {count:,} more answers."
+    )
     LIMIT_DROPPED = "The study had the limit {limit}, and this run goes on without it."
     REVISED = "The space is revised, and the search learns from {count:,} earlier trials."
     NEW_CHOICES = "They count as having the default of each new choice: {all}."

@@ -173,7 +173,7 @@ class Summary:
     def has_baseline(self) -> bool:
         """Whether it was tried, and its score can stand beside the result's."""
         is_comparable = self.verdict is not None or not self.about.has_instances
-        return self.baseline.trials > 0 and is_comparable
+        return self.baseline.trials > 0 and is_comparable and not self.is_judged
 
     @property
     def is_compared(self) -> bool:

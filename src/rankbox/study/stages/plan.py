@@ -83,7 +83,8 @@ def verdict_pairs(history: Trials, trials: int) -> int:
         passes = _JUDGED_PASSES if history.is_judged and history.is_noisy else 1
         most = passes * len(history.test_instances) or _MOST_PAIRS
         return min(max(LEAST_PAIRS, early, trials // _TO_INSTANCES), most)
-    early = min(trials // _TO_EARLY_PAIRS, GOOD_PAIRS)
+    price = _TO_EARLY_INSTANCES if history.is_judged else _TO_EARLY_PAIRS  # A sign says little.
+    early = min(trials // price, GOOD_PAIRS)
     return max(LEAST_PAIRS, early, min(trials // _TO_PAIRS, _MOST_PAIRS))
 
 

@@ -10,6 +10,7 @@ from statistics import fmean
 
 from rankbox.storage.about import Plan
 from rankbox.storage.record import VERDICT
+from rankbox.study.instances import LEAST_FOR_A_PREFERENCE
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages.interval import LEAST_PAIRS, Risk
@@ -19,6 +20,7 @@ from rankbox.study.summary import Conclusion, Habits
 from rankbox.study.trials import Trials
 
 _LEAST_FOR_A_LEAN = 10
+_EXACT_TAIL = 0.025
 
 
 def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
@@ -28,8 +30,9 @@ def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     for own, theirs in pairs:
         by_instance.setdefault(own.instance, []).append((2 + own.score - theirs.score) / 4)
     means = list(map(fmean, by_instance.values()))
-    # With no instance set aside, the claim is of these very ones, and each pair tests it anew.
-    shares = means if trials.test_instances else [s for own in by_instance.values() for s in own]
+    # With too few set aside, the claim is of these very instances, and each pair tests it anew.
+    is_general = len(trials.test_instances) >= LEAST_FOR_A_PREFERENCE
+    shares = means if is_general else [s for own in by_instance.values() for s in own]
     is_fact = _is_fact(trials, pairs)
     share = fmean(means if is_fact else shares) if pairs else None
     interval = (share, share) if is_fact and share is not None else _interval(shares, risk)
@@ -39,7 +42,8 @@ def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
         better=sum(mean > 1 / 2 for mean in means) if trials.instances else 0,
         worse=sum(mean < 1 / 2 for mean in means) if trials.instances else 0,
     )  # fmt: skip
-    notes = [Note(Kind.NONE_SET_ASIDE)] if trials.instances and not trials.test_instances else []
+    kind = Kind.FEW_SET_ASIDE if trials.test_instances else Kind.NONE_SET_ASIDE
+    notes = [Note(kind, len(trials.test_instances))] if trials.instances and not is_general else []
     rival = None if is_clear or candidate == baseline else candidate
     key = candidate if is_clear else baseline
     return Conclusion(key, None, {}, True, gain, notes, rival, is_exact=is_fact)
@@ -90,4 +94,5 @@ def _interval(shares: Sequence[float], risk: Risk) -> tuple[float, float] | None
     mean = (sum(shares) + 1 / 2) / count
     squares = sum((share - mean) ** 2 for share in shares) + (mean**2 + (1 - mean) ** 2) / 2
     reach = risk.quantile(count - 1) * math.sqrt(squares / (count - 1) / count)
-    return max(0.0, mean - reach), min(1.0, mean + reach)
+    surest = _EXACT_TAIL ** (1 / len(shares))  # Clopper and Pearson's end, where all are wins.
+    return min(max(0.0, mean - reach), surest), max(min(1.0, mean + reach), 1 - surest)

@@ -36,6 +36,8 @@ _SIZEABLE = 0.2
 """The share of all losses together that "no effect seen" rules out."""
 _PROMISING = 0.5
 """The share of the standard errors that a finding needs, from which it is worth more answers."""
+_ANSWERS_A_CHOICE = 4
+"""By then a search has weighed the choices against each other."""
 _ROUND = 5
 _CURVE_POINTS = 17
 _MOST_VALUES = 256
@@ -71,11 +73,12 @@ def _outlook(trials: Trials, choices: Sequence["_Choice"]) -> Note | None:
     nearest = max(choices, key=lambda choice: choice.sureness, default=None)
     if not nearest or nearest.matters:
         return None
+    answers, kind = trials.states["done"], Kind.MORE_ANSWERS
     if nearest.sureness < _PROMISING:
-        return Note(Kind.NO_TASTE)
-    more = trials.states["done"] * (nearest.sureness**-2 - 1)
-    count = _ROUND * math.ceil(more / _ROUND)
-    return Note(Kind.MORE_ANSWERS, count, names=[trials.space.label(nearest.position)])
+        more, kind = max(_ANSWERS_A_CHOICE * len(choices) - answers, answers), Kind.NO_TASTE_YET
+    else:
+        more = math.ceil(answers * (nearest.sureness**-2 - 1))
+    return Note(kind, more + -more % _ROUND, names=[trials.space.label(nearest.position)])
 
 
 class _Evidence:
