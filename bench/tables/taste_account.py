@@ -47,6 +47,7 @@ class Case:
 CASES = {
     "7 lists of four, no slips": Case(LISTS, 0, False),
     "the same, with a coin for each tie": Case(LISTS, 0, False, ties=False),
+    "the same, with one strong list": Case(LISTS, 0, False, strong=(3,), ties=False),
     "7 switches": Case(SWITCHES, 0, True),
     "7 switches, five of them weak": Case(SWITCHES, 0.3, True),
     "7 mixed choices": Case(MIXED, 0, True),

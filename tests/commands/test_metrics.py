@@ -176,7 +176,7 @@ def test_a_failed_preparation_fails_the_setting_and_a_broken_one_stops_the_run()
 
 
 def test_a_signal_within_the_handler_does_not_deadlock():
-    from rankbox.cli._running import _cancelled_by_signals
+    from rankbox.cli._running import cancelled_by_signals
 
     entries = itertools.count()
 
@@ -185,6 +185,6 @@ def test_a_signal_within_the_handler_does_not_deadlock():
             if next(entries) == 0:
                 signal.raise_signal(signal.SIGTERM)
 
-    with _cancelled_by_signals(Interrupting()):
+    with cancelled_by_signals(Interrupting()):
         signal.raise_signal(signal.SIGINT)
     assert next(entries) == 1

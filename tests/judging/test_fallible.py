@@ -119,7 +119,7 @@ def test_a_judge_that_never_answers_gets_a_warning_and_the_start_back(space):
 
 
 def test_the_verdict_is_of_unseen_instances_in_both_orders_and_its_figures_are_true():
-    found = choose(judge := Judge(2, 4), 200, verdict=True, study=STUDY, x0={"length": 1})
+    found = choose(judge := Judge(1.5, 3.5), 200, verdict=True, study=STUDY, x0={"length": 1})
     start, tests = {"tone": "a", "brief": False, "length": 1}, set()
     for row in exported():
         tests |= {int(row["instance"])} if row["phase"] == "verdict" else set()

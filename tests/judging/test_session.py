@@ -62,15 +62,17 @@ def test_a_value_whose_preview_fails_is_not_recommended_however_liked(begin, she
 
 
 def test_a_favourite_that_was_never_shown_must_have_a_preview(begin, shell):
-    session, seen = begin(), []
-    for sign in np.random.default_rng(2).choice([1, -1], 20).tolist():
-        seen += shown(session)
-        session.answer(sign)
+    for seed in range(20):
+        session, seen = begin(study=f"{seed}.db", seed=seed), []
+        for sign in np.random.default_rng(seed).choice([1, -1], 4).tolist():
+            seen += shown(session)
+            session.answer(sign)
         if (favourite := session.study.space.setting(session.study.favourite())) not in seen:
             break
     assert favourite not in seen
     line = " ".join(map(str, favourite.values())).lower()
-    session = begin(shell(f'[ "$*" != "{line}" ] && echo "$@"'), budget=len(seen) // 2)
+    words = shell(f'[ "$*" != "{line}" ] && echo "$@"')
+    session = begin(words, study=f"{seed}.db", seed=seed, budget=4)
     [preview] = session.previews(waits=True)
     pasted = session.study.line_to_paste(session.study.favourite())
     assert preview.path.read_text().split() == shlex.split(pasted)[-3:]

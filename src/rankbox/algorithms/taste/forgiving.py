@@ -16,6 +16,7 @@ import numpy as np
 from rankbox.algorithms.taste.moves import (
     Rng,
     Scan,
+    firsts,
     jumps,
     merged,
     neighbours,
@@ -44,7 +45,10 @@ _LEADERS = 200
 """The favourite is looked for near the winners of so many answers."""
 _MOST_STEPS = 20
 _JUMPS = 8
-_WEIGHINGS_PER_CHOICE = 2
+_TURNS_PER_CHOICE, _CYCLE = 3, 3
+"""The stretch of weighings. A cycle begins with a usual question, and ends with a check."""
+_CHECKS, _CHECKED = 5, 2
+"""There are so many checks at most, of so many choices."""
 _LEAST_LATER, _MOST_LATER, _TO_LATER = 0.1, 0.4, 300
 """The share of the doubt that is left to later answers. A run that has gone on for long will."""
 _REST = 4
@@ -71,7 +75,7 @@ class Forgiving(PairSearch):
         self._scan = Scan(shape)
         # Any earlier, and a short session would end with a worse favourite.
         first = min(sweep_length(shape), 2 * shape.n)
-        self._weighing = range(first, first + _WEIGHINGS_PER_CHOICE * shape.n + 1)
+        self._weighing = range(first, first + _TURNS_PER_CHOICE * shape.n + 1)
 
     @staticmethod
     def check(shape: Shape) -> None:
@@ -126,6 +130,7 @@ class Forgiving(PairSearch):
         # Rules and conditions may leave no way from one allowed setting to the next but a jump.
         detours = itertools.islice(far, _JUMPS if shape.has_rule or shape.has_conditions else 0)
         rows = np.vstack([neighbours(shape, x, self._allows, rng), *detours])
+        yield from self._checks(x, rows)
         build = self._builder()
         while len(rows):
             yield compose(self._taste, x, rows, self._allows, build)
@@ -135,10 +140,21 @@ class Forgiving(PairSearch):
         if (y := self._scan.find(functools.partial(may_ask, x), rng)) is not None:
             yield x, y
 
+    def _checks(self, x: Codes, rows: Codes) -> Iterator[Pair]:
+        """Now and then among the weighings: the largest loss alone, or that of the next choice.
+
+        Any answers to close calls fit some taste. Only one that was foreseen shows that it is real.
+        """
+        count, rest = divmod(self._turn - self._weighing.start, _CYCLE)
+        if self._turn in self._weighing and rest == _CYCLE - 1 and count < _CHECKS and len(rows):
+            worst = rows[np.argsort(self._taste.likings(rows), kind="stable")]
+            worst = worst[firsts((worst != x).argmax(axis=1))][:_CHECKED]
+            yield x, worst[count % len(worst)]
+
     def _builder(self) -> Callable[[Changes, Accept], None]:
         if not self._turn:  # The first question shows the start itself.
             return build_challenger
-        if self._turn in self._weighing:
+        if self._turn in self._weighing and (self._turn - self._weighing.start) % _CYCLE:
             return functools.partial(build_weighing, self._taste.judge)
         later = min(
             _LEAST_LATER + max(self._turn - self._weighing.start, 0) / _TO_LATER, _MOST_LATER

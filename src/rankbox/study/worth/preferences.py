@@ -26,10 +26,15 @@ from rankbox.surrogates import blas
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.belief import Taste
 
-_TAIL = 0.005
+_TAIL = 0.0075
 """On each side of a range. The model is only roughly right, so it asks for much."""
-_FALSE_FINDING = 0.02
-"""On each side, for all values of a choice together."""
+_STRETCH = 1.4
+"""The model takes its unit as known, which it is only to within about this factor."""
+_FREE_CHANCES = 3
+"""With more values than so many to go wrong at, a finding needs a thinner tail than a range has."""
+_FAINT, _DOUBT_OF_THE_FAINT = 0.65, 100
+"""A choice with less than this share of the top weight needs a tail that is so many times thinner.
+Some small taste can be fitted to whatever the strong choices leave to chance."""
 _CHOOSINESS = 1.2
 """It gives up no question, so it can allow for choices that differ far more than a search does."""
 _SIZEABLE = 0.2
@@ -50,8 +55,8 @@ _REFUSED, _SAME = Loss(None, caveat=Note(Kind.REFUSED)), Loss(0.0, None, True)
 
 class _Found(NamedTuple):
     loss: Loss
-    sureness: float = 0
-    """From 1 on, the two settings surely differ. It grows as the root of the answers."""
+    doubt: float = 1 / 2
+    """The chance that the loss has another sign than it seems to."""
 
 
 def account_of_taste(trials: Trials, key: bytes, baseline: bytes) -> Account:
@@ -61,6 +66,9 @@ def account_of_taste(trials: Trials, key: bytes, baseline: bytes) -> Account:
     with blas.one_thread(workers_rest=True):
         evidence = _Evidence(trials)
         choices = [_Choice(evidence, x, position, int(start[position])) for position in positions]
+        top = max((choice.weight for choice in choices), default=0)
+        for choice in (choice for choice in choices if choice.weight < _FAINT * top):
+            choice.risk /= _DOUBT_OF_THE_FAINT
         choices.sort(key=lambda choice: (-choice.weight, not choice.matters))
         sizeable = _SIZEABLE * sum(choice.weight for choice in choices if choice.matters)
         worths = [choice.worth(sizeable) for choice in choices]
@@ -108,8 +116,8 @@ class _Evidence:
                 if lead >= 0:
                     self._no_better[upper.tobytes()].append((lower.tobytes(), lead))
 
-    def losses(self, x: Codes, rows: Codes, chances: int = 1) -> list[_Found]:
-        """For each row, given so many chances of a false finding."""
+    def losses(self, x: Codes, rows: Codes) -> list[_Found]:
+        """For each row."""
         signs, found = self._signs_below(x.tobytes()), []
         beliefs = zip(*self._taste.chances_of_gains(x, rows), strict=True) if self._taste else ()
         for row, belief in itertools.zip_longest(rows, beliefs):
@@ -121,9 +129,9 @@ class _Evidence:
             elif not self.shape.allows(row):
                 found.append(_Found(_REFUSED))
             elif belief is None:
-                found.append(_Found(Loss(None, None, sign == 1), sign or 0))
+                found.append(_Found(Loss(None, None, sign == 1), 0 if sign else 1 / 2))
             else:
-                found.append(_estimate(-belief[0][::-1], belief[1][::-1], sign == 1, chances))
+                found.append(_estimate(-belief[0][::-1], belief[1][::-1], sign == 1))
         return found
 
     def failures(self, position: int, code: int) -> int:
@@ -154,15 +162,15 @@ class _Evidence:
         return self._signs[top]
 
 
-def _estimate(losses: Floats, weights: Floats, is_positive: bool, chances: int) -> _Found:
+def _estimate(losses: Floats, weights: Floats, is_positive: bool) -> _Found:
     """The median and the range of a belief, cut off at 0 if the loss is known to be above it."""
     below = (weights.cumsum() - weights / 2) / weights.sum()
     gaining = float(np.clip(np.interp(0, losses, below), 1e-9, 1 - 1e-9))
     start = gaining if is_positive else 0
     shares = start + (1 - start) * np.array([_TAIL, 1 / 2, 1 - _TAIL])
     low, middle, high = np.interp(shares, below, losses).clip(0 if start else None).tolist()
-    sureness = abs(ndtri(gaining) / ndtri(_FALSE_FINDING / chances))
-    return _Found(Loss(middle, (low, high)), max(sureness, is_positive))
+    ends = min(low * _STRETCH, low / _STRETCH), max(high * _STRETCH, high / _STRETCH)
+    return _Found(Loss(middle, ends), 0 if is_positive else min(gaining, 1 - gaining))
 
 
 class _Choice:
@@ -178,18 +186,27 @@ class _Choice:
         rows[:, position] = wanted
         rows = shape.canonical(rows)
         chances = min(size - 1, _BENDS if is_ordered else _MOST_VALUES)
-        found = evidence.losses(x, rows, chances)
+        found = evidence.losses(x, rows)
         self.position, self._baseline = position, baseline
         self._losses = dict(zip(rows[:, position].tolist(), (f.loss for f in found), strict=True))
         for code, loss in self._losses.items():
             if loss.interval and (count := evidence.failures(position, code)):
                 self._losses[code] = replace(_FAILED, caveat=Note(Kind.FAILED_PREVIEWS, count))
         self._others = {code: loss for code, loss in self._losses.items() if code != own}
-        self.sureness = max(own.sureness for own in found)
-        self.matters = self.sureness >= 1
+        self.risk = _TAIL / max(chances / _FREE_CHANCES, 1)
+        self._doubt = min(own.doubt for own in found)
         amounts = [loss.amount for loss in self._losses.values() if _is_finite(loss)]
         self.weight = 2 * float(np.std(amounts))
         """How far its values lie apart. For a switch, that is the size of its loss."""
+
+    @property
+    def matters(self) -> bool:
+        return self._doubt <= self.risk
+
+    @property
+    def sureness(self) -> float:
+        """The share that it has of the standard errors for a finding."""
+        return float(ndtri(self._doubt) / ndtri(self.risk))
 
     def worth(self, sizeable: float) -> Worth:
         others = self._others
@@ -230,9 +247,9 @@ def _pairs(evidence: _Evidence, x: Codes, worths: Sequence[Worth]) -> Iterator[T
         [(loss, _)] = evidence.losses(x, corners[2:])
         if not _is_finite(loss):
             continue
-        steps = zip(evidence.losses(both, alone, len(losing)), (second, first), strict=True)
+        steps = zip(evidence.losses(both, alone), (second, first), strict=True)
         if any(
-            sureness >= 1 and step.amount > 0 and undone.finding == "matters"
-            for (step, sureness), undone in steps
+            doubt <= _TAIL / len(losing) and step.amount > 0 and undone.finding == "matters"
+            for (step, doubt), undone in steps
         ):
             yield Together((first.position, second.position), first.loss, second.loss, loss)

@@ -25,7 +25,7 @@ _HEREDITY = 0.25
 """Strong choices are the likeliest to act together, by this power of their scales."""
 _STEP = 0.5
 """Each column is weighed as if it stood alone, so a whole step would overshoot."""
-_MOST_PRODUCTS, _MOST_FACTORS = 200, 64
+_MOST_PRODUCTS, _MOST_FACTORS, _PAIRS_AN_ANSWER = 200, 64, 16
 
 _SCALES = np.exp(np.arange(-5, 4.01, 0.25))
 """Those that are weighed."""
@@ -107,10 +107,10 @@ class Scales:
         return cls((of_choices, of_pairs), choices, {}, of_pairs.mean, _OF_LEAN.mean)
 
     def products(self, waves: Waves, answers: int) -> Products:
-        """Those that may count most. There are none until each choice has had an answer."""
+        """Those that may count most. There are none until the answers could tell pairs apart."""
         n = len(self.choices)
         strongest = np.argsort(-(self.choices[waves.choices] ** 2) * waves.powers, kind="stable")
-        top = strongest[: _MOST_FACTORS if answers >= n else 0]
+        top = strongest[: _MOST_FACTORS if answers >= n * max(1, n / _PAIRS_AN_ANSWER) else 0]
         first, second = top[np.array(np.nonzero(waves.choices[top, None] < waves.choices[top]))]
         pairs = waves.choices[first] * n + waves.choices[second]
         distinct, places = np.unique(pairs, return_inverse=True)
