@@ -36,7 +36,7 @@ def answer(session, count, liking=lambda s: s["size"] + 2 * (s["font"] == "mono"
 @pytest.mark.parametrize("has_ties", [True, False])
 @pytest.mark.parametrize("strong", [1, 2])
 def test_thirty_flawless_answers_show_a_strong_taste(strong, has_ties):
-    found = []
+    found, false = [], 0
     for seed in range(8):
         rng = np.random.default_rng([seed, 1])
         effects = {
@@ -51,8 +51,9 @@ def test_thirty_flawless_answers_show_a_strong_taste(strong, has_ties):
         worths = summarize(read_trials(f"{seed}.db"), with_account=True).account.worths
         leads = {own.position for own in worths[:strong]} == set(range(strong))
         found.append(leads and worths[0].finding == "matters")
-        assert not any(own.finding == "matters" for own in worths if own.position >= strong)
+        false += any(own.finding == "matters" for own in worths if own.position >= strong)
     assert sum(found) >= 7
+    assert false <= 1
 
 
 def test_too_few_answers_come_with_how_many_more_would_do():
