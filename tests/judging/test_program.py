@@ -90,6 +90,19 @@ def test_an_output_that_fails_loses_unasked_and_a_broken_input_blames_nobody(jud
     assert "with font = mono" in run.stderr
 
 
+def test_a_favourite_that_fails_on_an_unseen_input_is_not_recommended(judge):
+    Path("tests").write_text("\n".join(f"test{i}" for i in range(14)))
+    script = '[ "$4" = test3 ] && [ $1 != 1 ] && exit 3; echo "$@"'
+    run = judge(LARGER, "--test-instances", "tests", "--json", make=[*MAKE[:2], script, *MAKE[3:]])
+    found = json.loads(run.stdout)
+    assert (found["verdict"], found["setting"]["size"], found["rival"]["setting"]["size"]) == (
+        "none",
+        1,
+        5,
+    )
+    assert "The rival failed on test3, where the baseline works." in found["remarks"]
+
+
 def test_where_every_output_fails_the_run_stops_with_the_cause(judge):
     run = judge(LARGER, make=[*MAKE[:2], "echo no ink >&2; exit 1", *MAKE[3:]])
     assert (run.exit_code, "no ink" in run.stderr, read_rows("s.db").answers) == (1, True, [])

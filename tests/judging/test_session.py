@@ -202,6 +202,20 @@ def test_pairs_skipped_for_failed_previews_return_once_mended(begin, signs, nois
     assert begin(["echo", "with", "{}"], "s.txt", noisy=noisy).history.spent == len(signs())
 
 
+def test_undo_leads_back_through_a_verdict_into_the_search(begin):
+    session, asked = begin(budget=20, verdict=True), []
+    while session.question:
+        asked.append(shown(session))
+        session.answer(int(np.sign(asked[-1][0]["size"] - asked[-1][1]["size"])))
+    assert session.study.loop.summary.gain.pairs == 5
+    for question in reversed(asked[6:]):
+        session.undo()
+        assert shown(session) == question
+    assert session.history.about.plan.candidate is None
+    assert answer_by(session, lambda setting: setting["size"])
+    assert session.study.loop.summary.gain.pairs == 5
+
+
 def test_a_skip_of_sound_previews_stays(begin, shell):
     session = begin(shell())
     session.previews(waits=True)

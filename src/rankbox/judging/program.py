@@ -14,6 +14,7 @@ from rankbox.judging.content import decoded, harmless
 from rankbox.judging.judged_study import JudgedStudy
 from rankbox.judging.objective import Asking, forced
 from rankbox.storage.record import NO_FAULTS, Faults, Record
+from rankbox.study.notes import counted
 from rankbox.study.stages.course import BROKEN_AFTER
 from rankbox.study.stages.run import Outage
 from rankbox.study.workers import Interrupted, Workers, drive
@@ -64,8 +65,8 @@ class Program(Asking):
                 causes = self._causes
                 self.loop.take_back([row for row, _ in self._streak])
                 raise Outage(
-                    f"{len(causes)} questions in a row got no answer. They cost no budget, and "
-                    f"come again once that is mended. In the last one:\n{harmless(causes[-1])}"
+                    f"{counted(len(causes), 'question')} in a row got no answer. That costs no "
+                    f"budget, so go on once it is mended. In the last one:\n{harmless(causes[-1])}"
                 )
             # The favourite may be new, and must not be one that fails.
             while not self._study.accept(self._outputs.make(Task(self._study.sample()), self.site)):

@@ -165,11 +165,15 @@ class Loop:
                 history.save()
 
     def take_back(self, rows: Sequence[Record]) -> None:
-        """These questions lose their answers and are asked again, even past the budget."""
+        """These questions lose their answers and are asked next, even past the budget.
+
+        Those that are out come back too, so no worker may be busy with one.
+        """
         with self._changing() as history:
             history.take_back(rows)
             self.run.budget.cover(history.count)
             self.run.search.start_anew()
+            self.out = {}
 
     def extend(self, budget: int) -> None:
         """To a larger budget."""
@@ -289,7 +293,6 @@ class Loop:
         with self._lock, self._turn():
             yield self.history
             self._restart()
-            self.out = {n: at for n, at in self.out.items() if self.history.is_pending(n)}
             self.history.keep_stop(None)
             self._settle()
             self.history.save()

@@ -135,20 +135,21 @@ class QuestionStage(SearchStage):
         """The settings that each answer would lead to, with their instance. Any thread may ask."""
         history, search, instance = self._history, self.search.fork(), self._place(self._turn + 1)
         answers = [answer_of(history, dataclasses.replace(row, score=own)) for own in (1, -1, 0)]
+        is_last = history.spent + 1 >= history.about.budget
 
         def following() -> Iterator[tuple[Codes, str | None]]:
             for answer in answers if row.stage == SEARCH else ():
                 (twin := search.fork()).record(answer)
-                yield from ((x, instance) for x in twin.question() or ())
+                shown = (not is_last and twin.question()) or [twin.favourite()]
+                yield from ((x, instance) for x in shown)
 
         return following()
 
     @functools.cached_property
     def _opening(self) -> list[Codes]:
         history, shape = self._history, self._history.space.shape
-        stored = [
-            history.codes(row.key) for row in history.questions[:1] if history.allows(row.key)
-        ]
+        starts = (row.key for row in history.questions[:1])
+        stored = map(history.codes, filter(history.allows, starts))
         opening = {x.tobytes(): x for x in (*stored, *self._settings.opening)}
         rng = stream(self._settings.seed, "start")
         return list(opening.values()) or [find_allowed(shape, history.space.defaults, rng)]
@@ -156,9 +157,8 @@ class QuestionStage(SearchStage):
     def _new_search(self) -> PairSearch:
         history, rng = self._history, stream(self._settings.seed, "algorithm")
         given = history.space.shape, self._opening, rng, hints_for(history)
-        search = (
-            Knockout(*given) if history.is_exact else Forgiving(*given, expected_judge(history))
-        )
+        judge = expected_judge(history)
+        search = Knockout(*given) if history.is_exact else Forgiving(*given, judge)
         for key in sorted(self.ruled_out):
             search.rule_out(history.codes(key))
         return search

@@ -50,7 +50,7 @@ _TURNS_PER_CHOICE, _CYCLE = 3, 3
 _CHECKS, _CHECKED = 5, 2
 """There are so many checks at most, of so many choices."""
 _LEAST_LATER, _MOST_LATER, _TO_LATER = 0.1, 0.4, 300
-"""The share of the doubt that is left to later answers. A run that has gone on for long will."""
+"""The share of the doubt that is left to later answers. It grows, as a long run will have many."""
 _REST = 4
 """For so many turns a pair with no answer is not asked again. Each time that doubles."""
 
@@ -154,11 +154,10 @@ class Forgiving(PairSearch):
     def _builder(self) -> Callable[[Changes, Accept], None]:
         if not self._turn:  # The first question shows the start itself.
             return build_challenger
-        if self._turn in self._weighing and (self._turn - self._weighing.start) % _CYCLE:
+        since = self._turn - self._weighing.start
+        if self._turn in self._weighing and since % _CYCLE:
             return functools.partial(build_weighing, self._taste.judge)
-        later = min(
-            _LEAST_LATER + max(self._turn - self._weighing.start, 0) / _TO_LATER, _MOST_LATER
-        )
+        later = min(_LEAST_LATER + max(since, 0) / _TO_LATER, _MOST_LATER)
         return functools.partial(build_pair, self._taste.judge, later)
 
     def _pass(self, a: Codes, b: Codes) -> frozenset[bytes]:

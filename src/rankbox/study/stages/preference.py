@@ -36,7 +36,8 @@ def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     is_fact = _is_fact(trials, pairs)
     share = fmean(means if is_fact else shares) if pairs else None
     interval = (share, share) if is_fact and share is not None else _interval(shares, risk)
-    is_clear = interval is not None and interval[0] > 1 / 2
+    lost, mended = ({a.instance or "" for a, _ in pairs if a.faults[side]} for side in (0, 1))
+    is_clear = interval is not None and interval[0] > 1 / 2 and len(lost) <= len(mended)
     gain = Gain(
         is_clear, None, pairs=len(pairs), looks=risk.look, share=share, share_interval=interval,
         better=sum(mean > 1 / 2 for mean in means) if trials.instances else 0,
@@ -44,6 +45,8 @@ def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     )  # fmt: skip
     kind = Kind.FEW_SET_ASIDE if trials.test_instances else Kind.NONE_SET_ASIDE
     notes = [Note(kind, len(trials.test_instances))] if trials.instances and not is_general else []
+    if lost and trials.instances:
+        notes.append(Note(Kind.FAILED_ON, names=sorted(lost), is_of_rival=not is_clear))
     rival = None if is_clear or candidate == baseline else candidate
     key = candidate if is_clear else baseline
     return Conclusion(key, None, {}, True, gain, notes, rival, is_exact=is_fact)
