@@ -46,7 +46,7 @@ _LEADERS = 200
 _MOST_STEPS = 20
 _JUMPS = 8
 _TURNS_PER_CHOICE, _CYCLE = 3, 3
-"""The stretch of weighings. A cycle begins with a usual question, and ends with a check."""
+"""The stretch's first cycles are weighings and a check. Later ones have a single weighing."""
 _CHECKS, _CHECKED = 5, 2
 """There are so many checks at most, of so many choices."""
 _LEAST_LATER, _MOST_LATER, _TO_LATER = 0.1, 0.4, 300
@@ -155,7 +155,7 @@ class Forgiving(PairSearch):
         if not self._turn:  # The first question shows the start itself.
             return build_challenger
         since = self._turn - self._weighing.start
-        if self._turn in self._weighing and since % _CYCLE:
+        if self._turn in self._weighing and (since < _CHECKS * _CYCLE or not since % _CYCLE):
             return functools.partial(build_weighing, self._taste.judge)
         later = min(_LEAST_LATER + max(since, 0) / _TO_LATER, _MOST_LATER)
         return functools.partial(build_pair, self._taste.judge, later)
