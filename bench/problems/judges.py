@@ -4,6 +4,7 @@ import itertools
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -129,7 +130,7 @@ HELD_OUT = {
     "three choices count": replace(USUAL, taste=few_count),
     "three pairs act together": replace(USUAL, taste=entangled),
     "four ranges on a ridge": replace(USUAL, taste=ridge),
-    "30 switches": replace(USUAL, taste=lambda rng: linear(30, rng), whim=0.1),
+    "30 switches": replace(USUAL, taste=partial(linear, 30), whim=0.1),
     "takes the first in 40% of questions": replace(USUAL, blur=0.5, lean=0, firsts=0.4),
     "ties often, and abstains in 20%": replace(USUAL, ties=1.5, abstains=0.2),
 }

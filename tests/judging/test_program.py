@@ -1,7 +1,9 @@
 """`rankbox judge --by`."""
 
 import json
+import os
 import random
+import subprocess
 import sys
 from pathlib import Path
 
@@ -66,6 +68,16 @@ def test_replies_that_cannot_be_read_stop_the_run_and_cost_nothing(judge, script
     assert len(read_rows("s.db").answers) <= 20 + workers - 1
     assert judge(LARGER).exit_code == 0
     assert len(read_study("s.db").comparisons) > 60 - workers
+
+
+def test_an_inputs_name_reaches_the_script_whatever_the_locale():
+    Path("inputs").write_text("naïve\n日本", "utf-8")
+    script = 'echo "$RANKBOX_INSTANCE" >> seen; echo a'
+    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    options = "--instances", "inputs", "--by", script, "--budget", "2", "--", *MAKE
+    command = [sys.executable, "-m", "rankbox", "judge", "s.toml", *options]
+    subprocess.run(command, env=os.environ | plain, check=True, capture_output=True)
+    assert set(Path("seen").read_text("utf-8").split()) == {"naïve", "日本"}
 
 
 def test_a_short_run_with_no_readable_reply_fails_too(judge):

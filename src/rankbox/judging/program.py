@@ -2,10 +2,12 @@
 
 import contextlib
 import dataclasses
+import os
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rankbox.commands.child import system_bytes
 from rankbox.commands.command import Command, Site, Task
 from rankbox.commands.places import Places
 from rankbox.commands.process import Failure
@@ -108,7 +110,7 @@ class Program(Asking):
         if any(faults := (a.error, b.error)):
             return Reply(forced(faults), faults=faults)
         names = {"A": a.path, "B": b.path, "INSTANCE": question.instance or ""}
-        environment = {f"RANKBOX_{name}": str(own) for name, own in names.items()}
+        environment = {f"RANKBOX_{k}": os.fsdecode(system_bytes(str(v))) for k, v in names.items()}
         task = dataclasses.replace(
             question.sides[0], recipe=self._script, key=b"", environment=environment
         )
