@@ -34,7 +34,7 @@ class StudyView:
             self.shape, self.is_judged = trials.space.shape, trials.is_judged
             self.rows = [] if self.is_judged else trials.rows
             self.points = trials.table(self.rows)
-            answers = [row for row in trials.questions if row.is_judged]
+            answers = [row for row in trials.questions if row.is_from_judge]
             self.a, self.b = (table_of([r.keys[i] for r in answers], self.space) for i in (0, 1))
         self.signs = np.array([row.score for row in answers], float)
         """Of a judge's own answers: 1 where `a` won, 0 for a tie, and -1 where `b` won."""

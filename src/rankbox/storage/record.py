@@ -58,7 +58,7 @@ class Record:
         return (self.key,) if self.rival is None else (self.key, self.rival)
 
     @property
-    def is_judged(self) -> bool:
+    def is_from_judge(self) -> bool:
         """Whether a question's score is the judge's own. A side that has failed loses unasked."""
         return self.state == "done" and not any(self.faults)
 

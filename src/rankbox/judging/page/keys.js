@@ -21,11 +21,11 @@ function watch() {
 }
 
 let typedAt = -Infinity;
-const isTyping = () => performance.now() < typedAt + TYPING_MS;
+export const isTyping = () => performance.now() < typedAt + TYPING_MS;
 
-export function areKeysTaken() {
+export function previewHasKeys() {
   watch();
-  return !hint.hidden || isTyping();
+  return !hint.hidden;
 }
 
 function enlarge(frame, isEnlarged) {
@@ -59,8 +59,8 @@ document.addEventListener("click", ({ target, detail }) => {
   const isClosing = target.matches(".enlarge") && enlarged();
   if (isClosing) shrink();
   // A click with no detail comes from a key.
-  if (!frame || isClosing) return detail || target === hint ? takeBack() : undefined;
-  if (!target.matches(".enlarge")) return;
+  if ((!frame || isClosing) && (detail || target === hint)) takeBack();
+  if (isClosing || !target.matches(".enlarge")) return;
   enlarge(frame, true);
   lend(true);
 });
@@ -82,7 +82,7 @@ document.addEventListener("keydown", (event) => {
 for (const type of ["keydown", "keyup"]) {
   document.addEventListener(type, (event) => {
     if (!event.target.matches("button")) return;
-    const isBarred = event.target.matches(".enlarge") ? isTyping() : areKeysTaken();
+    const isBarred = isTyping() || (previewHasKeys() && !event.target.matches(".enlarge"));
     if (event.key === " " || (event.key === "Enter" && isBarred)) event.preventDefault();
   });
 }

@@ -1,5 +1,5 @@
 // The server holds the session. This page shows its state, and names the turn that it replies to.
-import { areKeysTaken, shrink } from "./keys.js";
+import { isTyping, previewHasKeys, shrink } from "./keys.js";
 import { draw, element } from "./previews.js";
 
 // None of these is text, so no text that is typed can answer.
@@ -17,6 +17,7 @@ const AWAY = "rankbox does not answer, so it has been stopped or finished elsewh
 const LATE = "That did not count, since another tab had gone on. This is how things stand now.";
 const MOVED = "Another tab has gone on, so this page has too.";
 const HELD = "That did not count, since the page had only just changed. Look, and answer again.";
+const TYPED = "That did not count, since you were typing. Wait a moment, and answer again.";
 // A key that comes so soon after another tab's answer was meant for the pair before.
 const HOLD_MS = 1000;
 // After the finish, the server waits until each open tab has the result.
@@ -170,8 +171,9 @@ document.addEventListener("keydown", (event) => {
   if ($("dialog").open) return;
   const audio = { 1: $("#left audio"), 2: $("#right audio") }[key];
   if (audio) Object.assign(audio, { currentTime: 0 }).play().catch(() => {});
-  if (!KEYS[key] || areKeysTaken()) return;
+  if (!KEYS[key] || previewHasKeys()) return;
   event.preventDefault();
+  if (isTyping()) return say($("#notice"), TYPED);
   if (!event.repeat) request(KEYS[key]);
 });
 

@@ -103,7 +103,7 @@ def _of_study(path: str, space: Space) -> _Source:
     ]
     # A question to a judge is a group of two.
     for row in (row for row in contents.answers if row.rival and row.stage == SEARCH):
-        for key, own in zip(row.keys, (row.score, 0), strict=True) if row.is_judged else ():
+        for key, own in zip(row.keys, (row.score, 0), strict=True) if row.is_from_judge else ():
             rows.append(_Row(setting(key, row.revision), {"score": own}, row.number, False))
     return _Source(rows, *goal.aims[0])
 

@@ -53,7 +53,9 @@ def on_earlier(trials: Trials) -> Iterator[Note]:
 
 def _beside_answers(trials: Trials) -> Iterator[Note]:
     """Each pair counts once, since a judge may well repeat itself."""
-    asked = (row for row in trials.questions if row.is_judged and row.score and row.stage == SEARCH)
+    asked = (
+        row for row in trials.questions if row.is_from_judge and row.score and row.stage == SEARCH
+    )
     rows = list({frozenset(row.keys): row for row in asked}.values())
     keys, encoding = [key for row in rows for key in row.keys], Encoding(trials.space.shape)
     for copy, study in zip(trials.earlier_copies, trials.earlier, strict=True):

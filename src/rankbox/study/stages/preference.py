@@ -53,7 +53,7 @@ def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
 
 
 def habits_of(trials: Trials) -> Habits:
-    own = [row for row in trials.questions if row.is_judged]
+    own = [row for row in trials.questions if row.is_from_judge]
     decided = [row.score for row in own if row.is_shuffled and row.score]
     rounds: dict[int | None, list[int]] = {}
     for row in (row for row in own if row.pair is not None):

@@ -95,7 +95,7 @@ class _Evidence:
     def __init__(self, trials: Trials) -> None:
         self.shape = shape = trials.space.shape
         # Where an output has failed, the answer was not the judge's.
-        answers = [answer_of(trials, row) for row in trials.questions if row.is_judged]
+        answers = [answer_of(trials, row) for row in trials.questions if row.is_from_judge]
         self._taste = None
         if answers and shape.n <= MAX_MODELLED:
             judge = replace(expected_judge(trials), choosiness=_CHOOSINESS)
