@@ -224,8 +224,7 @@ def test_an_earlier_study_gives_a_head_start(noisy, is_judged):
 
 
 def test_the_page_has_the_verdict_and_the_rival():
-    turns = itertools.count()
-    choose(lambda a, b, i: flawless(a, b) if next(turns) < 32 else 1, 60, verdict=True, study=STUDY)
+    choose(lambda *_: 1, 60, verdict=True, study=STUDY)
     text = words(reported())
     assert "Verdict: no clear gain There is no clear gain. The judge prefers the best rival" in text
     assert "in 50% of its answers" in text

@@ -97,6 +97,13 @@ class QuestionStage(SearchStage):
             key = self._history.key(self.search.favourite())
         return (key, None) if self._history.spent or self.stop else None
 
+    def challenger(self, baseline: bytes) -> bytes:
+        """Where the baseline is the favourite, the next best still shows what the judge is like."""
+        with blas.one_thread(workers_rest=True):
+            if self._history.key((search := self.search.fork()).favourite()) == baseline:
+                search.rule_out(self._history.codes(baseline))
+            return self._history.key(search.favourite())
+
     def resume(self) -> None:
         """Older studies do not say which skips were due to failures, so all may come again."""
         skipped = {row.number for row in self._history.rows if row.is_free} & self._earlier

@@ -3,12 +3,11 @@
 import math
 
 from rankbox.model.oracle import AllEvaluationsFailed, Stop
-from rankbox.storage.record import SEARCH, VERDICT, Record
+from rankbox.storage.record import SEARCH, Record
 from rankbox.study.bounds import BASELINE_TRIALS
 from rankbox.study.stages.added import measure_added
 from rankbox.study.stages.ending import end_by_race, search_as_planned
-from rankbox.study.stages.plan import SEARCH_SHARE, resumed, verdict_pairs
-from rankbox.study.stages.race import race
+from rankbox.study.stages.plan import SEARCH_SHARE, resumed
 from rankbox.study.stages.run import Outage, Run, Stage
 from rankbox.study.stages.trim import trim_and_search
 
@@ -34,7 +33,9 @@ def begin(run: Run) -> None:
 def course_of(run: Run) -> Stage[Stop | None]:
     """It gives the plan's reason to stop, if any. Raises AllEvaluationsFailed and Outage."""
     if run.history.is_judged:
-        return _judged(run)
+        from rankbox.study.stages.judged import judged_course  # It needs SciPy, which loads slowly.
+
+        return judged_course(run)
     if run.settings.verdict:
         return _with_verdict(run)
     return _guarded_search(run) if run.is_guarded else _search_alone(run)
@@ -79,23 +80,6 @@ def _with_verdict(run: Run) -> Stage[Stop | None]:
         stop = yield from end_by_race(run)
     yield from run.check()
     return stop
-
-
-def _judged(run: Run) -> Stage[None]:
-    """The search has weighed its finalists all along, so its favourite goes to the verdict."""
-    history, has_verdict = run.history, run.settings.verdict
-    if has_verdict:
-        history.keep_plan(resumed(history, run.budget.trials, run.search.stop is not None))
-    yield from run.resume()
-    if has_verdict:
-        yield from search_as_planned(run)
-        if not run.plan.candidate:
-            end = history.spent + 2 * verdict_pairs(history, run.plan.end - run.plan.start)
-            history.keep_plan(run.plan, candidate=run.favourite.hex(), end=min(end, run.plan.end))
-        keys = [bytes.fromhex(run.plan.candidate or ""), run.baseline]
-        yield from race(run, VERDICT, lambda: keys if keys[0] != keys[1] else ())
-    while (yield from run.search_on(run.budget.left)):
-        pass
 
 
 def stop_of(run: Run) -> Stop:
