@@ -212,6 +212,14 @@ def test_a_judged_study_in_format_3_keeps_its_skip_and_gives_its_failure_to_one_
     assert rankbox.read_study(path).comparisons[:-2] == answers
 
 
+def test_a_scripts_study_with_a_verdict_in_format_4(tmp_path):
+    path = restored("study-4-judge", tmp_path / "run.db")
+    assert set(rankbox.read_study(path).instances) == {"north", "south"}
+    page = lab.write_report(path).read_text("utf-8")
+    assert "in 100% of its answers; 95% interval 39% to 100%, from 4 fresh pairs" in page
+    assert "The command exited with status 1." in page
+
+
 def test_a_failed_preview_that_no_question_has_stays_on_record(tmp_path):
     path = restored("study-3-comparisons", tmp_path / "run.db")
     with contextlib.closing(sqlite3.connect(path)) as database, database:
