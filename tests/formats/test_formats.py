@@ -216,7 +216,7 @@ def test_a_scripts_study_with_a_verdict_in_format_4(tmp_path):
     path = restored("study-4-judge", tmp_path / "run.db")
     assert set(rankbox.read_study(path).instances) == {"north", "south"}
     page = lab.write_report(path).read_text("utf-8")
-    assert "in 100% of its answers; 95% interval 39% to 100%, from 4 fresh pairs" in page
+    assert "in 100% of its answers; 95% interval 33% to 100%, from 4 fresh pairs" in page
     assert "The command exited with status 1." in page
 
 
