@@ -21,9 +21,9 @@ def paragraphs(study: StudyView) -> list[tuple[str, str]]:
 
 
 def _kind(line: str) -> str:
-    return (
-        "words" if line.startswith(_QUOTE) else "companion" if line.startswith("with ") else "cause"
-    )
+    if line.startswith(_QUOTE):
+        return "words"
+    return "companion" if line.startswith("with ") else "cause"
 
 
 def first_line(study: StudyView) -> str | None:

@@ -57,12 +57,7 @@ def counts(study: StudyView) -> dict[str, int]:
     own, trials = study.summary.counts, study.trials
     if study.is_judged:
         usual = {"comparisons": own.spent, "ties": int((study.signs == 0).sum())}
-        failed = {
-            (key, row.instance)
-            for row in trials.rows
-            for key, fault in zip(row.keys, row.faults, strict=True)
-            if fault
-        }
+        failed = {(key, name) for row in trials.rows for key, name, fault in row.sides if fault}
         rare = {"with no answer": own.failed, "failed previews": len(failed)}
     else:
         usual = {"evaluations": own.spent + own.added, "failed": own.failed}

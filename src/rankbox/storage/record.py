@@ -58,6 +58,12 @@ class Record:
         return (self.key,) if self.rival is None else (self.key, self.rival)
 
     @property
+    def sides(self) -> list[tuple[bytes, str | None, str | None]]:
+        """A question's two outputs: the setting, the instance, and why it has failed."""
+        both = zip(self.keys, self.faults, strict=True)
+        return [(key, self.instance, fault) for key, fault in both]
+
+    @property
     def is_from_judge(self) -> bool:
         """Whether a question's score is the judge's own. A side that has failed loses unasked."""
         return self.state == "done" and not any(self.faults)

@@ -20,18 +20,8 @@ from rankbox.study.notes import Kind, Note, sentence
 from rankbox.study.settings import Settings
 from rankbox.study.trials import Trials
 
-_URGENT = {"stop", "ended_without_a_score", "recommended", "value", "verdict"}
-_URGENT |= {
-    "preview",
-    "goal",
-    "direction",
-    "noisy",
-    "with_verdict",
-    "baseline",
-    "first",
-    "rules",
-    "refused",
-}
+_URGENT = {"stop", "ended_without_a_score", "recommended", "value", "verdict", "preview"}
+_URGENT |= {"goal", "direction", "noisy", "with_verdict", "baseline", "first", "rules", "refused"}
 """The fields of `About` that change the summary. The others wait for the next answer."""
 
 

@@ -125,10 +125,8 @@ class Loop:
         with self._lock:
             history, row = self.history, None
             if not history.is_answered(number):
-                outcome = self._outcome(value, cause, is_cut) | {
-                    "faults": faults,
-                    "is_free": is_free,
-                }
+                outcome = self._outcome(value, cause, is_cut)
+                outcome.update(faults=faults, is_free=is_free)
                 with self._turn():
                     if history.is_pending(number):
                         began = self.out.get(number)

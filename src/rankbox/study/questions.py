@@ -186,7 +186,7 @@ class QuestionStage(SearchStage):
             return
         # Where both sides have failed, the fault may be the instance's.
         if not (is_earlier or (self._instances and all(row.faults))):
-            for key in (key for key, fault in zip(row.keys, row.faults, strict=True) if fault):
+            for key in (key for key, _, fault in row.sides if fault):
                 self._rule_out(search, key)
         self._turn += 1
         if row.state == "done":

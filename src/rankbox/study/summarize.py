@@ -66,9 +66,8 @@ def _judged(trials: Trials, summary: Summary, with_account: bool) -> Summary:
         return summary
     summary = replace(summary, best=_scored(trials, named[0]))
     if trials.with_verdict and summary.stop and plan and plan.candidate:
-        summary = _with_conclusion(
-            summary, trials, by_preference(trials, plan, summary.baseline.key)
-        )
+        found = by_preference(trials, plan, summary.baseline.key)
+        summary = _with_conclusion(summary, trials, found)
         summary = replace(summary, verdict="gain" if summary.gain.clear else "none")
     if with_account and summary.best:
         # Its model needs SciPy, which loads slowly.

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,17 +98,14 @@ def failures(history: Trials, what: str = "trials") -> Iterator[str]:
 
 def of_questions(trials: Trials) -> Iterator[str]:
     """The same for a judged study: first for the outputs, and then for the judge itself."""
-    sides, seen = Trials(trials.space, replace(trials.about, answers=SCORES), trials.goal), set()
+    sides = Trials(trials.space, replace(trials.about, answers=SCORES), trials.goal)
     # After the last failure the command may have been mended, and what worked then clears nothing.
     last = max((row.number for row in trials.rows if any(row.faults)), default=0)
-    for row in sorted((row for row in trials.rows if row.number <= last), key=lambda r: r.number):
-        for key, fault in zip(row.keys, row.faults, strict=True):
-            if (side := (key, row.instance, fault)) not in seen:
-                seen.add(side)
-                outcome: Any = {"state": "failed"} if fault else {"state": "done", "score": 0}
-                sides.remember(
-                    Record(len(seen), key, instance=row.instance, cause=fault, **outcome)
-                )
+    rows = sorted((row for row in trials.rows if row.number <= last), key=lambda row: row.number)
+    outputs = dict.fromkeys(side for row in rows for side in row.sides)
+    for number, (key, name, fault) in enumerate(outputs, 1):
+        made = Record(number, key, instance=name, state="done", score=0)
+        sides.remember(replace(made, state="failed", score=None, cause=fault) if fault else made)
     yield from failures(sides, "outputs")
     if broken := sides.broken_instances():
         yield sentence(Note(Kind.BROKEN_INSTANCES, names=broken), trials.about)

@@ -102,9 +102,9 @@ class _Evidence:
             self._taste = Taste(shape, judge, memory_for(shape)).after_all(answers).settled()
         # Where both sides have failed over instances, the fault may be the instance's.
         shown = [r for r in trials.rows if not (trials.instances and all(r.faults))]
-        sides = [own for row in shown for own in zip(row.keys, row.faults, strict=True)]
-        self._shown = table_of([key for key, _ in sides], trials.space)
-        self._has_failed = np.array([fault is not None for _, fault in sides], bool)
+        sides = [own for row in shown for own in row.sides]
+        self._shown = table_of([key for key, *_ in sides], trials.space)
+        self._has_failed = np.array([fault is not None for *_, fault in sides], bool)
         failed = set(map(bytes, self._shown[self._has_failed]))
         self._failed = failed - set(map(bytes, self._shown[~self._has_failed]))
         exact = answers if trials.is_exact else []
