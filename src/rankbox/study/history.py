@@ -93,7 +93,8 @@ class History(Trials):
         if instances := self._settings.instances:
             rows = [*self.answers, *self.pending.values()]
             split = instances.split(rows, self.with_verdict, self.is_judged)
-        keys = {key for row in self.rows for key in row.keys} if self.space.shape.has_rule else ()
+        # In the order of arrival: a real number gets its code when it is first read.
+        keys = (key for row in self.rows for key in row.keys) if self.space.shape.has_rule else ()
         refused = frozenset(key for key in keys if not self.allows(key))
         self.about = replace(self.about, stop=None, verdict=None, instances=split, refused=refused)
 
