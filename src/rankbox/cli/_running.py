@@ -87,10 +87,14 @@ setup_options = together(
     ),
     click.option("--stop", metavar="SCRIPT", help="Run this after each trial, whatever happened."),
 )
+instances_option = click.option(
+    "--instances", metavar="FOLDER_OR_LIST", help="The inputs that {instance} stands for."
+)
+test_instances_option = click.option(
+    "--test-instances", metavar="FOLDER_OR_LIST", help="Others, which only the verdict sees."
+)
 running_options = together(
-    click.option(
-        "--instances", metavar="FOLDER_OR_LIST", help="The inputs that {instance} stands for."
-    ),
+    instances_option,
     click.option("--seconds", type=Duration(), help="End after about this long, as in 10m."),
     click.option("--timeout", type=Duration(), help="A longer trial fails."),
     click.option("--noisy", is_flag=True, help="The same setting may score differently each time."),
@@ -137,6 +141,14 @@ def setup_from(options: dict[str, Any]) -> Setup:
             raise click.UsageError(f"{count} templates would be written to {name}; rename one")
     steps = {name: options.pop(name) for name in ("prepare", "start", "ready", "stop", "warmup")}
     return Setup(**steps, files=files)
+
+
+def instances_from(options: dict[str, Any]) -> dict[str, list[str]]:
+    """Those of the two options that are given, as lists. Raises ValueError."""
+    from rankbox.commands.instance_list import read_instances
+
+    given = (name for name in ("instances", "test_instances") if options[name] is not None)
+    return {name: read_instances(options[name], say) for name in given}
 
 
 @dataclass

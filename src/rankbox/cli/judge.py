@@ -20,7 +20,16 @@ from rankbox.cli._common import (
     seed_option,
     wrong_use,
 )
-from rankbox.cli._running import COUNT, FEW, cancelled_by_signals, setup_from, setup_options
+from rankbox.cli._running import (
+    COUNT,
+    FEW,
+    cancelled_by_signals,
+    instances_from,
+    instances_option,
+    setup_from,
+    setup_options,
+    test_instances_option,
+)
 from rankbox.commands.recipe import Setup
 
 if TYPE_CHECKING:
@@ -45,12 +54,8 @@ if TYPE_CHECKING:
     "[default: the study's; else exact only for switches in the terminal with no command]",
 )
 @click.option("--by", metavar="SCRIPT", help="Let this script judge, in place of a person.")
-@click.option(
-    "--instances", metavar="FOLDER_OR_LIST", help="The inputs that {instance} stands for."
-)
-@click.option(
-    "--test-instances", metavar="FOLDER_OR_LIST", help="Others, which only the verdict sees."
-)
+@instances_option
+@test_instances_option
 @click.option(
     "--verdict/--no-verdict",
     default=None,
@@ -148,18 +153,16 @@ def _check(
 
 
 def _open(
-    path: str, words: tuple[str, ...], is_program: bool, web: bool, options: dict[str, Any]
+    path: str, words: tuple[str, ...], is_program: bool, web: bool, search: dict[str, Any]
 ) -> "JudgedStudy":
-    from rankbox.commands.instance_list import read_instances
     from rankbox.commands.template import Template
     from rankbox.judging.judged_study import JudgedStudy, stored_about
     from rankbox.spaces.files import read_space
 
-    if (setup := setup_from(search := dict(options))) != Setup() and not words:
+    if (setup := setup_from(search)) != Setup() and not words:
         raise click.UsageError("--template and the scripts serve a command; give that after --")
     space, before = read_space(path), stored_about(study := search.pop("study"))
-    for name in ("instances", "test_instances"):
-        search[name] = None if search[name] is None else read_instances(search[name], say)
+    search |= instances_from(search)
     if search["noisy"] is None:
         # Scripts that pipe answers in rely on A being the best so far.
         is_rich = web or bool(words or search["instances"]) or space.has_names

@@ -22,8 +22,10 @@ from rankbox.cli._running import (
     Running,
     direction_of_score,
     goal_options,
+    instances_from,
     running_options,
     setup_from,
+    test_instances_option,
 )
 from rankbox.commands.reading import Reader
 from rankbox.study.units import Number
@@ -65,9 +67,7 @@ def _factor(ctx: click.Context, option: click.Parameter, value: float | None) ->
 @click.option("--patience", type=COUNT, metavar="T", help="Search until T trials gain nothing.")
 @click.option("--finish", is_flag=True, help="Search no more, and give the study its verdict.")
 @running_options
-@click.option(
-    "--test-instances", metavar="FOLDER_OR_LIST", help="Others, which only the verdict sees."
-)
+@test_instances_option
 @click.option(
     "--cutoff", type=float, metavar="F", callback=_factor, help="End a trial at F times the best."
 )
@@ -109,7 +109,6 @@ def command(
       rankbox tune space.toml --maximize --noisy --template app.conf.in \\
           --start './serve {config}' --ready './ping {port}' -- ./load {port}
     """
-    from rankbox.commands.instance_list import read_instances
     from rankbox.commands.template import Template
     from rankbox.commands.tuning import Tuning
     from rankbox.spaces.files import read_space
@@ -126,8 +125,7 @@ def command(
         study, search["finish"] = None, False
     with failed_job(), wrong_use():
         template = Template(words, read_space(space), setup, search["instances"] is not None)
-        for name in ("instances", "test_instances"):
-            search[name] = None if search[name] is None else read_instances(search[name], say)
+        search |= instances_from(search)
         tuning = Tuning(
             template, direction, timed=timed, read_with=running.reader.options(),
             minimize=lower, maximize=higher, path=study, say=say,

@@ -1,6 +1,5 @@
 """`choose`: find the best setting when all that anyone can say is which of two is better."""
 
-import contextlib
 import functools
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -95,11 +94,10 @@ def choose(
         verdict=verdict, batch=batch, revise=revise, earlier=earlier,
     )  # fmt: skip
     workers = checked_workers(workers, executor)
-    with contextlib.closing(Loop(settings, study, is_driven=True)) as loop:
-        objective = _Comparing(loop)
-        count = workers or (objective.batch if executor else 1)
-        call = functools.partial(spread, compare)
-        summary = run_function(objective, Workers(call, count, executor), study, progress)
+    objective = _Comparing(loop := Loop(settings, study, is_driven=True))
+    count = workers or (objective.batch if executor else 1)
+    call = functools.partial(spread, compare)
+    summary = run_function(objective, Workers(call, count, executor), study, progress)
     shown = {key for row in loop.history.answers for key in row.keys}
     return Choice(
         **vars(replace(as_result(summary, None), queries=len(shown))),

@@ -1,9 +1,7 @@
 """A judge as a study's objective: its task is a question, and its score the answer's sign."""
 
-from typing import Any
-
 from rankbox.model.scores import warner
-from rankbox.storage.record import Faults, Record
+from rankbox.storage.record import Faults
 from rankbox.study.questions import USUAL_BATCH
 from rankbox.study.workers import Objective
 
@@ -18,11 +16,6 @@ class Asking(Objective):
     def batch(self) -> int:
         """At its largest."""
         return self.loop.settings.batch or (USUAL_BATCH if self.loop.settings.instances else 1)
-
-    def task(self, row: Record) -> Any:
-        """The two settings, and the instance if there is one."""
-        pair, instances = map(self.loop.history.setting, row.keys), self.loop.settings.instances
-        return (*pair, instances.by_name[row.instance or ""]) if instances else tuple(pair)
 
     def mention_idle(self, workers: int) -> None:
         if workers > self.batch:

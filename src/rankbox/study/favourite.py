@@ -53,12 +53,14 @@ def leader(trials: Trials) -> Named | None:
 
 
 def _most_preferred(trials: Trials) -> Named | None:
-    """Where a judged study names no favourite: the latest winner that has lost least."""
+    """The one that a judged study names, or else the latest winner that has lost least."""
+    if trials.about.recommended:
+        return trials.about.recommended, None
     winners, losses = [], Counter[bytes]()
     for row in (row for row in trials.questions if row.state == "done"):
         winners.append(row.keys[row.score < 0])
         losses[row.keys[row.score > 0]] += abs(row.score)
-    key = trials.about.recommended or min(reversed(winners), key=losses.__getitem__, default=None)
+    key = min(reversed(winners), key=losses.__getitem__, default=None)
     return (key, None) if key else None
 
 

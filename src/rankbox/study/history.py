@@ -196,7 +196,6 @@ class History(Trials):
         # A verdict's round is of a piece, and the search's next question rests on these answers.
         self.withdraw(r for r in self.pending.values() if r.pair != rows[-1].pair or r.pair is None)
         self.forget(rows)
-        self.keep_stop(None)
         for row in rows:
             asked = replace(row, state="pending", score=None, seconds=None, cause=None)
             self._put(replace(asked, faults=NO_FAULTS, is_free=False))

@@ -1,6 +1,5 @@
 """`maximize` and `minimize`: run an algorithm on a Python function."""
 
-import contextlib
 import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
@@ -173,10 +172,10 @@ def _optimize(
     from rankbox.study.loop import Loop
     from rankbox.study.workers import Objective, Workers, run_function, spread
 
-    with contextlib.closing(Loop(settings, study, is_driven=True)) as loop:
-        call = functools.partial(spread, f) if settings.instances else f
-        count = workers or (executor and loop.settings.batch) or 1
-        summary = run_function(Objective(loop), Workers(call, count, executor), study, progress)
+    loop = Loop(settings, study, is_driven=True)
+    call = functools.partial(spread, f) if settings.instances else f
+    count = workers or (executor and loop.settings.batch) or 1
+    summary = run_function(Objective(loop), Workers(call, count, executor), study, progress)
     return as_result(summary, loop.run.search.max_arity)
 
 

@@ -45,8 +45,11 @@ class Objective:
         self.loop = loop
 
     def task(self, row: Record) -> Any:
-        setting, instances = self.loop.history.setting(row.key), self.loop.settings.instances
-        return (setting, instances.by_name[row.instance or ""]) if instances else setting
+        """Its setting, or a question's two, and the instance. Several come as a tuple."""
+        given = list(map(self.loop.history.setting, row.keys))
+        if instances := self.loop.settings.instances:
+            given.append(instances.by_name[row.instance or ""])
+        return tuple(given) if len(given) > 1 else given[0]
 
     def tell(self, row: Record, answer: Any) -> None:
         self.loop.tell(row.number, answer)
@@ -64,13 +67,16 @@ class Objective:
 
 
 def run_function(objective: Objective, workers: Workers, study: object, progress: bool) -> Summary:
-    """Drive a Python function, and warn of what its caller should know."""
+    """Drive a Python function, close the study, and warn of what its caller should know."""
     loop = objective.loop
-    with reporting_interrupt(lambda: loop.result, study), progress_line(loop.__str__, progress):
+    with (
+        contextlib.closing(loop),
+        reporting_interrupt(lambda: loop.result, study),
+        progress_line(loop.__str__, progress),
+    ):
         if opening := loop.history.opening_warning():
             warner(UserWarning)(opening)
         drive(objective, workers)
-    loop.close()
     summary = loop.summary
     # A result that keeps its limits always has notes on them, which are no cause for alarm.
     is_routine = loop.settings.goal.limits and summary.within_limits

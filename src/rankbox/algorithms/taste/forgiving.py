@@ -66,7 +66,7 @@ class Forgiving(PairSearch):
     ) -> None:
         super().__init__(shape, opening, rng)
         self._start = opening[0]
-        self._taste = self._blank = Taste(shape, judge, memory_for(shape), hints)
+        self._taste = Taste(shape, judge, memory_for(shape), hints)
         self._probes = Probes(shape)
         self._rests: dict[frozenset[bytes], tuple[float, float]] = {}
         """For a pair that had no answer: the turn at which its rest began, and how long that is."""
@@ -114,7 +114,7 @@ class Forgiving(PairSearch):
         return self._favourite
 
     def settled(self) -> Floats:
-        return settled_by(self._taste, self._blank, self.favourite(), self.shape, self._rng())
+        return settled_by(self._taste, self.favourite(), self.shape, self._rng())
 
     @property
     def is_exhausted(self) -> bool:

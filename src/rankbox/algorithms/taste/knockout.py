@@ -31,8 +31,7 @@ class Knockout(PairSearch):
         super().__init__(shape, opening, rng)
         self._champion = opening[0]
         self._out: set[bytes] = set()
-        self._blank = Taste(shape, EXACT, _MEMORY, hints) if shape.n <= MAX_MODELLED else None
-        self._taste = self._blank
+        self._taste = Taste(shape, EXACT, _MEMORY, hints) if shape.n <= MAX_MODELLED else None
         self._sweep = Sweep(shape)
         self._scan = Scan(shape)
         self._has_skipped = False
@@ -65,10 +64,9 @@ class Knockout(PairSearch):
         if self.is_exhausted:
             return np.ones(self.shape.n)
         tried = self._sweep.tried(self._champion, self._rng())
-        if not (self._taste and self._blank):
+        if not self._taste:
             return tried
-        shares = settled_by(self._taste, self._blank, self._champion, self.shape, self._rng())
-        return np.maximum(tried, shares)
+        return np.maximum(tried, settled_by(self._taste, self._champion, self.shape, self._rng()))
 
     @property
     def is_exhausted(self) -> bool:

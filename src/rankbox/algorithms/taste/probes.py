@@ -60,8 +60,9 @@ class Probes:
             is_confirmed = sign and np.array_equal(self._surprise, (loser, winner))
             self._surprise = None
             return after.with_pair(*choices) if is_confirmed else after
-        chance, _, _ = taste.judge.lesson(*taste.gains(loser, winner[None]), 1)
-        if sign and chance < _SURPRISE and self._is_due(taste, turn):
+        if not (sign and self._is_due(taste, turn)):
+            return after
+        if taste.judge.lesson(*taste.gains(loser, winner[None]), 1)[0] < _SURPRISE:
             self._surprise = loser, winner
         return after
 

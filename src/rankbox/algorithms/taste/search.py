@@ -96,12 +96,12 @@ def compose(
     return sides[0], sides[1]
 
 
-def settled_by(taste: Taste, blank: Taste, x: Codes, shape: Shape, rng: Rng) -> Floats:
-    """Doubt is what the best change to a choice is still expected to gain, and was at first."""
+def settled_by(taste: Taste, x: Codes, shape: Shape, rng: Rng) -> Floats:
+    """Doubt is what the best change to a choice is still expected to gain."""
     rows = neighbours(shape, x, shape.allows, rng)
     now, at_first = (
         ((rows != x) * expected_gain(*own.gains(x, rows))[:, None]).max(axis=0, initial=0)
-        for own in (taste, blank)
+        for own in (taste, taste.blank())
     )
     shares: Floats = np.clip(1 - now / np.maximum(at_first, 1e-12), 0, 1)
     return shares

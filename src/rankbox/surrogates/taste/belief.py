@@ -40,7 +40,7 @@ class Taste:
 
     def __init__(self, shape: Shape, judge: Judge, memory: int, hints: Sequence[Hint] = ()) -> None:
         self.judge = self._expected_judge = judge
-        self._memory, self._until_fit = memory, 1
+        self._shape, self._hints, self._memory, self._until_fit = shape, hints, memory, 1
         self._answers: tuple[Answer, ...] = ()
         self._sites: Floats = np.zeros((0, 2))
         """For each answer a precision, and that times a mean."""
@@ -73,6 +73,10 @@ class Taste:
         mean, variance, direction = self._foreseen(Answer(a, b, 0))
         chance, slope, _ = self.judge.lesson(mean, variance, 1)
         return self._narrowed(direction, chance / (1 - chance) * slope**2)
+
+    def blank(self) -> "Taste":
+        """The belief before any answer."""
+        return Taste(self._shape, self._expected_judge, self._memory, self._hints)
 
     def settled(self) -> "Taste":
         """Fitted until that changes little."""
