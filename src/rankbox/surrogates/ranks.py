@@ -130,8 +130,12 @@ class RankModel:
         for each in self._hypotheses:
             site = each.sites[near[0]] if len(near) else signs.FIRST_SITE
             each.sites = np.insert(each.sites, place, site, 0)
-        new = zip(points, (row, self.hints.of(row[None])[0], group, ties_below), strict=True)
-        self._points = _Points(*(np.insert(old, place, own, 0) for old, own in new))
+        self._points = _Points(
+            np.insert(points.rows, place, row, 0),
+            np.insert(points.hinted, place, self.hints.of(row[None])[0], 0),
+            np.insert(points.groups, place, group),
+            np.insert(points.is_level, place, ties_below),
+        )
         self._unfitted += 1
 
     def remove(self, place: int) -> None:
