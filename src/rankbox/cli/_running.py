@@ -147,6 +147,8 @@ def instances_from(options: dict[str, Any]) -> dict[str, list[str]]:
     """Those of the two options that are given, as lists. Raises ValueError."""
     from rankbox.commands.instance_list import read_instances
 
+    if options["test_instances"] is not None and options["instances"] is None:
+        raise click.UsageError("--test-instances are for the verdict; the search needs --instances")
     given = (name for name in ("instances", "test_instances") if options[name] is not None)
     return {name: read_instances(options[name], say) for name in given}
 

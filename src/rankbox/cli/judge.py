@@ -134,16 +134,12 @@ def _check(
     has_page_options: bool,
     search: dict[str, Any],
 ) -> None:
-    has_instances = search["instances"] is not None
     faults = {
         "--port and --no-browser go with --web": has_page_options and not web,
         "--by takes the place of a person, so it goes without --web": by is not None and web,
         "--by needs a script": by is not None and not by.strip(),
         "--by compares a command's outputs; give that after --": by is not None and not words,
         "--batch goes with --by; a person gets one question at a time": search["batch"] and not by,
-        "--test-instances are for the verdict; the search needs --instances": (
-            search["test_instances"] is not None and not has_instances
-        ),
         "--test-instances are for the verdict, so they go without --no-verdict": (
             search["test_instances"] is not None and search["verdict"] is False
         ),
@@ -188,7 +184,7 @@ def _ask_a_script(study: "JudgedStudy", script: str, timeout: float | None, work
     program = Program(study, script, timeout, say, None if sys.stderr.isatty() else say)
     with cancelled_by_signals(program.site.cancel), progress_line(study.loop.__str__):
         program.run(workers)
-    if failures := "\n".join(blame.of_questions(study.loop.history)):
+    if failures := "\n".join(map(str, blame.of_questions(study.loop.history))):
         say(f"\nWhat has failed:\n{failures}")
     return study.loop.has_ended
 

@@ -116,16 +116,14 @@ def command(
     direction = direction_of_score(minimize, maximize, bool(lower or higher), timed)
     if not words:
         raise click.UsageError("give the command after --, with {} where the switches go")
-    if search["test_instances"] is not None and search["instances"] is None:
-        raise click.UsageError("--test-instances are for the verdict; the search needs --instances")
     running, setup = Running.taken_from(search), setup_from(search)
     reader = running.needed_reader(timed and not search["limits"])
     running.refuse_the_unmeasurable([*lower, *higher])  # Before the study's file is made.
     if running.dry_run:
         study, search["finish"] = None, False
     with failed_job(), wrong_use():
-        template = Template(words, read_space(space), setup, search["instances"] is not None)
         search |= instances_from(search)
+        template = Template(words, read_space(space), setup, search["instances"] is not None)
         tuning = Tuning(
             template, direction, timed=timed, read_with=running.reader.options(),
             minimize=lower, maximize=higher, path=study, say=say,
@@ -193,7 +191,7 @@ def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None
             say(remark)
     for note in tuning.closing_notes():
         say(f"\n{note}")
-    if failures := "\n".join(blame.failures(history)):
+    if failures := "\n".join(map(str, blame.failures(history))):
         say(f"\nTrials that failed:\n{failures}")
     if tuning.first_failure:
         say(f"\nThe first trial that failed:\n{tuning.first_failure}")

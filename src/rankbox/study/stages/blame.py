@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,7 +85,21 @@ class Unsteady:
         )
 
 
-def failures(history: Trials, what: str = "trials") -> Iterator[str]:
+class Paragraph(NamedTuple):
+    kind: Literal["cause", "words", "companion"]
+    """A cause is followed by the words of what has failed, and by the choices that go with it."""
+    text: str
+    trials: int | None = None
+
+    def __str__(self) -> str:
+        """For a terminal."""
+        if self.kind == "cause":
+            return self.text if self.trials is None else f"{self.trials:6,} {self.text}"
+        mark = "> " if self.kind == "words" else ""
+        return "\n".join(f"{'':9}{mark}{line}" for line in self.text.split("\n"))
+
+
+def failures(history: Trials, what: str = "trials") -> Iterator[Paragraph]:
     """A line for each cause, the commonest first, and below it the choices that go with it."""
     broken = history.broken_instances()
     telling = [row for row in history.rows if row.instance not in broken]
@@ -93,10 +107,10 @@ def failures(history: Trials, what: str = "trials") -> Iterator[str]:
     for name, count in sorted(causes.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CAUSES]:
         rows = [row for row in telling if row.score is not None or cause(row) == name]
         yield from _with_words(count, next(row for row in rows if row.score is None))
-        yield from (f"{'':9}{line} {what}" for line in _companions(history, rows))
+        yield from (Paragraph("companion", f"{line} {what}") for line in _companions(history, rows))
 
 
-def of_questions(trials: Trials) -> Iterator[str]:
+def of_questions(trials: Trials) -> Iterator[Paragraph]:
     """The same for a judged study: first for the outputs, and then for the judge itself."""
     sides = Trials(trials.space, replace(trials.about, answers=SCORES), trials.goal)
     # After the last failure the command may have been mended, and what worked then clears nothing.
@@ -108,15 +122,16 @@ def of_questions(trials: Trials) -> Iterator[str]:
         sides.remember(replace(made, state="failed", score=None, cause=fault) if fault else made)
     yield from failures(sides, "outputs")
     if broken := sides.broken_instances():
-        yield sentence(Note(Kind.BROKEN_INSTANCES, names=broken), trials.about)
+        yield Paragraph("cause", sentence(Note(Kind.BROKEN_INSTANCES, names=broken), trials.about))
     unread = [row for row in trials.rows if row.cause]
     for name, count in Counter(map(cause, unread)).most_common(_MOST_CAUSES):
         yield from _with_words(count, next(row for row in unread if cause(row) == name))
 
 
-def _with_words(count: int, row: Record) -> Iterator[str]:
-    yield f"{count:6,} {cause(row)}"
-    yield from (f"{'':9}> {line}" for line in (row.cause or "").splitlines()[1:])
+def _with_words(count: int, row: Record) -> Iterator[Paragraph]:
+    yield Paragraph("cause", cause(row), count)
+    if words := (row.cause or "").splitlines()[1:]:
+        yield Paragraph("words", "\n".join(words))
 
 
 def _companions(history: Trials, rows: list[Record]) -> Iterator[str]:
