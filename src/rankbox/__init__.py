@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from rankbox.lab.audit import Verdict, audit
     from rankbox.model import ModelViolation, algorithm
     from rankbox.model.oracle import AllEvaluationsFailed
+    from rankbox.spaces.compounds.arrangement import Order, Subset
+    from rankbox.spaces.compounds.shares import Shares
     from rankbox.spaces.ranges import Integer, Real, When
     from rankbox.storage.store import StudyError, read_study
     from rankbox.study.ask_tell import Study, Trial
@@ -22,10 +24,13 @@ __all__ = [
     "Gain",
     "Integer",
     "ModelViolation",
+    "Order",
     "Real",
     "Result",
+    "Shares",
     "Study",
     "StudyError",
+    "Subset",
     "Trial",
     "Verdict",
     "When",
@@ -51,10 +56,13 @@ _HOMES = {
     "Gain": "study.result",
     "Integer": "spaces.ranges",
     "ModelViolation": "model",
+    "Order": "spaces.compounds.arrangement",
     "Real": "spaces.ranges",
     "Result": "study.result",
+    "Shares": "spaces.compounds.shares",
     "Study": "study.ask_tell",
     "StudyError": "storage.store",
+    "Subset": "spaces.compounds.arrangement",
     "Trial": "study.ask_tell",
     "Verdict": "lab.audit",
     "When": "spaces.ranges",

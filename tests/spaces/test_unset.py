@@ -14,8 +14,7 @@ from rankbox.spaces.files import read_space
 from rankbox.spaces.given import as_space
 from rankbox.storage.keys import codes_of, key_of
 from rankbox.storage.revisions import stored_space
-from rankbox.surrogates.encoding import Encoding
-from rankbox.surrogates.taste.waves import Waves
+from rankbox.surrogates.encoding import Encoding, waves_of
 
 KINDS = {
     "values = [8, 2, 4]": 8,
@@ -63,7 +62,7 @@ def test_a_study_with_it_survives_export_and_add(cli, kind, value):
     assert "x = (unset)" in cli("status", "s.db").stdout
 
 
-@pytest.mark.parametrize("model", [Encoding, Waves])
+@pytest.mark.parametrize("model", [Encoding, lambda shape: waves_of(shape).of])
 @pytest.mark.parametrize("size", [6, 100])
 def test_the_models_put_none_no_nearer_to_one_end_than_to_the_other(model, size):
     space = as_space({"x": [*range(size, 3, -1), None, 3, 2, 1]})

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from rankbox.model.shape import Shape
+from rankbox.surrogates.encoding import waves_of
 from rankbox.surrogates.taste import scales
 from rankbox.surrogates.taste.belief import Taste
 from rankbox.surrogates.taste.columns import Answer
 from rankbox.surrogates.taste.judge import FALLIBLE, OVER_INPUTS, Judge
 from rankbox.surrogates.taste.questions import Changes, build_challenger, build_pair, expected_gain
-from rankbox.surrogates.taste.waves import Waves
 
 PERSON = Judge(blur=0.5, slips=0.05)
 
@@ -151,7 +151,7 @@ def test_any_answers_leave_a_belief_that_agrees_with_itself(kinds, random):
 
 @pytest.mark.parametrize("size", [2, 3, 7, 33])
 def test_unordered_values_are_all_one_apart(size):
-    places = Waves(Shape(1, size))(np.arange(size)[:, None])
+    places = waves_of(Shape(1, size)).of(np.arange(size)[:, None])
     distances = np.linalg.norm(places[:, None] - places, axis=2)
     assert distances == pytest.approx(1 - np.eye(size))
 

@@ -153,7 +153,7 @@ class _Marked:
         yield self._number.sub(self._literal_of, text[done:])
 
     def _refuse_unsafe(self, number: str, quote: str | None) -> None:
-        name, (text, _, _) = self._places[number]
+        name, (text, *_) = self._places[number]
         faults = {
             "has a line break or a control character": _BREAKS_A_LINE.search(text),
             "ends with a backslash": text.endswith("\\"),
@@ -177,7 +177,8 @@ class _Marked:
         return self._places[number[0]][1].text
 
     def _literal_of(self, number: re.Match[str]) -> str:
-        return literal(self._places[number[0]][1].value)
+        colon = " =" if self._file.syntax is syntaxes.TOML else ":"
+        return literal(self._places[number[0]][1].value, colon)
 
 
 def _is_present(place: Place) -> bool:

@@ -24,6 +24,8 @@ class Place(NamedTuple):
     value: object
     """For a file that tells numbers from texts. None for a choice that is unset."""
     is_active: bool = True
+    items: Sequence[str] | None = None
+    """Of a compound with no join. Each is a word of its own."""
 
     @classmethod
     def of_text(cls, text: str) -> Self:
@@ -74,13 +76,26 @@ class Places:
                 continue
             others = Place.of_text(shlex.join(self.arguments or ())) if is_script(word) else None
             others = Place.of_text(PLACE) if has_own_word else others or self.others
-            if is_script(word) or all(own.value is not None for own in self._in(word, others)):
-                line.append(self.filled(word, lambda name, place: place.text, others))
+            if is_script(word):
+                line.append(self.filled(word, _in_a_script, others))
+            elif all(own.value is not None for own in self._in(word, others)):
+                for places in self._for_each_item(word):
+                    line.append(places.filled(word, lambda name, place: place.text, others))
         return line
+
+    def _for_each_item(self, word: str) -> Sequence[Self]:
+        """An argument that names a compound with no join stands once for each of its items."""
+        for name in names_in(word):
+            if (place := self.by_name.get(name)) and place.items is not None:
+                each = ({**self.by_name, name: Place.of_text(item)} for item in place.items)
+                return [dataclasses.replace(self, by_name=own) for own in each]
+        return [self]
 
     def in_script(self, script: str) -> str:
         def quoted(name: str, place: Place) -> str:
-            return place.text if name == OTHERS or place.value is None else shlex.quote(place.text)
+            if name == OTHERS or place.value is None:
+                return place.text
+            return shlex.join([place.text] if place.items is None else place.items)
 
         return self.filled(script, quoted, Place.of_text(shlex.join(self.arguments or ())))
 
@@ -103,3 +118,7 @@ class Places:
         if name == OTHERS:
             return None if self.arguments is None else others
         return self.by_name.get(name)
+
+
+def _in_a_script(name: str, place: Place) -> str:
+    return place.text if place.items is None else shlex.join(place.items)

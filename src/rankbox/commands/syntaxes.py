@@ -66,9 +66,10 @@ def _yaml_texts(text: str) -> Iterator[Text]:
 
 
 JSON = Syntax("JSON", json.loads, _json_texts)
+TOML = Syntax("TOML", tomllib.loads, _toml_texts)
 BY_SUFFIX = {
     ".json": JSON,
-    ".toml": Syntax("TOML", tomllib.loads, _toml_texts),
+    ".toml": TOML,
     **dict.fromkeys((".yaml", ".yml"), Syntax("YAML", _parse_yaml, _yaml_texts)),
 }
 

@@ -92,18 +92,15 @@ class Template:
         return f"{file.name} with {changes_in_words(self.space, setting, own) or 'the defaults'}"
 
     def _values(self, name: str) -> Iterator[Place]:
-        """Of a range, the ends stand for all."""
         choice = self._choices[name]
-        values = choice.values
-        for value in values if isinstance(values, list) else [values[0], values[-1]]:
-            yield Place(self.space.text(name, value), value)
+        yield from (Place(self.space.text(name, value), value) for value in choice.samples)
         if choice.when is not None:
             yield Place("", "", is_active=False)
 
     def _place_the_others(self) -> None:
         """In a file, `{}` is a place only if some choice has no other."""
         space, files = self.space, self.setup.files
-        lost = [c.name for c in space.varied if c.name in self.others and len(c.values) > 1]
+        lost = [c.name for c in space.coded if c.name in self.others and c.count > 1]
         takers = [file for file in files if not file.syntax and OTHERS in names_in(file.text)]
         if OTHERS in names_in(*self._commands[1:]):
             space.check_arguments(self.others)
@@ -185,7 +182,7 @@ def places_of(
 
     def place(name: str) -> Place:
         value = setting.get(name, space.default(name))
-        return Place(space.text(name, value), value, name in setting)
+        return Place(space.text(name, value), value, name in setting, space.items(name, value))
 
     by_name: dict[str, Place | None] = dict.fromkeys(late) | {name: place(name) for name in named}
     return Places(by_name, space.arguments_of(setting, others), space.join is not None)

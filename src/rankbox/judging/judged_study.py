@@ -112,11 +112,11 @@ class JudgedStudy:
         return self.template.recipe(self.space.setting(x), instance)
 
     def rows(self, x: Codes) -> list[Row]:
-        """A row for each code of x."""
+        """A row for each choice that has codes."""
         setting = self.space.setting(x)
         return [
             self._row(name, setting[name]) if name in setting else Row(name, "(inactive)", None, "")
-            for name in (choice.name for choice in self.space.varied)
+            for name in self.space.spans
         ]
 
     def line_to_paste(self, x: Codes) -> str:

@@ -97,7 +97,8 @@ class View:
         if self._favourite[0] != (key := (self._turn(), favourite.tobytes())):
             study = self.session.study
             shares = study.stage.search.settled()
-            rows = zip(study.rows(favourite), shares.tolist(), strict=True)
+            by_choice = (float(shares[span].mean()) for span in study.space.spans.values())
+            rows = zip(study.rows(favourite), by_choice, strict=True)
             listed = [[row.title, row.shown, round(share, 2)] for row, share in rows]
             self._favourite = key, {"favourite": listed, "settled": round(shares.mean(), 2)}
         return self._favourite[1]

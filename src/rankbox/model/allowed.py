@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from rankbox.model.shape import Codes, Shape
+from rankbox.model.shape import Codes, Shape, Suspects
 
 _SECONDS = 3
 _DRAWS_BEFORE_LISTING = 2000
+_MENDINGS_AN_ITEM, _TRIES_A_MENDING = 100, 4
 
 
 class NoAllowedSetting(ValueError):
@@ -38,12 +39,47 @@ def find_allowed(
 
 def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Iterator[Codes]:
     yield from (shape.draw(rng) for _ in range(100))
+    if shape.compounds and shape.suspects:
+        mendings = _mendings(shape, shape.suspects, defaults, rng)
+        yield from itertools.islice(mendings, _MENDINGS_AN_ITEM * shape.n)
     drawn = near_corners(shape, rng, defaults)
     yield from itertools.islice(drawn, _DRAWS_BEFORE_LISTING)
     if shape.points > 2**20:
         yield from drawn
     for codes in np.ndindex(*shape.sizes.tolist()):
         yield np.array(codes, defaults.dtype)
+
+
+def _mendings(
+    shape: Shape, suspects: Suspects, codes: Codes, rng: "np.random.Generator"
+) -> Iterator[Codes]:
+    """Changes what a broken rule reads, as WalkSAT does (Selman et al. 1994).
+
+    No draw would hit on an order that has to keep a dozen precedences.
+    """
+
+    def changes(reads: list[int]) -> Iterator[Codes]:
+        span, kind = shape.kind_at(position := int(rng.choice(reads)))
+        fellows = [i for i in reads if i != position and span.start <= i < span.stop]
+        for other in rng.permutation(fellows)[:1] if not kind.is_absolute else ():
+            yield shape.moved(codes, position, int(codes[other]))
+        for code in rng.integers(shape.sizes[position], size=_TRIES_A_MENDING).tolist():
+            yield shape.moved(codes, position, code)
+        if kind.is_absolute or not codes[position]:
+            near = shape.neighbours(codes, rng, [(span, kind)])
+            yield from near[near[:, position] != codes[position]][:_TRIES_A_MENDING]
+
+    broken = suspects(codes)
+    yield codes
+    while broken and (reads := broken[rng.integers(len(broken))]):
+        found = []
+        for row in map(shape.canonical, changes(reads)):
+            if (row != codes).any():
+                found.append((row, suspects(row)))
+                if len(found[-1][1]) < len(broken):
+                    break
+        codes, broken = min(found, key=lambda own: len(own[1]), default=(codes, broken))
+        yield codes
 
 
 def near_corners(shape: Shape, rng: "np.random.Generator", *more: Codes) -> Iterator[Codes]:

@@ -24,12 +24,12 @@ def table(worths: Worths) -> Iterator[list[object]]:
     yield [*(_OF_CHOICES if study.named else _OF_SWITCHES), "basis", "caveat"]
     pairs = (_compared_pairs if study.is_judged else _tried_pairs)(study).tolist()
     found = {worth.position: worth for worth in worths.account.worths}
-    inactive = study.inactive(worths.best)
+    is_active = study.shape.active(worths.best)
     for position in dict.fromkeys([*found, *range(study.shape.n)]):
         worth = found.get(position) or Worth(position, 0, "cannot tell", Loss(None))
         name, code = study.names[position], worths.best[position]
         won, tied, lost = pairs[position]
-        best = study.value(position, code) if study.summary.best and name not in inactive else None
+        best = study.value(position, code) if study.summary.best and is_active[position] else None
         effect, low, high = worth.loss.figures()
         basis = _basis(worth.loss), worths.caveat(worth.loss)
         if study.named:

@@ -129,7 +129,7 @@ def exact_json(value: object) -> str:
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(exact_json, value))}]"
     if isinstance(value, dict):
-        entries = (f"{json.dumps(key)}: {exact_json(own)}" for key, own in value.items())
+        entries = (f"{json.dumps(str(key))}: {exact_json(own)}" for key, own in value.items())
         return f"{{{', '.join(entries)}}}"
     if isinstance(value, Decimal) and value.is_finite():
         return str(value)

@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -13,6 +14,7 @@ from rankbox.model.checks import FilePath
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.report.digits import score_text, shown
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.file_space import FileSpace
 from rankbox.spaces.space import NamedSpace
 from rankbox.spaces.terms import INACTIVE
@@ -41,9 +43,9 @@ class StudyView:
         has_values = "space" in self.about.space
         self.named = self.space if has_values and isinstance(self.space, NamedSpace) else None
         """None for a study of bits or of on/off switches."""
-        self.names: list[str] = self.about.space.get("names") or [
-            self.space.label(position) for position in range(self.shape.n)
-        ]
+        self.choice_names: list[str] = self.about.space.get("names") or self._labels()
+        self.names = self._labels() if self.shape.compounds else self.choice_names
+        """By position, so a compound has one for each item."""
         self._floats: dict[str, list[float]] = {}
 
     @functools.cached_property
@@ -53,9 +55,32 @@ class StudyView:
     @functools.cached_property
     def fixed(self) -> dict[str, Any]:
         """The choices that have a single value, and so no position."""
-        choices = self.named.choices if self.named else []
-        varied = set(self.names)
-        return {choice.name: choice.values[0] for choice in choices if choice.name not in varied}
+        named = self.named
+        fixed = [c for c in named.choices if c.name not in named.spans] if named else []
+        return {choice.name: choice.default_value for choice in fixed}
+
+    def values(self, codes: Codes) -> list[Any]:
+        """For the `choice_names`."""
+        if self.named and self.shape.compounds:
+            return [self.named.value(choice, codes) for choice in self.named.coded]
+        return [self.value(position, code) for position, code in enumerate(codes.tolist())]
+
+    def chips(self, own: Scored) -> Iterator[tuple[str, bool]]:
+        """Each choice with its value, and whether that is a change. Of bits, those that are on."""
+        changed, masked = set(self.summary.changes(own)), self.masked(own.codes).tolist()
+        has_values, switches = self.named or self._template, self.about.space.get("switches")
+        for index, name in enumerate(self.choice_names):
+            choice = self.named.coded[index] if self.named else None
+            span = (
+                self.named.spans[choice.name] if self.named and choice else slice(index, index + 1)
+            )
+            text = self.shown(span.start, masked[span.start])
+            if self.named and isinstance(choice, CompoundChoice) and masked[span.start] != INACTIVE:
+                text = choice.shown(self.named.value(choice, own.codes))
+            is_line = switches and len(switches[index]) > 2 and text != "(none)"
+            if has_values or masked[index]:
+                text = name if not has_values else text if is_line else f"{name} = {text}"
+                yield text, not changed.isdisjoint(range(span.start, span.stop))
 
     @property
     def difference_unit(self) -> str:
@@ -105,8 +130,16 @@ class StudyView:
 
     def changes(self, own: Scored) -> list[str]:
         return [
-            f"{self.names[i]} = {self.shown(i, own.codes[i])}" for i in self.summary.changes(own)
+            self.move(own.codes, i) or f"{self.names[i]} = {self.shown(i, own.codes[i])}"
+            for i in self.summary.changes(own)
         ]
+
+    def move(self, codes: Codes, position: int) -> str | None:
+        """An item beside its neighbour. None for a plain choice."""
+        return self.space.change(codes, position) if position >= self.shape.plain.n else None
+
+    def _labels(self) -> list[str]:
+        return list(map(self.space.label, range(self.shape.n)))
 
     @functools.cached_property
     def _template(self) -> Template | None:

@@ -1,5 +1,6 @@
 """A study's trials as CSV, with a column for each choice."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -33,18 +34,20 @@ class _Settings:
     def __init__(self, study: StudyView) -> None:
         self._study, self._revisions = study, study.contents.revisions()
         layouts = self._revisions.layouts if self._revisions.latest else []
-        self._now = [c.name for c in (*layouts[-1].varied, *layouts[-1].choices)] if layouts else []
+        self._now = [c.name for c in (*layouts[-1].coded, *layouts[-1].choices)] if layouts else []
         old = (c.name for layout in layouts for c in layout.choices if c.name not in self._now)
         self._removed = list(dict.fromkeys(old))
-        self.names = [*study.names, *study.fixed, *self._removed]
+        self.names = [*study.choice_names, *study.fixed, *self._removed]
 
     def cells(self, key: bytes, revision: int) -> list[object]:
         was = self._revisions.values(revision, key) if self._revisions.latest else {}
         if latest := self._revisions.latest_key(revision, key):
             cells = _values(self._study, codes_of(latest, self._study.space))
         else:
-            cells = [_cell(was[name]) if name in was else None for name in dict.fromkeys(self._now)]
-        return cells + [_cell(was[name]) if name in was else None for name in self._removed]
+            cells = [
+                _of_choice(was[name]) if name in was else None for name in dict.fromkeys(self._now)
+            ]
+        return cells + [_of_choice(was[name]) if name in was else None for name in self._removed]
 
 
 def _questions(study: StudyView, settings: _Settings) -> Iterator[list[object]]:
@@ -89,15 +92,20 @@ def _cause(text: str | None) -> str:
 
 
 def _values(study: StudyView, codes: Codes) -> list[object]:
-    varied = (study.value(position, code) for position, code in enumerate(codes.tolist()))
-    cells = [*zip(study.names, varied, strict=True), *study.fixed.items()]
+    cells = [*zip(study.choice_names, study.values(codes), strict=True), *study.fixed.items()]
     inactive = study.inactive(codes)
-    return [None if name in inactive else _cell(value) for name, value in cells]
+    return [None if name in inactive else _of_choice(value) for name, value in cells]
 
 
 def _header(before: list[str], names: list[str], after: list[str]) -> list[object]:
     """No two alike. Our own columns keep their names, so that scripts can rely on them."""
     return [*before, *distinct(names, [*before, *after]), *after]
+
+
+def _of_choice(value: Any) -> object:
+    """Only a compound's value is a tuple or a dict here, since a file has others as text."""
+    is_compound = type(value) in (tuple, dict)
+    return json.dumps(value, ensure_ascii=False) if is_compound else _cell(value)
 
 
 def _cell(value: Any) -> object:

@@ -70,6 +70,14 @@ class Worths:
         amount = loss.figures()[0]
         return float(WIDE.divide(amount, self._largest)) if amount and amount > 0 else 0
 
+    def instead(self, worth: Worth) -> str:
+        """The other value. An item's is told as its own is."""
+        study, position = self.study, worth.position
+        if study.shape.is_absolute[position]:
+            return study.shown(position, worth.other)
+        _, rows = study.shape.alternatives(self.best, study.summary.origin, position, [worth.other])
+        return study.space.change(rows[worth.other], position).partition(": ")[2]
+
     def corners(self, pair: Together) -> list[tuple[str, str, Loss | None]]:
         """The values of the two choices, and their loss. The result itself comes first."""
         others = {own.position: own.other for own in self.account.worths}

@@ -1,23 +1,27 @@
 """One named choice: its values in the order of their codes, and how a study file describes them."""
 
+import bisect
 import functools
 import itertools
 import math
 import numbers
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
-from rankbox.model.shape import MAX_VALUES
+from rankbox.model.shape import MAX_VALUES, Codes
 
 MAX_LISTED = 1_000_000
 """Values of one choice, unless they are a range."""
 
 _MOST_SHOWN = 8
+_NUMBER = (float, int, Decimal, numbers.Real)
+"""The abstract class is slow to test, so it comes last."""
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 _SET = re.compile(r"(?<=\{)(?:'[^']*+'|[^{}:'])++(?=\})")
 
@@ -34,6 +38,8 @@ class NamedChoice:
     """The condition under which it is active."""
     stored_codes: Sequence[int] = ()
     """What a study file has for each code, where that is another number."""
+    entries: Mapping[str, Any] = field(default_factory=dict)
+    """Of a compound: its kind's name and options, as files have them."""
 
     @classmethod
     def of(cls, name: str, listed: object) -> Self:
@@ -42,7 +48,7 @@ class NamedChoice:
         if isinstance(values, range):
             rising = values if values.step > 0 else values[::-1]
             return cls(name, rising, True, rising.index(values[0]))
-        _refuse_repeats(name, values)
+        refuse_repeats(name, values)
         if not all(map(_is_number, values)):
             return cls(name, values).with_none_apart()
         order = sorted(range(len(values)), key=values.__getitem__)
@@ -68,6 +74,66 @@ class NamedChoice:
     def set_values(self) -> Sequence[Any]:
         """Of a range that may be unset, the range itself. Otherwise the `values`."""
         return self.values
+
+    @property
+    def count(self) -> int:
+        """Of its values."""
+        return len(self.distinct_codes)
+
+    @property
+    def distinct_codes(self) -> Sequence[int]:
+        """One for each value."""
+        return range(len(self.values))
+
+    @property
+    def snap(self) -> Callable[[Codes], Codes] | None:
+        """Where codes share values, it gives the one of the `distinct_codes` for each."""
+        return None
+
+    @property
+    def finest(self) -> Fraction:
+        """No value of a range has more decimal places than this."""
+        return Fraction(1)
+
+    @property
+    def is_stored_as_number(self) -> bool:
+        """Whether a file holds its value, as its codes mean nothing elsewhere."""
+        return False
+
+    @property
+    def parts(self) -> Sequence["NamedChoice"]:
+        """A choice for each of its positions in the codes."""
+        return [self]
+
+    @property
+    def samples(self) -> Sequence[Any]:
+        """If these can be written into a command or a file, all its values can."""
+        return self.values if isinstance(self.values, list) else [self.values[0], self.values[-1]]
+
+    @property
+    def default_value(self) -> Any:
+        return self.value([part.default for part in self.parts])
+
+    def value(self, codes: Sequence[int]) -> Any:
+        """From the codes of its parts."""
+        return self.values[codes[0]]
+
+    def codes(self, value: Any) -> list[int]:
+        """Those of its parts, or a ValueError."""
+        return [self.code(value)]
+
+    def nearest_codes(self, value: Any) -> list[int]:
+        """The same for a value of a related choice. A number that it lacks is its nearest one."""
+        values, first = self.values, int(self.has_unset)
+        # A file has a listed fraction as text. A range has only numbers.
+        listed = values[first:] if isinstance(values, list) else ()
+        if not (self.ordered and is_finite(value) and all(map(is_finite, listed))):
+            return self.codes(value)
+        above = bisect.bisect_left(values, value, first, len(values) - 1)
+        return [min(above, max(above - 1, first), key=lambda code: abs(values[code] - value))]
+
+    def with_default(self, value: Any) -> Self:
+        return replace(self, default=self.code(value))
 
     @property
     def stored_values(self) -> Sequence[Any]:
@@ -124,6 +190,15 @@ def plain(value: Any) -> Any:
     return _text(value)
 
 
+def is_finite(value: Any) -> bool:
+    """Whether it is a number within the range of floats."""
+    is_number = isinstance(value, _NUMBER) and not isinstance(value, bool)
+    try:
+        return is_number and math.isfinite(value)
+    except OverflowError:
+        return False
+
+
 def _shown(value: object) -> str:
     return repr(value.item() if isinstance(value, np.generic) else value)
 
@@ -158,7 +233,7 @@ def _as_sequence(name: str, listed: Any) -> Sequence[Any]:
     return values
 
 
-def _refuse_repeats(name: str, values: Sequence[Any]) -> None:
+def refuse_repeats(name: str, values: Sequence[Any]) -> None:
     alike: dict[object, list[Any]] = {}
     for value in values:
         try:

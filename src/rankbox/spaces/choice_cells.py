@@ -1,17 +1,22 @@
 """A choice's code from a table's cell, which holds the value as `export` or a person writes it."""
 
+import ast
+import contextlib
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.choice import NamedChoice, is_finite
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.file_space import UNSET
 from rankbox.spaces.numerals import Numerals, doubt
-from rankbox.spaces.scales import Reals, Scale, TooManyValues, is_finite, unrounded
+from rankbox.spaces.scales import Reals, Scale, TooManyValues, unrounded
 from rankbox.spaces.score_cells import is_blank
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.spaces.tables import unmarked
+from rankbox.spaces.text import shortened
 
 YES, NO = ("true", "yes", "on"), ("false", "no", "off")
 _UNSET = ("None", "", "unset", UNSET)
@@ -37,7 +42,7 @@ class ChoiceCells:
         """`texts` are a switch's, for on and for off."""
         self.choice = choice
         self.position = position
-        """In the codes. A choice of a single value has none."""
+        """Its first one in the codes. A choice of a single value has none."""
         listed = choice.values if isinstance(choice.values, list) else []
         self.is_numeric = not any(isinstance(value, str) for value in listed)
         spellings = [(str(value), code) for code, value in enumerate(listed)]
@@ -60,11 +65,11 @@ class ChoiceCells:
         self._indexes = [(key, _index(spellings, key)) for key in (_exact, _loose) if spellings]
         self._has_numbers = any(map(is_finite, listed)) if listed else choice.ordered
 
-    def code(self, cell: str, numerals: Numerals) -> int:
+    def codes(self, cell: str, numerals: Numerals) -> list[int]:
         if (code := self._spelled(cell)) is not None:
-            return code
+            return [code]
         try:
-            return self.choice.code(self._number(cell, numerals))
+            return self.choice.codes(self._number(cell, numerals))
         except TooManyValues as error:
             raise ValueError(f"is one too many: {error}") from None
 
@@ -112,20 +117,51 @@ class ChoiceCells:
         return True
 
 
+class CompoundCells(ChoiceCells):
+    """A cell holds JSON, or the same as Python prints it."""
+
+    def __init__(self, choice: NamedChoice, position: int | None) -> None:
+        self.choice, self.position, self.is_numeric = choice, position, False
+
+    def codes(self, cell: str, numerals: Numerals) -> list[int]:
+        value = self.value(cell, numerals)
+        try:
+            return self.choice.codes(value)
+        except ValueError as error:
+            raise NoValue(f"is none of its values: {error}") from None
+
+    def value(self, cell: str, numerals: Numerals) -> Any:
+        for parse in (json.loads, ast.literal_eval):
+            with contextlib.suppress(
+                ValueError, SyntaxError, TypeError, RecursionError, MemoryError
+            ):
+                value = parse(unmarked(cell).strip())
+                if isinstance(value, list | tuple | dict):
+                    return json.loads(json.dumps(value))
+        example = shortened(json.dumps(self.choice.default_value, ensure_ascii=False))
+        problem = f"is no list or table in JSON; write it as in {example}"
+        raise (NoValue if is_blank(unmarked(cell)) else ValueError)(problem)
+
+
 def choice_cells(space: Space, about: Mapping[str, Any]) -> list[ChoiceCells]:
     """One for each choice, in the order of `export`. A switch or a bit is 0 or 1."""
     names = about.get("names") or map(space.label, range(space.shape.n))
     columns = []
-    for position, name in enumerate(names):
-        texts = about["switches"][position] if "switches" in about else []
+    for index, name in enumerate(names):
+        texts = about["switches"][index] if "switches" in about else []
         if isinstance(space, NamedSpace) and len(texts) != 2:
-            columns.append(ChoiceCells(space.varied[position], position))
+            columns.append(_cells(space.coded[index], space))
         else:
-            columns.append(ChoiceCells(NamedChoice(name, range(2)), position, texts))
+            columns.append(ChoiceCells(NamedChoice(name, range(2)), index, texts))
     if isinstance(space, NamedSpace):
-        varied = set(space.varied)
-        columns += [ChoiceCells(choice, None) for choice in space.choices if choice not in varied]
+        columns += [_cells(own, space) for own in space.choices if own.name not in space.spans]
     return columns
+
+
+def _cells(choice: NamedChoice, space: NamedSpace) -> ChoiceCells:
+    span = space.spans.get(choice.name)
+    kind = CompoundCells if isinstance(choice, CompoundChoice) else ChoiceCells
+    return kind(choice, span.start if span else None)
 
 
 def _index(spellings: list[tuple[str, int]], key: Callable[[str], str]) -> dict[str, set[int]]:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
 from rankbox.spaces.choice import NamedChoice, plain
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.expressions import Expressions
-from rankbox.spaces.scales import LogIntegers, Reals
+from rankbox.spaces.scales import Reals
 from rankbox.spaces.terms import INACTIVE, Compute, truth
 from rankbox.spaces.text import quoted
 
@@ -46,32 +47,37 @@ class _Condition:
 
 
 class Activity:
-    """A state has a code or INACTIVE for each of `choices`. Those with a single value come last."""
+    """A state has a code or INACTIVE for each part of `choices`. Those with one value come last."""
 
     def __init__(self, choices: Sequence[NamedChoice]) -> None:
-        self.choices = choices
+        self.choices, expressions = choices, Expressions(choices)
+        self.spans = expressions.spans
+        self._owners = [choice for choice in choices for _ in choice.parts]
+        self._resting = [part.default for choice in choices for part in choice.parts]
         self._of: dict[int, _Condition] = {}
-        expressions, by_text = Expressions(choices), dict[str, _Condition]()
-        for place, choice in enumerate(choices):
+        """By the first place of a choice, which stands for it here."""
+        by_text: dict[str, _Condition] = {}
+        for choice in choices:
             if choice.when is not None:
                 if choice.when not in by_text:
                     by_text[choice.when] = self._parsed(choice.name, choice.when, expressions)
-                self._of[place] = by_text[choice.when]
-                self._of[place].governs.append(place)
+                span = self.spans[choice.name]
+                self._of[span.start] = by_text[choice.when]
+                self._of[span.start].governs += range(span.start, span.stop)
         self._order = self._parents_first()
-        self.turns = {choices[place].name: turn for turn, place in enumerate(self._order)}
+        self.turns = {self._owners[place].name: turn for turn, place in enumerate(self._order)}
         """By name. A choice comes after all that its condition reads."""
         self._conditions = list(dict.fromkeys(self._of[p] for p in self._order if p in self._of))
         # A code of a real number may yet be assigned another value.
         self._on_reals = [
             condition
             for condition in self._conditions
-            if any(isinstance(choices[place].set_values, Reals) for place in condition.reads)
+            if any(isinstance(self._owners[place].set_values, Reals) for place in condition.reads)
         ]
         self._steps = 0
 
     def state(self, codes: Codes) -> list[int]:
-        state: list[int] = codes.tolist() + [0] * (len(self.choices) - len(codes))
+        state: list[int] = codes.tolist() + self._resting[len(codes) :]
         self._forget_reals()
         for condition in self._conditions:
             if not condition.holds(tuple([state[place] for place in condition.reads])):
@@ -83,8 +89,8 @@ class Activity:
         count, n = rows.shape
         if count == 1:
             return np.array([[code != INACTIVE for code in self.state(rows[0])[:n]]])
-        columns = np.zeros((len(self.choices), count), np.int64)
-        columns[:n] = rows.T
+        columns = np.empty((len(self._resting), count), np.int64)
+        columns[:n], columns[n:] = rows.T, np.reshape(self._resting[n:], (-1, 1))
         self._forget_reals()
         for condition in self._conditions:
             read = zip(*columns[condition.reads].tolist(), strict=True)
@@ -103,25 +109,21 @@ class Activity:
         """Groups that no open condition links multiply. In each, the first choice is tried out."""
         total = 1
         for first, *rest in self._groups(places):
-            condition = self._of.get(first)
-            codes: Sequence[int] = _distinct(self.choices[first])
+            condition, choice = self._of.get(first), self._owners[first]
+            codes, count = choice.distinct_codes, choice.count
             if condition and not condition.holds(tuple(decided[p] for p in condition.reads)):
-                codes = [INACTIVE]
-            if not rest:
-                total *= len(codes)
-            elif len(codes) * len(rest) > self._steps or depth == _DEEPEST_COUNT:
-                total *= len(codes) * math.prod(len(_distinct(self.choices[p])) for p in rest)
+                codes, count = [INACTIVE], 1
+            is_too_much = count * len(rest) > self._steps or depth == _DEEPEST_COUNT
+            if not rest or is_too_much or isinstance(choice, CompoundChoice):
+                total *= count * math.prod(self._owners[place].count for place in rest)
             else:
-                self._steps -= len(codes) * len(rest)
-                cases = (decided | {first: self._code(first, code)} for code in codes)
-                total *= sum(self._count(rest, case, depth + 1) for case in cases)
+                self._steps -= count * len(rest)
+                total *= sum(self._count(rest, decided | {first: own}, depth + 1) for own in codes)
         return total
 
-    def _code(self, place: int, code: int) -> int:
-        choice = self.choices[place]
-        if not isinstance(values := choice.set_values, LogIntegers) or code == INACTIVE:
-            return code
-        return choice.code(code if code >= values.low else None)
+    def _parents(self, place: int) -> list[int]:
+        reads = self._of[place].reads if place in self._of else ()
+        return list(dict.fromkeys(self.spans[self._owners[own].name].start for own in reads))
 
     def _groups(self, places: list[int]) -> list[list[int]]:
         leaders = {place: place for place in places}
@@ -133,7 +135,7 @@ class Activity:
             return place
 
         for place in places:
-            for parent in self._of[place].reads if place in self._of else ():
+            for parent in self._parents(place):
                 if parent in leaders:
                     leaders[leader(place)] = leader(parent)
         groups: dict[int, list[int]] = {}
@@ -148,28 +150,21 @@ class Activity:
     def _parsed(self, name: str, text: str, expressions: Expressions) -> _Condition:
         try:
             compute, reads = expressions.parsed(text)
-            for place in reads:
-                _check_readable(self.choices[place])
+            for choice in dict.fromkeys(self._owners[place] for place in reads):
+                _check_readable(choice)
         except ValueError as error:
             cause = f"the condition {quoted(text)} of {name}: {error}"
             raise BadCondition(name, cause) from None
         return _Condition(compute, reads)
 
     def _parents_first(self) -> list[int]:
-        parents = {p: self._of[p].reads if p in self._of else [] for p in range(len(self.choices))}
+        parents = {span.start: self._parents(span.start) for span in self.spans.values()}
         try:
             return list(graphlib.TopologicalSorter(parents).static_order())
         except graphlib.CycleError as error:
-            names = [self.choices[place].name for place in reversed(error.args[1])]
+            names = [self._owners[place].name for place in reversed(error.args[1])]
             cycle = f"{names[0]} depends on " + ", which depends on ".join(names[1:])
             raise BadCondition(names[0], f"the conditions form a cycle: {cycle}") from None
-
-
-def _distinct(choice: NamedChoice) -> range:
-    """An entry for each value: its code, or itself where codes share values."""
-    if isinstance(values := choice.set_values, LogIntegers):
-        return range(values.low - choice.has_unset, values.high + 1)
-    return range(len(choice.values))
 
 
 def _check_readable(choice: NamedChoice) -> None:

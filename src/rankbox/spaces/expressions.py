@@ -7,16 +7,17 @@ One that is unset equals None, and is unknown in arithmetic and in an order.
 
 import ast
 import functools
+import itertools
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from rankbox.model import checks
 from rankbox.spaces import rule_syntax
 from rankbox.spaces.choice import NamedChoice, plain
-from rankbox.spaces.scales import Decimals, Reals, exact
+from rankbox.spaces.compounds.compound import CompoundChoice
+from rankbox.spaces.scales import exact
 from rankbox.spaces.terms import (
     COMPARISONS,
     INACTIVE,
@@ -30,41 +31,62 @@ from rankbox.spaces.terms import (
 )
 
 _LIST = (ast.List, ast.Tuple, ast.Set)
-_FLOAT_PLACES = 17
-"""The most digits that Python prints of a float."""
 _TRUTH = {"true": True, "false": False}
 _COMPARISONS = COMPARISONS | {
     ast.In: lambda a, b: _is_among(a, b),
     ast.NotIn: lambda a, b: _negated(_is_among(a, b)),
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {"min": min, "max": max, "abs": abs}
+_READINGS = {"before": "before({}, 'a', 'b')", "in": "'a' in {}", "len": "len({})", "[]": "{}['a']"}
 
 
 class Expressions:
-    """What it parses is computed from a state, which has a code or INACTIVE for each choice."""
+    """What it parses is computed from a state, which has a code or INACTIVE for each part."""
 
     def __init__(self, choices: Sequence[NamedChoice]) -> None:
         # Python's parser normalizes names, so that a micro sign becomes a mu.
         self._choices = {unicodedata.normalize("NFKC", c.name): c for c in choices}
-        self._places = {choice.name: place for place, choice in enumerate(choices)}
+        ends = itertools.pairwise([0, *itertools.accumulate(len(c.parts) for c in choices)])
+        self.spans = {c.name: slice(*own) for c, own in zip(choices, ends, strict=True)}
+        """Each choice's places in a state."""
         self._named = functools.cache(self._choice_term)
         self._read: set[int] = set()
 
     def parsed(self, text: str) -> tuple[Compute, list[int]]:
-        """With the places of the choices that it reads. A ValueError gives the cause."""
-        self._read = set()
+        """With the places that it reads. A ValueError gives the cause."""
         try:
-            return self._term(rule_syntax.parse(text), 0).compute, sorted(self._read)
+            return self._of_tree(rule_syntax.parse(text))
         except ValueError as error:
             raise ValueError(f"{error}{rule_syntax.hint_on_names(text, self._choices)}") from None
+
+    def conjuncts(self, text: str) -> list[tuple[Compute, list[int]]]:
+        """The same for each operand of its outermost `and`. It must have been `parsed`."""
+        match tree := rule_syntax.parse(text):
+            case ast.BoolOp(ast.And(), operands):
+                return list(map(self._of_tree, operands))
+        return [self._of_tree(tree)]
+
+    def _of_tree(self, tree: ast.expr) -> tuple[Compute, list[int]]:
+        self._read = set()
+        return self._term(tree, 0).compute, sorted(self._read)
 
     def _term(self, node: ast.expr, depth: int) -> Term:
         if depth > rule_syntax.MAX_NESTING:
             raise ValueError(rule_syntax.TOO_DEEP)
         term = functools.partial(self._term, depth=depth + 1)
         match node:
+            case ast.Call(ast.Name("before" | "len" as name), [ast.Name() as of, *items], []):
+                return self._reading(name, of, items)
+            case ast.Subscript(ast.Name() as of, item) if self._compound(of):
+                return self._reading("[]", of, [item])
+            case ast.Compare(item, [ast.In()], [ast.Name() as of]) if self._compound(of):
+                return self._reading("in", of, [item])
+            case ast.Compare(item, [ast.NotIn()], [of]) if self._compound(of):
+                return term(ast.UnaryOp(ast.Not(), ast.Compare(item, [ast.In()], [of])))
+            case ast.Name() if compound := self._compound(node):
+                raise _how_to_read(compound)
             case ast.Name(name) if name in self._choices:
-                self._read.add(self._places[self._choices[name].name])
+                self._read.add(self.spans[self._choices[name].name].start)
                 return self._named(self._choices[name])
             case ast.Name(name) if name in _TRUTH:
                 return _constant(_TRUTH[name])
@@ -93,6 +115,36 @@ class Expressions:
             case ast.Compare(left, signs, others) if _COMPARISONS.keys() >= set(map(type, signs)):
                 return self._chain(left, zip(signs, others, strict=True), term)
         raise rule_syntax.unsupported(node)
+
+    def _compound(self, node: ast.expr) -> CompoundChoice | None:
+        choice = self._choices.get(node.id) if isinstance(node, ast.Name) else None
+        return choice if isinstance(choice, CompoundChoice) else None
+
+    def _reading(self, what: str, of: ast.Name, items: list[ast.expr]) -> Term:
+        """Of an order, a subset or shares."""
+        if of.id not in self._choices:
+            raise checks.unknown_name("choice", of.id, self._choices)
+        if not (choice := self._compound(of)):
+            raise ValueError(f"{what} is for an order or a subset, and {of.id} is neither")
+        if what not in choice.readings or 2 * len(items) != _READINGS[what].count("'"):
+            raise _how_to_read(choice)
+        try:
+            named = list(map(ast.literal_eval, items))
+        except (ValueError, TypeError):
+            raise ValueError(
+                f"an item of {of.id} is written as a value, with a text in quotes"
+            ) from None
+        span, (read, extremes) = self.spans[choice.name], choice.readings[what]
+        places = [span.start + choice.code(own) for own in named] or range(span.start, span.stop)
+        if len(set(places)) < len(places):
+            raise ValueError(f"it names {named[0]!r} twice")
+        self._read.update(places)
+
+        def compute(state: State) -> object:
+            codes = [state[place] for place in places]
+            return UNKNOWN if codes[0] == INACTIVE or (value := read(codes)) is None else value
+
+        return Term.among(extremes, compute)
 
     def _chain(
         self,
@@ -141,15 +193,11 @@ class Expressions:
                 self._choices[known].code(value)
 
     def _choice_term(self, choice: NamedChoice) -> Term:
-        values, place = choice.values, self._places[choice.name]
+        values, place = choice.values, self.spans[choice.name].start
         if isinstance(own := choice.set_values, list):
             values = extremes = [exact(plain(value)) for value in values]
         else:
-            extremes = [exact(values[0]), exact(own[0]), exact(own[-1])]
-        if isinstance(own, Decimals):
-            extremes.append(Fraction(1, 10**own.places))
-        elif isinstance(own, Reals):
-            extremes.append(Fraction(1, 10**_FLOAT_PLACES))
+            extremes = [exact(values[0]), exact(own[0]), exact(own[-1]), choice.finest]
         return Term.among(
             extremes,
             lambda codes: UNKNOWN if codes[place] == INACTIVE else exact(values[codes[place]]),
@@ -161,6 +209,11 @@ def _constant(written: float | str | None) -> Term:
         raise ValueError("a number with a point or an exponent must be below the limit of 1e308")
     value = exact(written)
     return Term.among([value], lambda _: value)
+
+
+def _how_to_read(choice: CompoundChoice) -> ValueError:
+    ways = (form.format(choice.name) for what, form in _READINGS.items() if what in choice.readings)
+    return ValueError(f"{choice.name} is read as in {' or '.join(ways)}")
 
 
 def _has_none(choice: NamedChoice) -> bool:

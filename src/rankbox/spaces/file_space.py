@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.space import NamedSpace
 
 PLACE = "{}"
@@ -25,6 +26,8 @@ class Entry:
     spellings: Mapping[Any, str] = field(default_factory=dict)
     """The texts of a switch's two states, or of numbers with a point as the file has them."""
     arg: str | None = None
+    join: str | None = None
+    """What stands between a compound's items, if they are to be one text."""
 
 
 class FileSpace(NamedSpace):
@@ -47,7 +50,8 @@ class FileSpace(NamedSpace):
         return self._entries[name].arg
 
     def phrase(self, position: int, code: int) -> str:
-        choice = self.varied[position]
+        if isinstance(choice := self.owners[position], CompoundChoice):
+            return super().phrase(position, code)
         title, value = self.title(choice.name), choice.values[code]
         if self.has_names:
             return f"{title} = {self.shown(choice.name, value)}"
@@ -55,6 +59,20 @@ class FileSpace(NamedSpace):
 
     def text(self, name: str, value: object) -> str:
         """What `{name}` becomes."""
+        entry = self._entries[name]
+        if not isinstance(entry.choice, CompoundChoice):
+            return self._spelled(name, value)
+        texts = (self._spelled(name, own) for own in entry.choice.words(value))
+        return (" " if entry.join is None else entry.join).join(texts)
+
+    def items(self, name: str, value: object) -> list[str] | None:
+        """The text of each item, for a compound that has no join."""
+        entry = self._entries[name]
+        if not isinstance(entry.choice, CompoundChoice) or entry.join is not None:
+            return None
+        return [self._spelled(name, own) for own in entry.choice.words(value)]
+
+    def _spelled(self, name: str, value: object) -> str:
         spellings = self._entries[name].spellings
         if value is None:
             return ""
@@ -66,15 +84,21 @@ class FileSpace(NamedSpace):
 
     def shown(self, name: str, value: object) -> str:
         """The value for people to read."""
+        if isinstance(choice := self._entries[name].choice, CompoundChoice):
+            return choice.shown(value)
         if isinstance(value, bool) and not self.has_names and not self.text(name, False):
             return "on" if value else "off"
         return self.text(name, value) or (UNSET if value is None else "(none)")
 
     def arguments(self, name: str, value: object) -> list[str]:
         """What `{}` gets for this choice. Raises ValueError for a quote that is never closed."""
-        if value is None:
+        if value is None or value == ():
             return []
-        entry, text = self._entries[name], self.text(name, value)
+        texts = self.items(name, value) or [self.text(name, value)]
+        return [word for text in texts for word in self._with_arg(name, text, value is False)]
+
+    def _with_arg(self, name: str, text: str, is_off: bool) -> list[str]:
+        entry = self._entries[name]
         try:
             words = split(text if entry.arg is None else entry.arg)
         except ValueError as error:
@@ -83,7 +107,7 @@ class FileSpace(NamedSpace):
             return list(words)
         if PLACE in entry.arg:
             return [word.replace(PLACE, text) for word in words]
-        return [] if value is False else list(words)
+        return [] if is_off else list(words)
 
     def arguments_of(self, setting: Mapping[str, object], names: Iterable[str]) -> list[str]:
         """What `{}` stands for, if it stands for these choices."""
@@ -94,8 +118,7 @@ class FileSpace(NamedSpace):
     def check_arguments(self, names: Iterable[str]) -> None:
         """Raise now what `arguments` would raise for any value of these choices."""
         for name in names:
-            values = self._entries[name].choice.values
-            for value in values if isinstance(values, list) else [values[-1]]:
+            for value in self._entries[name].choice.samples:
                 self.arguments(name, value)
 
 

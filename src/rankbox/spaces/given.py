@@ -65,4 +65,4 @@ def _narrow(space: Space, allowed: Allowed) -> None:
     def rule(codes: Codes) -> bool:
         return wider.allows(codes) and bool(allowed(space.setting(codes)))
 
-    space.shape = wider.with_rule(rule)
+    space.shape = wider.with_rule(rule, wider.suspects)

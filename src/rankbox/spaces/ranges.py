@@ -7,7 +7,9 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from rankbox.spaces import scales
-from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.choice import NamedChoice, is_finite
+from rankbox.spaces.compounds import KINDS
+from rankbox.spaces.compounds.compound import Items
 from rankbox.spaces.unset import with_unset
 
 
@@ -29,7 +31,7 @@ class Real:
 
     def choice(self, name: str) -> NamedChoice:
         scale = scales.Reals(float(self.low) + 0.0, float(self.high) + 0.0, self.log)
-        return _with_default(scales.ScaleChoice(name, scale, True), self.default)
+        return _with_default(scales.RealChoice(name, scale, True), self.default)
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Integer:
         low, high = int(self.low), int(self.high)
         if self.log and high - low > 1:
             scale = scales.LogIntegers(low, high, True)
-            return _with_default(scales.ScaleChoice(name, scale, True), self.default)
+            return _with_default(scales.LogIntegerChoice(name, scale, True), self.default)
         return _with_default(NamedChoice.of(name, range(low, high + 1)), self.default)
 
 
@@ -62,7 +64,7 @@ class Integer:
 class When:
     """A choice that exists only where `condition`, a rule's text over other choices, is true.
 
-    `values` is a list, a range, a `Real` or an `Integer`.
+    `values` is anything else that a space takes for a choice.
     """
 
     condition: str
@@ -82,7 +84,7 @@ class When:
 
 def as_choice(name: str, given: object) -> NamedChoice:
     """From an entry of a user's mapping."""
-    if isinstance(given, Real | Integer | When):
+    if isinstance(given, Real | Integer | When | Items):
         return given.choice(name)
     return NamedChoice.of(name, given)
 
@@ -101,7 +103,13 @@ def described(description: Mapping[str, Any]) -> NamedChoice:
     """The choice of any kind that has this `description`."""
     name, default = description["name"], description["default"]
     if kind := description.get("kind"):
-        raise ValueError(f"{name} is a choice of the kind {kind!r}, which needs a newer rankbox")
+        if kind not in KINDS:
+            raise ValueError(
+                f"{name} is a choice of the kind {kind!r}, which needs a newer rankbox"
+            )
+        options = {option: description[option] for option in KINDS[kind].options()}
+        compound = KINDS[kind].made(name, description["items"], **options)
+        return dataclasses.replace(compound, start=default, when=description.get("when"))
     if ends := description.get("real") or description.get("integer"):
         scale = Real if "real" in description else Integer
         choice = scale(*ends, log=description["log"], default=default).choice(name)
@@ -118,7 +126,7 @@ def described(description: Mapping[str, Any]) -> NamedChoice:
 
 
 def _with_default(choice: NamedChoice, default: float | None) -> NamedChoice:
-    return choice if default is None else dataclasses.replace(choice, default=choice.code(default))
+    return choice if default is None else choice.with_default(default)
 
 
 def _check(given: Real | Integer) -> None:
@@ -128,8 +136,8 @@ def _check(given: Real | Integer) -> None:
             raise TypeError(f"a range takes numbers, not {number!r}")
     if not isinstance(given.log, bool):
         raise TypeError(f"log is true or false, not {given.log!r}")
-    are_finite = scales.is_finite(low) and scales.is_finite(high)
-    if not are_finite or not scales.is_finite(float(high) - float(low)):
+    are_finite = is_finite(low) and is_finite(high)
+    if not are_finite or not is_finite(float(high) - float(low)):
         raise ValueError(f"a range needs finite ends, not {low} and {high}")
     if low > high:
         raise ValueError(f"a range goes from low to high, not from {low} to {high}")

@@ -205,7 +205,7 @@ class _Addition:
         self._readers = {}
         for column, own in self._choices.items():
             self._refuse_too_many(column, own.choice, numerals)
-            self._readers[column] = functools.cache(functools.partial(own.code, numerals=numerals))
+            self._readers[column] = functools.cache(functools.partial(own.codes, numerals=numerals))
         self.notes: list[str] = []
 
     def rows(self) -> list[Row]:
@@ -259,12 +259,12 @@ class _Addition:
 
         def take(column: int) -> None:
             try:
-                code = self._outcomes.read(self._readers[column], line, column, cells[column])
+                own = self._outcomes.read(self._readers[column], line, column, cells[column])
             except OtherNumber as error:
                 outside.append(error)  # A typo in another cell is still an error.
                 return
             if (position := self._choices[column].position) is not None:
-                codes[position] = code
+                codes[position : position + len(own)] = own
 
         for column, own in self._choices.items():
             if own.choice.when is not None and is_blank(unmarked(cells[column])):

@@ -17,6 +17,7 @@ class Rules:
         self._activity = space.activity
         self._expressions = Expressions(space.activity.choices)
         self._rules: list[tuple[str, Compute]] = []
+        self._conjuncts: list[tuple[Compute, list[int]]] = []
 
     def add(self, rule: str) -> None:
         """Raises a ValueError that quotes the rule and gives the cause."""
@@ -24,11 +25,18 @@ class Rules:
             self._rules.append((rule, self._expressions.parsed(rule)[0]))
         except ValueError as error:
             raise ValueError(f"the rule {quoted(rule)}: {error}") from None
+        self._conjuncts += self._expressions.conjuncts(rule)
 
     def broken(self, codes: Codes) -> str | None:
         """The first rule that does not allow the setting."""
         state = self._activity.state(codes)
         return next((rule for rule, own in self._rules if truth(own, state) is False), None)
+
+    def suspects(self, codes: Codes) -> list[list[int]]:
+        """For each part of a rule that does not hold, the positions that it reads."""
+        state = self._activity.state(codes)
+        broken = (reads for compute, reads in self._conjuncts if truth(compute, state) is False)
+        return [[place for place in reads if place < len(codes)] for reads in broken]
 
     def __call__(self, codes: Codes) -> bool:
         return self.broken(codes) is None

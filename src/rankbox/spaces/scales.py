@@ -2,11 +2,9 @@
 
 import functools
 import math
-import numbers
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankbox.model.shape import Codes
-from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.choice import NamedChoice, is_finite
 
 POINTS = 100_001
 """The values of a real number that the search tells apart."""
@@ -25,8 +23,23 @@ MAX_LOG_INTEGER = 10**12
 _FLOATS_A_CODE = 1000
 """The fewest floats between two codes, so that rounding cannot swap their values."""
 
-_NUMBER = (float, int, Decimal, numbers.Real)
-"""The abstract class is slow to test, so it comes last."""
+_FLOAT_PLACES = 17
+"""The most digits that Python prints of a float."""
+
+
+@dataclass(frozen=True)
+class Computed(Sequence[Any]):
+    """Values that are never spelled out."""
+
+    size: int
+    value: Callable[[int], Any]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: Any) -> Any:
+        codes = range(self.size)[index]
+        return list(map(self.value, codes)) if isinstance(codes, range) else self.value(codes)
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,10 @@ class Decimals(Sequence[float]):
 
 class DecimalChoice(NamedChoice):
     values: Decimals
+
+    @property
+    def finest(self) -> Fraction:
+        return Fraction(1, 10**self.values.places)
 
     def code(self, value: object) -> int:
         if isinstance(value, int | float) and abs(value) < math.inf:
@@ -196,6 +213,8 @@ class LogIntegers(Scale):
 
 class ScaleChoice(NamedChoice):
     values: Scale
+    _key: str
+    _called: str
 
     def code(self, value: Any) -> int:
         """A real number that is new to the scale is assigned its code here."""
@@ -206,25 +225,43 @@ class ScaleChoice(NamedChoice):
         except TooManyValues as error:
             raise TooManyValues(f"{self.name} would have {error}") from None
 
+    @property
+    def is_stored_as_number(self) -> bool:
+        return True
+
     def summary(self) -> str:
-        scale = self.values
-        kind = "real numbers" if isinstance(scale, Reals) else "integers"
-        spacing = " on a log scale" if scale.log else ""
-        return f"the {kind} from {scale.low} to {scale.high}{spacing}"
+        spacing = " on a log scale" if self.values.log else ""
+        return f"the {self._called} from {self.values.low} to {self.values.high}{spacing}"
 
     def _listing(self) -> dict[str, Any]:
         scale = self.values
-        kind = "real" if isinstance(scale, Reals) else "integer"
-        return {kind: [scale.low, scale.high], "log": scale.log, "default": scale[self.default]}
+        return {
+            self._key: [scale.low, scale.high],
+            "log": scale.log,
+            "default": scale[self.default],
+        }
 
 
-def is_finite(value: Any) -> bool:
-    """Whether it is a number within the range of floats."""
-    is_number = isinstance(value, _NUMBER) and not isinstance(value, bool)
-    try:
-        return is_number and math.isfinite(value)
-    except OverflowError:
-        return False
+class RealChoice(ScaleChoice):
+    _key, _called = "real", "real numbers"
+
+    @property
+    def finest(self) -> Fraction:
+        return Fraction(1, 10**_FLOAT_PLACES)
+
+
+class LogIntegerChoice(ScaleChoice):
+    values: LogIntegers
+    _key, _called = "integer", "integers"
+
+    @property
+    def distinct_codes(self) -> Sequence[int]:
+        scale = self.values
+        return Computed(scale.high - scale.low + 1, lambda step: scale.assign(scale.low + step))
+
+    @property
+    def snap(self) -> Callable[[Codes], Codes]:
+        return self.values.snapped
 
 
 def exact(value: Any) -> Any:

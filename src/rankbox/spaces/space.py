@@ -1,17 +1,18 @@
 """A space turns the codes that algorithms work on into the settings that users see, and back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from rankbox.model import checks
+from rankbox.model.kinds.kind import Mask
 from rankbox.model.shape import Codes, Conditions, Shape
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.conditions import Activity
-from rankbox.spaces.scales import LogIntegers, Scale
 from rankbox.spaces.terms import INACTIVE
 
 Allowed: TypeAlias = Callable[[Any], object]
@@ -52,6 +53,14 @@ class Space(ABC):
         """A choice's value, as a sentence names it."""
         return f"{self.label(position)} = {code}"
 
+    def change(self, codes: Codes, position: int) -> str:
+        """The same for its value in these codes. An item's place is told by its neighbour."""
+        return self.phrase(position, int(codes[position]))
+
+    def relations(self, table: Codes) -> Iterator[tuple[str, Mask]]:
+        """What some of these rows have in common, where no single code says it."""
+        return iter(())
+
     def name(self, position: int) -> int | str:
         """What finds the choice in a setting."""
         return position
@@ -90,7 +99,7 @@ class ArraySpace(Space):
 class NamedSpace(Space):
     """A setting is a dict. A choice with a single value is in every setting, and has no code.
 
-    An inactive choice is absent from the dict.
+    An inactive choice is absent from the dict. A compound has a code for each of its items.
     """
 
     def __init__(self, choices: Sequence[NamedChoice]) -> None:
@@ -99,43 +108,61 @@ class NamedSpace(Space):
         if len(choices) > MAX_CHOICES:
             raise ValueError(f"the space has more than the limit of {MAX_CHOICES:,} choices")
         self.choices = list(choices)
-        self.varied = [c for c in choices if len(c.values) > 1] or self.choices[:1]
-        """The choices that have a code, in the order of the codes."""
-        sizes = [len(choice.values) for choice in self.varied]
-        ordered = [c.ordered and len(c.values) - c.has_unset > 2 for c in self.varied]
-        unset = [c.has_unset and own for c, own in zip(self.varied, ordered, strict=True)]
-        plain = Shape(len(sizes), sizes, ordered)
-        self.defaults = plain.checked([choice.default for choice in self.varied], "defaults")
-        placed = list(enumerate(self.varied))
-        self.scales = {i: c for i, c in placed if isinstance(c.set_values, Scale)}
-        self.stored_codes = {i: np.array(c.stored_codes) for i, c in placed if c.stored_codes}
-        self.activity = Activity(list(dict.fromkeys([*self.varied, *choices])))
-        self._is_conditional = any(choice.when is not None for choice in choices)
-        self._snapped = {
-            i: c.set_values for i, c in placed if isinstance(c.set_values, LogIntegers)
+        self.coded = [c for c in choices if c.count > 1] or self.choices[:1]
+        """Those that have codes."""
+        compounds = [c for c in self.coded if isinstance(c, CompoundChoice)]
+        plain = [c for c in self.coded if not isinstance(c, CompoundChoice)]
+        self.owners = [c for c in (*plain, *compounds) for _ in c.parts]
+        self.varied = [part for c in (*plain, *compounds) for part in c.parts]
+        """For each position in the codes: its choice, and that or its item as a choice."""
+        if len(self.varied) > MAX_CHOICES:
+            raise ValueError(
+                f"the space has more than the limit of {MAX_CHOICES:,} choices and items"
+            )
+        self.activity = Activity(list(dict.fromkeys([*plain, *compounds, *choices])))
+        self.spans = {c.name: self.activity.spans[c.name] for c in self.coded}
+        """The positions of those that have codes."""
+        sizes = [len(choice.values) for choice in plain]
+        ordered = [c.ordered and len(c.values) - c.has_unset > 2 for c in plain]
+        unset = [c.has_unset and own for c, own in zip(plain, ordered, strict=True)]
+        kinds, defaults = [c.kind for c in compounds], [part.default for part in self.varied]
+        self.defaults = Shape(len(plain), sizes, compounds=kinds).checked(defaults, "defaults")
+        self.scales = {i: c for i, c in enumerate(plain) if c.is_stored_as_number}
+        self.stored_codes = {
+            i: np.array(c.stored_codes) for i, c in enumerate(plain) if c.stored_codes
         }
+        self._is_conditional = any(choice.when is not None for choice in choices)
+        self._snaps = {i: snap for i, c in enumerate(plain) if (snap := c.snap)}
         conditions = None
-        if self._is_conditional or self._snapped:
-            snap = self._snap if self._snapped else None
+        if self._is_conditional or self._snaps:
+            snap = self._snap if self._snaps else None
             conditions = Conditions(self.activity.active, self.defaults, self.activity.count, snap)
-        self.shape = Shape(plain.n, sizes, ordered, None, conditions, unset)
-        self._blank = {choice.name: choice.values[choice.default] for choice in choices}
-        self._positions = {choice.name: position for position, choice in enumerate(self.varied)}
-        self._columns = [(choice.name, choice.values) for choice in self.varied]
+        self.shape = Shape(len(plain), sizes, ordered, None, conditions, unset, kinds)
+        self._by_name = {choice.name: choice for choice in choices}
+        self._blank = {choice.name: choice.default_value for choice in choices}
+        self._columns = [(choice.name, choice.values) for choice in plain]
+        self._compounds = [c for c in choices if isinstance(c, CompoundChoice)]
 
     def setting(self, codes: Codes) -> dict[str, Any]:
-        columns = zip(self._columns, codes.tolist(), strict=True)
+        codes = self.shape.snapped(codes)
+        columns = zip(self._columns, codes.tolist(), strict=False)
         setting = self._blank | {name: values[code] for (name, values), code in columns}
+        setting |= {choice.name: self.value(choice, codes) for choice in self._compounds}
         for name in self.inactive(codes):
             del setting[name]
         return setting
+
+    def value(self, choice: NamedChoice, codes: Codes) -> Any:
+        """Also while it is inactive."""
+        span = self.spans.get(choice.name)
+        return choice.value(codes[span].tolist()) if span else choice.default_value
 
     def inactive(self, codes: Codes) -> list[str]:
         """The names of the choices whose conditions do not hold."""
         if not self._is_conditional:
             return []
-        states = zip(self.activity.choices, self.activity.state(codes), strict=True)
-        return [choice.name for choice, code in states if code == INACTIVE]
+        state = self.activity.state(codes)
+        return [name for name, span in self.activity.spans.items() if state[span.start] == INACTIVE]
 
     def default(self, name: str) -> Any:
         return self._blank[name]
@@ -143,23 +170,23 @@ class NamedSpace(Space):
     def codes(self, setting: object, what: str) -> Codes:
         if not isinstance(setting, Mapping):
             raise TypeError(f"{what} must be a dict of choices and values, not {setting!r}")
-        codes, by_name = self.defaults.copy(), {choice.name: choice for choice in self.choices}
+        codes, by_name = self.defaults.copy(), self._by_name
         try:
             for name, value in setting.items():
                 if name not in by_name:
                     raise checks.unknown_name("choice", name, by_name)
-                code = by_name[name].code(value)
-                if name in self._positions:
-                    codes[self._positions[name]] = code
+                own = by_name[name].codes(value)
+                if name in self.spans:
+                    codes[self.spans[name]] = own
         except ValueError as error:
             raise ValueError(f"{what}: {error}") from None
         return self.shape.canonical(codes)
 
     def about(self) -> dict[str, Any]:
         return {
-            "n": self.shape.n,
+            "n": len(self.coded),
             "space": [choice.description for choice in self.choices],
-            "names": [choice.name for choice in self.varied],
+            "names": [choice.name for choice in self.coded],
         }
 
     def label(self, position: int) -> str:
@@ -168,13 +195,27 @@ class NamedSpace(Space):
     name = label
 
     def phrase(self, position: int, code: int) -> str:
-        return f"{self.label(position)} = {self.varied[position].values[code]!r}"
+        if isinstance(owner := self.owners[position], CompoundChoice):
+            return f"{owner.name}: {owner.phrase(position - self.spans[owner.name].start, code)}"
+        return f"{owner.name} = {owner.values[code]!r}"
+
+    def relations(self, table: Codes) -> Iterator[tuple[str, Mask]]:
+        for choice in (own for own in self._compounds if own.name in self.spans):
+            is_active = self.shape.active(table)[:, (span := self.spans[choice.name]).start]
+            for text, mask in choice.relations(table[:, span]):
+                if 0 < (mask & is_active).sum() < is_active.sum():
+                    yield f"{choice.name}: {text}", mask & is_active
+
+    def change(self, codes: Codes, position: int) -> str:
+        if not isinstance(owner := self.owners[position], CompoundChoice):
+            return super().change(codes, position)
+        span = self.spans[owner.name]
+        return f"{owner.name}: {owner.change(codes[span], position - span.start)}"
 
     def _snap(self, rows: Codes) -> Codes:
         rows = rows.copy()
-        for position, scale in self._snapped.items():
-            codes, first = rows[:, position], int(self.varied[position].has_unset)
-            rows[:, position] = np.where(codes < first, 0, scale.snapped(codes - first) + first)
+        for position, snap in self._snaps.items():
+            rows[:, position] = snap(rows[:, position])
         return rows
 
 

@@ -49,11 +49,20 @@ def read_text(
 
 def quoted(text: str) -> str:
     """For a message."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}...")
+    return repr(shortened(text))
 
 
-def literal(value: object) -> str:
-    """A value that JSON, TOML and YAML read alike."""
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}..."
+
+
+def literal(value: object, colon: str = ":") -> str:
+    """A value that JSON, TOML and YAML read alike, but for what follows a table's key."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(literal, value))}]"
+    if isinstance(value, dict):
+        entries = (f"{literal(str(key))}{colon} {literal(own)}" for key, own in value.items())
+        return f"{{{', '.join(entries)}}}"
     if isinstance(value, float):
         # YAML 1.1 takes 1e-06 for a text.
         digits, e, exponent = repr(value).partition("e")

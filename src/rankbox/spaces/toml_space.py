@@ -10,6 +10,8 @@ from typing import Any
 
 from rankbox.model import checks
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.compounds import KINDS
+from rankbox.spaces.compounds.compound import CompoundChoice
 from rankbox.spaces.conditions import BadCondition
 from rankbox.spaces.file_space import PLACE, Entry, FileSpace, split
 from rankbox.spaces.ranges import Integer, Real
@@ -24,7 +26,8 @@ MAX_FIRST = 1000
 MAX_RULES_LENGTH = 100_000
 _FLOAT_DIGITS = 15
 _RANGE = ("from", "to", "step")
-_CHOICE_KEYS = ("values", *_RANGE, "log", "unset", "default", "when", "arg")
+_COMMON_KEYS = ("default", "when", "arg")
+_CHOICE_KEYS = ("values", *_RANGE, "log", "unset", *_COMMON_KEYS, *KINDS)
 _FORMS = "a list, as in [1, 2, 4], or a range, as in { from = 1, to = 9 }"
 _RULES_GO_FIRST = "rules go at the top of the file, above every [table]"
 
@@ -40,10 +43,7 @@ class TomlSpace(FileSpace):
             if len(choices) > MAX_CHOICES:
                 raise ValueError(f"the limit is {MAX_CHOICES:,} choices")
         with document.blame("join"):
-            if not isinstance(join := document.root.get("join"), str | None) or "\0" in (
-                join or ""
-            ):
-                raise ValueError('join is a text, as in join = ","')
+            join = _join(document.root.get("join"))
         try:
             super().__init__([self._entry(*item) for item in choices.items()], True, join)
         except BadCondition as error:
@@ -55,7 +55,9 @@ class TomlSpace(FileSpace):
     def about(self) -> dict[str, Any]:
         args = {name: e.arg for name, e in self._entries.items() if e.arg is not None}
         join = {} if self.join is None else {"join": self.join}
-        return super().about() | {"args": args, "rules": self._rule_texts, **join}
+        joins = {name: e.join for name, e in self._entries.items() if e.join is not None}
+        about = super().about() | {"args": args, "rules": self._rule_texts, **join}
+        return about | ({"joins": joins} if joins else {})
 
     def _check_keys(self, table: dict[str, Any], known: Collection[str], *keys: str) -> None:
         for key in (key for key in table if key not in known):
@@ -85,6 +87,38 @@ class TomlSpace(FileSpace):
                 raise ValueError(_RULES_GO_FIRST)
             if name == "join" and isinstance(given, str):
                 raise ValueError("join goes at the top of the file, above every [table]")
+        kind = next((key for key in table if key in KINDS), None)
+        choice = self._compound(name, kind, table) if kind else self._plain(name, table)
+        if "default" in table:
+            with blame("default"):
+                choice = choice.with_default(_value_of(choice, table["default"]))
+        if "when" in table:
+            with blame("when"):
+                if not isinstance(table["when"], str):
+                    raise ValueError("""when must be a text, as in "kernel == 'poly'\"""")
+                choice = dataclasses.replace(choice, when=table["when"])
+        with blame("join"):
+            join = _join(table.get("join"))
+        listed = table.get(kind or "values", [])
+        spellings = {v: v.text for v in listed if isinstance(v, Written)}
+        place = functools.partial(self._document.place, "choices", name)
+        return Entry(choice, name, place, spellings, table.get("arg"), join)
+
+    def _compound(self, name: str, key: str, table: dict[str, Any]) -> NamedChoice:
+        kind, blame = KINDS[key], functools.partial(self._document.blame, "choices", name)
+        self._check_keys(table, (key, *kind.options(), "join", *_COMMON_KEYS), "choices", name)
+        with blame(key):
+            if not isinstance(table[key], list):
+                raise ValueError(f'{key} takes a list of items, as in {key} = ["a", "b", "c"]')
+            options = {option: table[option] for option in kind.options() if option in table}
+            choice = kind(list(map(_value, table[key])), **options).choice(name)
+        if "arg" in table:
+            with blame("arg"):
+                _check_arg(name, table["arg"], needs_a_place=True)
+        return choice
+
+    def _plain(self, name: str, table: dict[str, Any]) -> NamedChoice:
+        blame = functools.partial(self._document.blame, "choices", name)
         self._check_keys(table, _CHOICE_KEYS, "choices", name)
         with blame():
             if ("values" in table) == any(key in table for key in _RANGE):
@@ -98,20 +132,9 @@ class TomlSpace(FileSpace):
             choice = _list(name, table["values"]) if "values" in table else _range(name, table)
         if "arg" in table:
             with blame("arg"):
-                _check_arg(choice, table["arg"])
-        if table.get("unset"):
-            choice = with_unset(choice)
-        if "default" in table:
-            with blame("default"):
-                choice = dataclasses.replace(choice, default=choice.code(_value(table["default"])))
-        if "when" in table:
-            with blame("when"):
-                if not isinstance(table["when"], str):
-                    raise ValueError("""when must be a text, as in "kernel == 'poly'\"""")
-                choice = dataclasses.replace(choice, when=table["when"])
-        spellings = {v: v.text for v in table.get("values", []) if isinstance(v, Written)}
-        place = functools.partial(self._document.place, "choices", name)
-        return Entry(choice, name, place, spellings, table.get("arg"))
+                is_flag = all(isinstance(value, bool) for value in choice.values)
+                _check_arg(name, table["arg"], not is_flag and len(choice.values) > 1)
+        return with_unset(choice) if table.get("unset") else choice
 
     def _read_rules(self) -> Rules:
         rules = Rules(self)
@@ -122,7 +145,7 @@ class TomlSpace(FileSpace):
             with self._document.blame("rules", index):
                 rules.add(text)
         if self._rule_texts:
-            self.shape = self.shape.with_rule(rules)
+            self.shape = self.shape.with_rule(rules, rules.suspects)
         return rules
 
     def _read_first(self) -> None:
@@ -136,7 +159,7 @@ class TomlSpace(FileSpace):
                         unknown = checks.unknown_name("choice", name, self._entries)
                         raise ValueError(_RULES_GO_FIRST) if name == "rules" else unknown
                     choice = self._entries[name].choice
-                    setting[name] = choice.values[choice.code(_value(value))]
+                    setting[name] = choice.value(choice.codes(_value_of(choice, value)))
             with self._document.blame(*keys):
                 if index == MAX_FIRST:
                     raise ValueError(f"the limit is {MAX_FIRST:,} settings to try first")
@@ -152,6 +175,16 @@ def _value(given: object) -> float | str:
         raise ValueError("a text cannot hold the character 0")
     if not isinstance(given, str | int):
         raise ValueError("a value is a text in quotes, a finite number, true or false")
+    return given
+
+
+def _value_of(choice: NamedChoice, given: object) -> object:
+    return given if isinstance(choice, CompoundChoice) else _value(given)
+
+
+def _join(given: object) -> str | None:
+    if not isinstance(given, str | None) or "\0" in (given or ""):
+        raise ValueError('join is a text, as in join = ","')
     return given
 
 
@@ -187,10 +220,9 @@ def _places(number: int | Written) -> int:
     return max(1, -int(Decimal(repr(number)).as_tuple().exponent))
 
 
-def _check_arg(choice: NamedChoice, given: object) -> None:
+def _check_arg(name: str, given: object, needs_a_place: bool) -> None:
     if not isinstance(arg := _value(given), str):
-        raise ValueError(f'arg must be a text, as in "--{choice.name} {PLACE}"')
+        raise ValueError(f'arg must be a text, as in "--{name} {PLACE}"')
     split(arg)
-    is_flag = all(isinstance(value, bool) for value in choice.values)
-    if PLACE not in arg and not is_flag and len(choice.values) > 1:
-        raise ValueError(f"the arg of {choice.name} needs {PLACE} where the value goes")
+    if needs_a_place and PLACE not in arg:
+        raise ValueError(f"the arg of {name} needs {PLACE} where the value goes")

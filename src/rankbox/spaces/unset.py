@@ -1,11 +1,16 @@
 """A choice with one more value, None, which leaves it to the program. Its code is 0."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from rankbox.model.shape import Codes
 from rankbox.spaces.choice import NamedChoice
+from rankbox.spaces.scales import Computed
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,25 @@ class UnsetRange(NamedChoice):
     @property
     def set_values(self) -> Sequence[Any]:
         return self.inner.values
+
+    @property
+    def distinct_codes(self) -> Sequence[int]:
+        codes = self.inner.distinct_codes
+        return Computed(1 + len(codes), lambda index: index and 1 + codes[index - 1])
+
+    @property
+    def snap(self) -> Callable[[Codes], Codes] | None:
+        if not (inner := self.inner.snap):
+            return None
+        return lambda codes: np.where(codes, inner(codes - 1) + 1, 0)
+
+    @property
+    def finest(self) -> Fraction:
+        return self.inner.finest
+
+    @property
+    def is_stored_as_number(self) -> bool:
+        return self.inner.is_stored_as_number
 
     def code(self, value: Any) -> int:
         return 0 if value is None else 1 + self.inner.code(value)

@@ -16,7 +16,7 @@ SCORES, COMPARISONS = "scores", "comparisons"
 NUMBERS, TIMED = "a command's numbers", "a command's times"
 """What a study's answers are."""
 
-SPACE_KEYS = ("n", "space", "names", "switches", "args", "join")
+SPACE_KEYS = ("n", "space", "names", "switches", "args", "join", "joins")
 """The entries that say what a point means. A space writes and reads them itself."""
 
 

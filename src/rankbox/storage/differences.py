@@ -68,6 +68,9 @@ def _changes(stored: SpaceEntries, wanted: SpaceEntries) -> Iterator[str]:
             was, now = (space["args"].get(name) for space in (stored, wanted))
             if was != now:
                 yield f"{name} had {_arg(was)} and now has {_arg(now)}"
+            was, now = (space.get("joins", {}).get(name) for space in (stored, wanted))
+            if was != now:
+                yield f"the join of {name} was {was!r} and now is {now!r}"
     if "args" in stored and "args" in wanted and stored.get("join") != wanted.get("join"):
         yield f"join was {stored.get('join')!r} and now is {wanted.get('join')!r}"
     if old.keys() == new.keys() and list(old) != list(new):
@@ -81,7 +84,7 @@ def _condition_changes(old: NamedChoice, new: NamedChoice) -> Iterator[str]:
         )
         yield f"{old.name} had {was} and now has {now}"
     elif old.when is not None:  # Stored points have the default where the choice is inactive.
-        was, now = (repr(choice.values[choice.default]) for choice in (old, new))
+        was, now = (repr(choice.default_value) for choice in (old, new))
         if was != now:
             yield f"{old.name} had the default {was} and now has {now}"
 
@@ -98,7 +101,7 @@ def _value_changes(old: NamedChoice, new: NamedChoice) -> Iterator[str]:
         # By their text, since 1 equals True. A range is spelled out only as far as the list goes.
         was, now = (list(map(repr, c.stored_values[: len(lists[0]) + 1])) for c in (old, new))
         is_same = was == now
-    if is_same:
+    if is_same and old.entries == new.entries:
         return
     if len(lists) < 2 or old.summary() != new.summary():
         yield f"{old.name} took {old.summary()} and now takes {new.summary()}"

@@ -5,8 +5,6 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from rankbox.model.shape import Shape
 from rankbox.spaces.choice import NamedChoice
 from rankbox.spaces.ranges import described
@@ -54,28 +52,32 @@ class Revisions:
         values, own, now = self.values(revision, key), self.layouts[revision], self.layouts[-1]
         if any(values.get(name, default) != default for name, default in self._removed.items()):
             return None
-        codes = dict(zip(own.varied, codes_of(key, own).tolist(), strict=True))
-        # Objects that print alike, such as lambdas, differ only in their place in the same list.
-        kept = {c.name: code for c, code in codes.items() if c in self._unchanged}
-        found = {c: c.default for c in now.choices}
+        old, codes = codes_of(key, own), now.defaults.copy()
         with contextlib.suppress(ValueError):
             for choice in (choice for choice in now.choices if choice.name in values):
-                found[choice] = kept.get(choice.name) or choice.code(values[choice.name])
-            return key_of(np.array([found[c] for c in now.varied], now.defaults.dtype), now)
+                # Objects that print alike, such as lambdas, differ only in their place in the list.
+                was = (
+                    own.spans.get(choice.name) if choice.name in self._unchanged[revision] else None
+                )
+                found = old[was] if was else choice.codes(values[choice.name])
+                if span := now.spans.get(choice.name):
+                    codes[span] = found
+            return key_of(codes, now)
         return None
 
     @functools.cached_property
     def _removed(self) -> dict[str, Any]:
-        defaults = {c.name: c.values[c.default] for space in self.layouts for c in space.choices}
+        defaults = {c.name: c.default_value for space in self.layouts for c in space.choices}
         for choice in self.layouts[-1].choices:
             del defaults[choice.name]
         return defaults
 
     @functools.cached_property
-    def _unchanged(self) -> set[NamedChoice]:
-        now = {choice.name: choice.values for choice in self.layouts[-1].choices}
-        listed = (c for space in self.layouts for c in space.choices if isinstance(c.values, list))
-        return {choice for choice in listed if now.get(choice.name) == choice.values}
+    def _unchanged(self) -> list[set[str]]:
+        """By revision: the listed choices whose codes mean the same today."""
+        now = {c.name: (c.values, c.entries) for c in self.layouts[-1].choices}
+        listed = ([c for c in own.choices if isinstance(c.values, list)] for own in self.layouts)
+        return [{c.name for c in own if now.get(c.name) == (c.values, c.entries)} for own in listed]
 
 
 def _choices(entries: SpaceEntries, names: dict[str, str]) -> list[NamedChoice]:

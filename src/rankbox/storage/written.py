@@ -23,7 +23,7 @@ def written_space(about: About) -> Space:
         return not is_refused and (rules is None or rules(codes))
 
     if rules or about.refused:
-        space.shape = space.shape.with_rule(allows)
+        space.shape = space.shape.with_rule(allows, rules.suspects if rules else None)
     return space
 
 
@@ -34,6 +34,8 @@ def _with_words(entries: SpaceEntries) -> Space:
     space = stored_space(entries)
     if "args" not in entries or not isinstance(space, NamedSpace):
         return space
-    args = entries["args"]
-    written = (Entry(c, c.name, c.name.__str__, arg=args.get(c.name)) for c in space.choices)
+    arg, join = entries["args"].get, entries.get("joins", {}).get
+    written = (
+        Entry(c, c.name, c.name.__str__, {}, arg(c.name), join(c.name)) for c in space.choices
+    )
     return FileSpace(written, has_names=True, join=entries.get("join"))

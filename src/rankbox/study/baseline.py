@@ -28,15 +28,20 @@ def baseline_first(space: Space, opening: Sequence[Codes]) -> tuple[Codes, ...]:
 
 
 def changes(shape: Shape, codes: Codes, origin: Codes) -> list[int]:
-    """The positions of the active choices that differ from the origin."""
-    return [int(i) for i in np.flatnonzero((codes != origin) & shape.active(codes))]
+    """The positions of the active choices and items that differ from the origin."""
+    return [int(i) for i in np.flatnonzero(shape.differs(codes, origin) & shape.active(codes))]
 
 
 def put_back(shape: Shape, codes: Codes, origin: Codes, positions: list[int]) -> Codes:
     """A choice that this wakes has the origin's value too."""
-    shorter = np.where(shape.active(codes), codes, origin).astype(codes.dtype)
-    shorter[positions] = origin[positions]
-    return shape.canonical(shorter)
+    chosen = np.zeros(shape.n, np.bool_)
+    chosen[positions] = True
+    return shape.canonical(shape.put_back(awake(shape, codes, origin), origin, chosen))
+
+
+def awake(shape: Shape, codes: Codes, origin: Codes) -> Codes:
+    """Each inactive choice has the origin's value, for when a change wakes it."""
+    return np.where(shape.active(codes), codes, origin).astype(codes.dtype)
 
 
 def put_back_as_rules_allow(

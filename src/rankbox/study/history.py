@@ -284,7 +284,7 @@ class History(Trials):
         *_, old, new = self.file.revisions.layouts
         yield Note(Kind.REVISED, len(self.rows))
         names = {choice.name for choice in old.choices}
-        added = [f"{c.name} = {c.values[c.default]!r}" for c in new.choices if c.name not in names]
+        added = [f"{c.name} = {c.default_value!r}" for c in new.choices if c.name not in names]
         if added:
             yield Note(Kind.NEW_CHOICES, names=added)
         if self.void:

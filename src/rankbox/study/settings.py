@@ -270,11 +270,14 @@ def _check_instances(goal: Goal, target: Score, has_use_for_tests: bool) -> None
 def _check_shape(space: Space, algorithm: Algorithm, model: Model) -> None:
     if space.shape.is_bits or (algorithm.handles_choices and model.arity is None):
         return
-    position = int((space.shape.sizes != 2).argmax())
+    shape, position = space.shape, int((space.shape.sizes != 2).argmax())
     who = algorithm.name + (" with an arity" if algorithm.handles_choices else "")
+    cause = f"{space.label(position)} has {shape.sizes[position]:,}"
+    if shape.compounds:
+        cause = f"{space.label(shape.plain.n)} is an item of a larger choice"
     raise ValueError(
-        f"{who} is defined only for bits, that is for choices with two values, but "
-        f"{space.label(position)} has {space.shape.sizes[position]:,}; use auto, with no arity"
+        f"{who} is defined only for bits, that is for choices with two values, but {cause}; "
+        "use auto, with no arity"
     )
 
 

@@ -218,13 +218,13 @@ def _worths(trials: Trials, summary: Summary, best: Scored) -> list[Worth]:
             return worth.finding == "matters" and account.scale == "score"
         return worth.loss.is_measured
 
-    changed = (_put_back(own, trials) for own in account.worths if own.position in wanted)
+    changed = (_put_back(own, trials, best) for own in account.worths if own.position in wanted)
     return [_in_scores(worth, account) for worth in changed if is_shown(worth)]
 
 
-def _put_back(worth: Worth, trials: Trials) -> Worth:
+def _put_back(worth: Worth, trials: Trials, best: Scored) -> Worth:
     """Beside the origin's value, also where a third one is better than both."""
-    origin = int(trials.origin[worth.position])
+    origin, _ = trials.space.shape.alternatives(best.codes, trials.origin, worth.position, ())
     if worth.other == origin:
         return worth
     loss = dict(worth.by_value)[origin]

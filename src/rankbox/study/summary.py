@@ -207,7 +207,7 @@ class Summary:
         return changes(self.space.shape, own.codes, self.origin)
 
     def phrase(self, own: Scored, position: int) -> str:
-        return self.space.phrase(position, int(own.codes[position]))
+        return self.space.change(own.codes, position)
 
     def unit(self, metric: str | None = None) -> str:
         return shown_unit(self.about, metric)

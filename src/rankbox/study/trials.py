@@ -146,7 +146,7 @@ class Trials:
         return self.space.setting(self.codes(key))
 
     def phrase(self, key: bytes, position: int) -> str:
-        return self.space.phrase(position, int(self.codes(key)[position]))
+        return self.space.change(self.codes(key), position)
 
     def table(self, rows: Sequence[Record]) -> Codes:
         """One line of codes a row."""

@@ -1,109 +1,65 @@
 """Settings as rows of numbers, so that a squared distance says how unlike two settings are."""
 
-from typing import TypeAlias
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankbox.model.shape import Codes, Shape
-
-Floats: TypeAlias = NDArray[np.float64]
-
-_MOST_RAMPS = 16
-# All ordered choices share this many ramps, which bounds the cost of a proposal.
-_RAMPS_IN_ALL = 160
-# Unordered values past this many share their columns with earlier ones.
-MOST_MARKS = 64
+from rankbox.model.kinds.kind import Codes, Indices, Mask, Waves
+from rankbox.model.kinds.kind import Floats as Floats
+from rankbox.model.shape import Shape
 
 
 class Encoding:
-    """Columns come in groups. Each group is one way in which a choice can matter.
+    """The `Columns` of all kinds of a shape, side by side.
 
-    A switch has one group, and so has an unordered choice: which value it has. An ordered choice
-    can matter by a trend, by steps between neighbours, and by single odd values. The settings at
-    a choice's two ends are at squared distance 1 in each of its groups.
-
-    The columns of an inactive choice hold their mean over its values, so that no value gets the
-    credit for such a setting's score. So do the ramps of a number that is unset, and one more group
-    says whether it is.
+    Those of an inactive choice hold their mean over its values, so that no value gets the credit
+    for such a setting's score.
     """
 
     def __init__(self, shape: Shape) -> None:
-        self.shape, sizes, ordered = shape, shape.sizes, shape.ordered
-        ramps: list[tuple[int, int, float, float, float]] = []
-        marks: list[tuple[int, int, int]] = []
-        groups: list[tuple[int, float]] = []
-
-        def add_ramps(choice: int, top: int, count: int, share: float, first: int = 0) -> None:
-            width, height = top / count, count**-0.5
-            ramps.extend(
-                (len(groups), choice, first + i * width, width, height) for i in range(count)
-            )
-            groups.append((choice, share))
-
-        def add_marks(choice: int, size: int, share: float) -> None:
-            marks.extend((len(groups), choice, code) for code in range(min(size, MOST_MARKS)))
-            groups.append((choice, share))
-
-        most_ramps = _RAMPS_IN_ALL // max(int(np.count_nonzero(ordered & (sizes > 2))), 1)
-        trends = []
-        for choice, size in enumerate(sizes.tolist()):
-            top = size - 1 - (first := int(shape.unset[choice]))
-            steps = min(top, _MOST_RAMPS)
-            if size == 2 or first:
-                add_ramps(choice, 1, 1, 1)
-            if size > 2 and not ordered[choice]:
-                add_marks(choice, size, steps)
-            elif size > 2:
-                share = steps**0.5 / 3
-                if steps < top:
-                    trends.append(len(groups))
-                add_ramps(choice, top, 1, share, first)
-                if (count := min(steps, most_ramps)) > 1:
-                    add_ramps(choice, top, count, share, first)
-                if count == top:
-                    add_marks(choice, size, share)
-
-        ramp, mark = np.array(ramps, float).reshape(-1, 5).T, np.array(marks, int).reshape(-1, 3).T
-        self.group = np.concatenate([ramp[0], mark[0]]).astype(np.intp)
+        self.shape, parts = shape, [kind.columns() for _, kind in shape.kinds]
+        firsts = np.cumsum([0, *(len(own.shares) for own in parts)])
+        self.group: Indices = np.concatenate([o.groups + firsts[i] for i, o in enumerate(parts)])
         """Of each column."""
-        self.choice = np.array([choice for choice, _ in groups], np.intp)
-        """Of each group."""
-        self.share = np.array([share for _, share in groups])
-        """How much each group is expected to matter, before any answer."""
-        self.is_long_trend = np.isin(np.arange(len(groups)), trends)
-        """Whether each group is the trend of a long range, one with more than 17 values."""
-        self._ramped, self._foot, self._width, self._height = ramp[1].astype(np.intp), *ramp[2:]
-        self._marked, self._code = mark[1], mark[2].astype(np.uint8)
-        self._owner = self.choice[self.group]
-        past_middle = 1 - (self._foot + self._width / 2) / (sizes[self._ramped] - 1)
-        marked_share = 1 / np.minimum(sizes[self._marked], MOST_MARKS)
-        self._neutral = np.concatenate([past_middle * self._height, marked_share * 0.5**0.5])
-        self._needing_a_value = np.flatnonzero(shape.unset[self._ramped] & (self._foot > 0))
+        self._owner = _owners(shape, [own.owners for own in parts])
+        self.choice = np.zeros(firsts[-1], np.intp)
+        """Of each group: its position, or one of them."""
+        self.choice[self.group] = self._owner
+        self.share = np.concatenate([own.shares for own in parts])
+        self.doubt = np.concatenate([own.doubts for own in parts])
+        self.is_long_trend = np.concatenate([own.is_long_trend for own in parts])
+        self.extent = sum(own.extent for own in parts)
+        self._neutral = np.concatenate([own.neutral for own in parts])
+        self._rows = _side_by_side(shape, [own.of for own in parts])
 
-    def __call__(self, codes: Codes, is_known: NDArray[np.bool_] | None = None) -> Floats:
+    def __call__(self, codes: Codes, is_known: Mask | None = None) -> Floats:
         """A row for each row of codes. A code that is not known counts as inactive."""
         rows, counts = self._rows(codes), is_known
         if self.shape.has_conditions:
             counts = self.shape.active(codes) & (True if is_known is None else is_known)
-        return rows if counts is None else np.where(self.columns(counts), rows, self._neutral)
+        if counts is None or counts.all():
+            return rows
+        return np.where(self.columns(counts), rows, self._neutral)
 
-    def columns(self, by_choice: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Each choice's mark, for each of its columns."""
+    def columns(self, by_choice: Mask) -> Mask:
+        """Each position's mark, for each of its columns."""
         return by_choice[..., self._owner]
 
-    def _rows(self, codes: Codes) -> Floats:
-        if self.shape.is_bits:
-            return codes.astype(float)
-        rows = np.empty((len(codes), len(self.group)))
-        ramps, marks = np.split(rows, [len(self._ramped)], axis=1)
-        # In place, as fresh memory costs more here than the arithmetic does.
-        np.subtract(codes.astype(float)[:, self._ramped], self._foot, out=ramps)
-        ramps /= self._width
-        np.clip(ramps, 0, 1, out=ramps)
-        ramps *= self._height
-        if len(own := self._needing_a_value):
-            ramps[:, own] = np.where(codes[:, self._ramped[own]], ramps[:, own], self._neutral[own])
-        classes = (codes % MOST_MARKS).astype(np.uint8)
-        np.multiply(classes[:, self._marked] == self._code, 0.5**0.5, out=marks)
-        return rows
+
+def waves_of(shape: Shape) -> Waves:
+    """The same for a model of taste."""
+    of, owners, powers = zip(*(kind.waves() for _, kind in shape.kinds), strict=True)
+    return Waves(_side_by_side(shape, of), _owners(shape, owners), np.concatenate(powers))
+
+
+def _owners(shape: Shape, by_kind: Sequence[Indices]) -> Indices:
+    return np.concatenate([own + shape.kinds[i][0].start for i, own in enumerate(by_kind)])
+
+
+def _side_by_side(
+    shape: Shape, by_kind: Sequence[Callable[[Codes], Floats]]
+) -> Callable[[Codes], Floats]:
+    if len(by_kind) == 1:
+        return by_kind[0]
+    spans = [span for span, _ in shape.kinds]
+    return lambda codes: np.hstack([of(codes[:, spans[i]]) for i, of in enumerate(by_kind)])

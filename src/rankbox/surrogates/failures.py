@@ -26,7 +26,7 @@ class FailureModel:
         stretches = np.minimum(sizes, _MOST_STRETCHES)
         self._per_stretch = -(-sizes // stretches)
         self._first_stretch = np.cumsum(stretches) - stretches
-        # One more value stands for all inactive choices, and is never to blame.
+        # One more value stands for all inactive choices and all places, and is never to blame.
         self._has_worked = np.append(np.zeros(stretches.sum(), np.bool_), True)
         self._encoding = encoding
         self._codes: list[Codes] = []
@@ -81,7 +81,7 @@ class FailureModel:
     def _values(self, codes: Codes) -> NDArray[np.int64]:
         values: NDArray[np.int64] = self._first_stretch + codes // self._per_stretch
         if (shape := self._encoding.shape).has_conditions:
-            values[~shape.active(codes)] = len(self._has_worked) - 1
+            values[~(shape.active(codes) & shape.is_absolute)] = len(self._has_worked) - 1
         return values
 
 

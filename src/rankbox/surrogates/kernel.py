@@ -32,12 +32,9 @@ class Kernel:
         """With more `unevenness` it is readier to find that most choices do not matter."""
         self._group, self._is_trend = encoding.group, encoding.is_long_trend
         self._is_long = np.isin(encoding.choice, encoding.choice[self._is_trend])
-        reach = _FIRST_REACH * math.sqrt(len(set(encoding.choice.tolist())) or 1)
+        reach = _FIRST_REACH * math.sqrt(encoding.extent or 1)
         self._prior = np.log([*encoding.share, reach, noise])
-        spreads = [_WEIGHT_SPREAD * unevenness] * len(encoding.share) + [
-            _REACH_SPREAD,
-            _NOISE_SPREAD,
-        ]
+        spreads = [*_WEIGHT_SPREAD * unevenness * encoding.doubt, _REACH_SPREAD, _NOISE_SPREAD]
         self._prior_variance = np.array(spreads) ** 2
         self._pace = np.ones(len(self._prior))
         self._set(self._prior)

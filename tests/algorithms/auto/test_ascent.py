@@ -61,7 +61,9 @@ def test_where_every_single_change_is_refused_it_does_as_well_as_the_best_swap(s
 @pytest.mark.parametrize("code", [0, 400_000, 999_999])
 def test_changes_in_a_long_range_are_few_and_lead_to_other_values(code, is_ordered):
     ascent = Ascent(Shape(500, 10**6, is_ordered), np.random.default_rng(1))
-    _, values = ascent.changes(np.full(500, code))
+    rows = ascent.singles(np.full(500, code))
+    values = rows[rows != code]
+    assert len(values) == len(rows)
     assert len(values) <= 1000
     assert ((values >= 0) & (values < 10**6) & (values != code)).all()
     steps = np.abs(values - code)

@@ -47,7 +47,9 @@ _MOST_AT_ONCE, _MOST_OTHER_CHOICES = 128, 32
 
 
 def needs_focus(shape: Shape) -> bool:
-    return shape.n > _MOST_AT_ONCE or int((shape.sizes > 2).sum()) > _MOST_OTHER_CHOICES
+    """The items of a compound cannot be taken apart."""
+    is_large = shape.n > _MOST_AT_ONCE or int((shape.sizes > 2).sum()) > _MOST_OTHER_CHOICES
+    return is_large and not shape.compounds
 
 
 class Focus:

@@ -255,14 +255,14 @@ class Forecast:
 
     def _detour(self, best: Codes) -> tuple[int, Codes]:
         """Another value for a choice that matters, the likelier the less it has been tried."""
-        positions, values = self._ascent.changes(best)
+        singles = self._ascent.singles(best)
+        positions = (singles != best).argmax(axis=1)
+        values = singles[np.arange(len(singles)), positions]
         seen = np.array([each.codes for each in self.observations])
         tried = (seen[:, positions] == values).sum(axis=0)
         odds = self.model.relevance[positions] / np.bincount(positions)[positions] / (1 + tried)
         pick = self._rng.choice(len(odds), p=odds / odds.sum())
-        start = best.copy()
-        start[positions[pick]] = values[pick]
-        return positions[pick], start
+        return positions[pick], singles[pick]
 
     def _draw(self, count: int) -> Codes:
         return self._shape.draws(self._rng, count)

@@ -70,9 +70,7 @@ class NearestFirst:
         while queue and len(listed) < shape.count:
             parent = queue.popleft()
             for position in memory.active(parent, order):
-                codes, size = shape.unpack(parent), int(shape.sizes[position])
-                for _ in range(size - 1):
-                    codes[position] = (codes[position] + 1) % size
+                for codes in shape.around(shape.unpack(parent), position):
                     point = shape.pack(shape.canonical(codes))
                     if point.tobytes() not in listed:
                         listed.add(point.tobytes())

@@ -14,6 +14,7 @@ from rankbox.algorithms.auto.nearest_first import NearestFirst
 from rankbox.algorithms.auto.opening import look
 from rankbox.algorithms.auto.pyramid import Pyramid
 from rankbox.algorithms.auto.turns import Part
+from rankbox.algorithms.auto.walk import Walk
 from rankbox.model import Context
 
 # Group tests beat the model for as long as this share of the switches does nothing.
@@ -65,10 +66,11 @@ class Team:
         def pyramid_claim() -> float:
             return _BLOCKS_CLAIM if pyramid.has_blocks else _PYRAMID_CLAIM
 
-        if self._is_front:
+        if self._is_front or memory.shape.compounds:
             return [
                 Part(self._start, lambda: now_if(not self._has_looked)),
                 Part(guide.propose, lambda: now_if(guide.leads) or guide.share(), fills=True),
+                *([] if self._is_front else Walk(memory).parts()),
                 Part(nearest.visit, nearest.share),
             ]
         distribution_claim = _DISTRIBUTION_CLAIM if memory.shape.is_bits else 0

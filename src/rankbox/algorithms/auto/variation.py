@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from rankbox.model import Shape
 from rankbox.model.bits import Point, flipped, mask
-from rankbox.model.shape import UNSET_SHARE
 
 Positions = Sequence[int]
 
@@ -25,8 +24,10 @@ class Variation:
     def changed(self, point: Point, positions: Positions) -> Point:
         """With another value at each of these positions. A bit flips."""
         if not self.shape.is_bits:
-            child = point.copy()
-            child[list(positions)] = [self._other(i, int(point[i])) for i in positions]
+            child, other = point.copy(), self.shape.plain.other
+            child[list(positions)] = [
+                other(i, int(point[i]), self._last_value, self.rng) for i in positions
+            ]
             return child
         if len(positions) <= _FEW:
             return flipped(point, self.n, positions)
@@ -63,20 +64,3 @@ class Variation:
         order = list(positions)
         self.rng.shuffle(order)
         return order
-
-    def _other(self, position: int, code: int) -> int:
-        size = int(self.shape.sizes[position])
-        if lowest := int(self.shape.unset[position]):
-            if not code:
-                return int(self.rng.integers(1, size))
-            if self.rng.random() < UNSET_SHARE:
-                return 0
-        if self.shape.ordered[position]:
-            # Steps of every order of magnitude are as likely, so a long range is searched fast.
-            goes_up = code == lowest or (code < size - 1 and self.rng.random() < 0.5)
-            step = int((size - code if goes_up else code - lowest + 1) ** self.rng.random())
-            return code + step if goes_up else code - step
-        # Values without an order take turns, so that sweeps try them all before any twice.
-        other = (self._last_value.get(position, code) + 1) % size
-        self._last_value[position] = other = (other + (other == code)) % size
-        return other

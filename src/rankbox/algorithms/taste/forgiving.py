@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from rankbox.algorithms.taste.moves import (
-    Rng,
     Scan,
     firsts,
     jumps,
@@ -26,6 +25,7 @@ from rankbox.algorithms.taste.moves import (
 )
 from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
+from rankbox.model.kinds.kind import Rng
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.belief import Taste

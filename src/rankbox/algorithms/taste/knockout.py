@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Rng, Scan, jumps, neighbours
+from rankbox.algorithms.taste.moves import Scan, jumps, neighbours, sweep_length
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.algorithms.taste.sweep import Sweep
+from rankbox.model.kinds.kind import Rng
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.belief import Taste
@@ -87,15 +88,20 @@ class Knockout(PairSearch):
             self._waiting += (self._champion,)
         self._champion, loser = (b, a) if sign == -1 else (a, b)
         self._out.add(loser.tobytes())
-        self._sweep.record(self._champion, loser, sign)
+        is_plain = np.array_equal(a[self.shape.plain.n :], b[self.shape.plain.n :])
+        self._sweep.record(self._champion, loser if is_plain else self._champion, sign)
 
     def _challengers(self, x: Codes, rng: Rng) -> Iterator[list[Codes]]:
         """Lists of new settings, of which the first that has any is to be picked from."""
         shape, sweep = self.shape, self._sweep
         yield list(filter(self._is_new, self._waiting))[:1]
-        if sweep.may_leap:
+        # The sweep has only the plain choices, so compounds get their share of the turns.
+        is_due = shape.compounds and rng.random() * sweep_length(shape) >= shape.plain.sweep_length
+        if sweep.may_leap or is_due:
             yield self._leap(x, rng)
         yield sweep.challengers(x, self._is_new, _MOST_SINGLES if self._taste else 1, rng)
+        if shape.compounds:
+            yield list(neighbours(shape, x, self._is_new, rng))
         far = filter(self._is_new, jumps(shape, x, sweep.matters, rng))
         # Every other jump is blind, for the tastes that the model gets wrong.
         if self._taste and self._turn % 2:

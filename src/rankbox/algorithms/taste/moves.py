@@ -2,18 +2,14 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbox.model.kinds.kind import Indices, Rng
+from rankbox.model.kinds.plain import changed
 from rankbox.model.shape import Codes, Rule, Shape
 
-Indices: TypeAlias = NDArray[np.int64]
-Rng: TypeAlias = "np.random.Generator"
-
-_MOST_ORDERED = 32
-_MOST_UNORDERED = 256
 _MOST_NEIGHBOURS = 1000
 _REPAIR_TRIES = 600
 _JUMP_TRIES = 20
@@ -22,38 +18,13 @@ _MOST_SCANNED = 2**20
 
 
 def changes(shape: Shape, x: Codes, rng: Rng) -> tuple[Indices, Indices]:
-    """The positions and new values of single changes. A long range has steps of 1, 2, 4 and on."""
-    switches = np.flatnonzero(shape.sizes == 2)
-    positions, values = [switches], [1 - x[switches].astype(np.int64)]
-    for position in np.flatnonzero(shape.sizes > 2).tolist():
-        size, own = int(shape.sizes[position]), int(x[position])
-        if size <= (_MOST_ORDERED if shape.ordered[position] else _MOST_UNORDERED):
-            others = np.arange(size)
-        elif shape.ordered[position]:
-            steps = 2 ** np.arange(size.bit_length() + 1)
-            others = np.unique(np.clip([own - steps, own + steps], 0, size - 1))
-        else:
-            others = rng.choice(size, _MOST_UNORDERED, replace=False)
-        values.append(others[others != own])
-        positions.append(np.full(len(values[-1]), position))
-    counts = shape.active(x)[np.concatenate(positions)]
-    return np.concatenate(positions)[counts], np.concatenate(values)[counts]
+    """The positions and new values of the plain choices' single changes."""
+    return shape.plain.sweep(x, shape.active(x), rng)
 
 
 def sweep_length(shape: Shape) -> int:
     """About how many single changes it takes to set each choice."""
-    wide = shape.sizes > 2
-    return int(shape.n - wide.sum()) + sum(
-        min(size - 1, 2 * size.bit_length() if ordered else _MOST_UNORDERED)
-        for size, ordered in zip(shape.sizes[wide].tolist(), shape.ordered[wide], strict=True)
-    )
-
-
-def changed(x: Codes, positions: Indices, values: Indices) -> Codes:
-    """A row for each change."""
-    rows = np.tile(x, (len(positions), 1))
-    rows[np.arange(len(positions)), positions] = values
-    return rows
+    return sum(kind.sweep_length for _, kind in shape.kinds)
 
 
 def firsts(positions: Indices) -> NDArray[np.bool_]:
@@ -75,7 +46,10 @@ def singles(shape: Shape, x: Codes, rng: Rng) -> Codes:
     # Where there are too many, each choice gets its turn before any gets another.
     order = rng.permutation(len(positions))
     order = order[np.argsort(~firsts(positions[order]), kind="stable")][:_MOST_NEIGHBOURS]
-    rows = shape.canonical(changed(x, positions[order], values[order]))
+    rows = changed(x, positions[order], values[order])
+    if shape.compounds:
+        rows = rng.permutation(np.vstack([rows, shape.neighbours(x, rng, shape.compounds)]))
+    rows = shape.canonical(rows)
     if not shape.has_conditions:
         return rows
     distinct = {row.tobytes(): row for row in rows if (row != x).any()}

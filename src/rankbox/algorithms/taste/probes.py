@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Rng, singles, sweep_length
+from rankbox.algorithms.taste.moves import singles, sweep_length
 from rankbox.algorithms.taste.search import Pair
+from rankbox.model.kinds.kind import Rng
 from rankbox.model.shape import Codes, Shape
 from rankbox.surrogates.taste.belief import Taste
 from rankbox.surrogates.taste.columns import Answer

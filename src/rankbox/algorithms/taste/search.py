@@ -7,7 +7,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Rng, merged, neighbours
+from rankbox.algorithms.taste.moves import merged, neighbours
+from rankbox.model.kinds.kind import Rng
 from rankbox.model.shape import Codes, Rule, Shape
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.belief import Taste

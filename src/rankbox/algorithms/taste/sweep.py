@@ -11,7 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Indices, Rng, changes, firsts, sweep_length
+from rankbox.algorithms.taste.moves import changes, firsts, sweep_length
+from rankbox.model.kinds.kind import Indices, Rng
 from rankbox.model.shape import Codes, Rule, Shape
 from rankbox.surrogates.encoding import Floats
 

@@ -1,7 +1,5 @@
 """An earlier study's settings in today's space, and its ranks for today's goal."""
 
-import bisect
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +8,6 @@ import numpy as np
 
 from rankbox.model.earlier import Earlier
 from rankbox.spaces.choice import NamedChoice
-from rankbox.spaces.scales import is_finite
 from rankbox.spaces.space import NamedSpace, Space
 from rankbox.storage.earlier import EarlierTrial
 from rankbox.storage.revisions import Revisions
@@ -25,11 +22,15 @@ def layout_of(space: Space) -> NamedSpace:
 
 
 def placed(trials: Sequence[EarlierTrial], space: Space, goal: Goal) -> Earlier:
-    columns = []
-    for choice in layout_of(space).varied:
-        code, name = functools.lru_cache(typed=True)(functools.partial(_code, choice)), choice.name
-        columns.append([code(t.setting[name]) if name in t.setting else _UNKNOWN for t in trials])
-    codes = np.array(columns).T
+    layout = layout_of(space)
+    codes = np.full((len(trials), space.shape.n), _UNKNOWN)
+    for choice in layout.coded:
+        known: dict[str, list[int]] = {}
+        for row, trial in zip(codes, trials, strict=True):
+            if choice.name in trial.setting:
+                if (text := repr(value := trial.setting[choice.name])) not in known:
+                    known[text] = _codes(choice, value)
+                row[layout.spans[choice.name]] = known[text]
     is_known = codes != _UNKNOWN
     codes = space.shape.canonical(
         np.where(is_known, codes, space.defaults).astype(space.defaults.dtype)
@@ -43,18 +44,8 @@ def placed(trials: Sequence[EarlierTrial], space: Space, goal: Goal) -> Earlier:
     return Earlier(codes, is_known, groups, ranks, has_failed | [own.is_cut for own in trials])
 
 
-def _code(choice: NamedChoice, value: Any) -> int:
-    """A number that the choice lacks counts as its nearest one."""
-    values, first = choice.values, int(choice.has_unset)
-    if choice.ordered and is_finite(value) and all(map(is_finite, _numbers(choice))):
-        above = bisect.bisect_left(values, value, first, len(values) - 1)
-        return min(above, max(above - 1, first), key=lambda code: abs(values[code] - value))
+def _codes(choice: NamedChoice, value: Any) -> list[int]:
     try:
-        return choice.code(value)
+        return choice.nearest_codes(value)
     except ValueError:
-        return _UNKNOWN
-
-
-def _numbers(choice: NamedChoice) -> Sequence[Any]:
-    """A file has a listed fraction as text. A range has only numbers."""
-    return choice.values[choice.has_unset :] if isinstance(choice.values, list) else ()
+        return [_UNKNOWN]

@@ -109,7 +109,7 @@ def _of_study(path: str, space: Space) -> _Source:
 
 
 def _of_table(path: str, settings: Settings) -> _Source:
-    about, choices = about_of(settings), layout_of(settings.space).varied
+    about, choices = about_of(settings), layout_of(settings.space).owners
     entries = {**about.space, "answers": SCORES}
     rows, minimizes = read_related(path, written_space(about), entries, settings.goal.names)
 
@@ -195,7 +195,7 @@ def _require_a_common_choice(trials: Sequence[EarlierTrial], settings: Settings)
     if any(len(set(codes[is_known].tolist())) > 1 for codes, is_known in columns):
         return
     theirs = list(dict.fromkeys(name for trial in trials for name in trial.setting))
-    ours = [choice.name for choice in layout_of(settings.space).varied]
+    ours = [choice.name for choice in layout_of(settings.space).coded]
     if common := [name for name in ours if name in theirs]:
         raise ValueError(
             f"of {listed(common)} it has tried no two values that this space tells apart"

@@ -159,12 +159,13 @@ def _traits(history: Trials, table: Codes) -> Iterator[tuple[str, Mask]]:
     active = shape.active(table)
     for position, (column, counts) in enumerate(zip(table.T, active.T, strict=True)):
         codes, lowest = np.unique(column[counts]).tolist(), int(shape.unset[position])
-        for code in codes if len(codes) > 1 else ():
+        for code in codes if len(codes) > 1 and shape.is_absolute[position] else ():
             text = history.space.phrase(position, code)
             yield text, counts & (column == code)
             if shape.ordered[position] and max(codes[0], lowest) < code < codes[-1]:
                 yield f"{text} or more", counts & (column >= code)
                 yield f"{text} or less", counts & (column <= code) & (column >= lowest)
+    yield from history.space.relations(table)
 
 
 def _chances(masks: Mask, failed: Mask) -> NDArray[np.float64]:

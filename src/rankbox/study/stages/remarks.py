@@ -60,7 +60,9 @@ def on_repeats(trials: Trials, found: Conclusion, baseline: bytes) -> Iterator[N
         return Note(kind, len(failed), len(trials.of(key)), cause=cause(first))
 
     def differences(key: bytes) -> list[int]:
-        return np.flatnonzero(trials.codes(key) != trials.codes(found.key)).tolist()
+        return np.flatnonzero(
+            trials.space.shape.differs(*map(trials.codes, (key, found.key)))
+        ).tolist()
 
     flaky = trials.best(k for k in trials.by_key if k != found.key and trials.has_failed(k))
     own = trials.goal.rank(trials.goal.compared(found.metrics))

@@ -82,8 +82,17 @@ class Trimming:
         yield from self._try([self._idle_in_ties()])
         # A change that has helped before would spoil its group, so it waits to be tested alone.
         yield from self._sift([i for i in self._untested() if not self._has_helped(i)], grows=True)
-        while untested := self._untested():
-            yield from self._sift(untested, grows=False)
+        while (untested := self._untested()) or (shortcuts := self._shortcuts()):
+            if untested:
+                yield from self._sift(untested, grows=False)
+            else:
+                yield from self._keep_the_best(shortcuts[: self._batch])
+
+    def _shortcuts(self) -> list[bytes]:
+        history, count = self._history, len(self._history.changes(self.best))
+        found = history.space.shape.shortcuts(history.codes(self.best), history.origin)
+        keys = dict.fromkeys(map(history.key, found))
+        return [key for key in keys if key not in self._seen and len(history.changes(key)) < count]
 
     def _idle_in_ties(self) -> list[int]:
         """The changes that made no difference among the best settings that tie."""
@@ -146,10 +155,7 @@ class Trimming:
         """Put back each group. Keep the best outcome, or all that do no harm. Returns those."""
         history, start = self._history, self.best
         keys = [history.put_back(start, group) for group in groups]
-        self._seen.update(keys)
-        if new := [key for key in keys if history.allows(key) and self._needs_a_trial(key)]:
-            yield new
-        self.best = history.best([start, *keys]) or start
+        yield from self._keep_the_best(keys)
         harmless = [
             group
             for group, key in zip(groups, keys, strict=True)
@@ -158,6 +164,13 @@ class Trimming:
         if len(harmless) > 1:
             yield from self._try([[i for group in harmless for i in group]])
         return harmless
+
+    def _keep_the_best(self, keys: list[bytes]) -> Iterator[list[bytes]]:
+        history = self._history
+        self._seen.update(keys)
+        if new := [k for k in dict.fromkeys(keys) if history.allows(k) and self._needs_a_trial(k)]:
+            yield new
+        self.best = history.best([self.best, *keys]) or self.best
 
     def _needs_a_trial(self, key: bytes) -> bool:
         """A result from elsewhere may rule a setting out, but not make it the best."""

@@ -59,7 +59,9 @@ class Estimates:
         if not all(map(len, alike)):
             return Difference()
         # What each of those would lose by its other changes alone.
-        rests = [model.losses(self._moved_back(lines, other))[:, 0] for lines in alike]
+        moved, shape = self._shape.differs(other, self._own), self._shape
+        backs = ([shape.put_back(x, self._own, moved) for x in self._points[own]] for own in alike)
+        rests = [model.losses(np.array(rows))[:, 0] for rows in backs]
         if np.abs(np.concatenate(rests)).min() > self._far:
             return Difference()
         amount, low, high = model.losses(other[None])[0].tolist()
@@ -98,6 +100,8 @@ class Estimates:
         Only a long range is read between its trials. A short one may be a list of methods.
         """
         moved = np.flatnonzero((other != self._own) & self._shape.active(other))
+        if (moved >= self._shape.plain.n).any():
+            return [self._leaning_to(other) & self._is_active[:, moved].all(axis=1)]
         steps = np.sign(self._scored[:, moved].astype(np.int64) - other[moved])
         is_active = self._is_active[:, moved]
         if (has_values := ((steps == 0) & is_active).all(axis=1)).any():
@@ -106,8 +110,16 @@ class Estimates:
         on_side = ((steps == 0) | (is_long & (steps == sign)) for sign in (1, -1))
         return [(own & is_active).all(axis=1) for own in on_side]
 
-    def _moved_back(self, lines: NDArray[np.intp], other: Codes) -> Codes:
-        return np.where(other != self._own, self._own, self._points[lines])
+    def _leaning_to(self, other: Codes) -> NDArray[np.bool_]:
+        """Hardly two trials have an item at the same place. So these lie nearer to the other."""
+        own, theirs = self._encoding(np.array([self._own, other]))
+        mask = np.zeros(len(self._scored), np.bool_)
+        mask[self._chosen] = self._rows @ (theirs - own) > (theirs @ theirs - own @ own) / 2
+        return mask
+
+    @functools.cached_property
+    def _rows(self) -> Floats:
+        return self._encoding(self._points)
 
     def _reach(self, amount: float, by_trial: Floats) -> list[float]:
         """What a range must hold, if a trial suggests these losses. Noise explains some of that."""
@@ -119,7 +131,8 @@ class Estimates:
         moved = np.flatnonzero(other != self._own)
         has_moved = (self._points[:, moved] == other[moved]).all(axis=1) & ~self._is_cut
         afters = order[has_moved[order]]
-        befores = (self._tried.get(x.tobytes()) for x in self._moved_back(afters, other))
+        moved_back = np.where(other != self._own, self._own, self._points[afters])
+        befores = (self._tried.get(x.tobytes()) for x in moved_back)
         twins = zip(befores, self._losses[afters].tolist(), strict=True)
         return [after - before for before, after in twins if before is not None]
 

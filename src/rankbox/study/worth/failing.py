@@ -72,6 +72,8 @@ class FailingValues:
 def _stretches(trials: Trials, table: Codes, has_failed: NDArray[np.bool_]) -> Iterator[Stretch]:
     shape = trials.space.shape
     for position, (codes, is_active) in enumerate(zip(table.T, shape.active(table).T, strict=True)):
+        if not shape.is_absolute[position]:
+            continue
         if not len(worked := np.unique(codes[is_active & ~has_failed])):
             continue  # The value that makes this choice active is the suspect.
         walls = [-math.inf, *worked.tolist(), math.inf]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from rankbox.study.account import Account, Finding, Together, Worth
-from rankbox.study.baseline import put_back
+from rankbox.study.baseline import awake
 from rankbox.study.trials import Trials
 from rankbox.study.worth.neighbours import Neighbours
 from rankbox.study.worth.scale import Difference
@@ -39,14 +39,16 @@ def worths_of_changes(trials: Trials, key: bytes) -> Account:
 
 
 def _worths(near: Neighbours, positions: Iterable[int]) -> list[Worth]:
-    found = sorted((_worth(near, position) for position in positions), key=lambda own: own[0])
+    each = ((position, *_keys_by_code(near, position)) for position in positions)
+    found = sorted((_worth(near, *own) for own in each if len(own[2]) > 1), key=lambda own: own[0])
     return [worth for _, worth in found]
 
 
-def _worth(near: Neighbours, position: int) -> tuple[tuple[int, float], Worth]:
+def _worth(
+    near: Neighbours, position: int, origin: int, keys: dict[int, bytes]
+) -> tuple[tuple[int, float], Worth]:
     """With its place in the order."""
-    trials, keys = near.trials, _keys_by_code(near, position)
-    own, origin = int(near.own[position]), int(trials.origin[position])
+    trials, own = near.trials, int(near.own[position])
     better = [] if trials.goal.is_front else [code for code in keys if near.is_better(keys[code])]
     others = better or ([origin] if own != origin else [code for code in keys if code != own])
     other = min(others, key=lambda code: _as_alternative(near, keys[code]), default=own)
@@ -70,25 +72,28 @@ def _as_alternative(near: Neighbours, key: bytes) -> tuple[bool, bool, bool, flo
     return not near.surely_differs(key), is_unknown, not found.is_measured, amount
 
 
-def _keys_by_code(near: Neighbours, position: int) -> dict[int, bytes]:
-    """The settings that differ in this choice. Of codes that share a value, one stands for all."""
-    trials, found = near.trials, {}
-    for code in _codes(near, position):
-        target = trials.origin.copy()
-        target[position] = code
-        codes = put_back(trials.space.shape, near.own, target, [position])
-        is_named = code in (trials.origin[position], near.own[position])
+def _keys_by_code(near: Neighbours, position: int) -> tuple[int, dict[int, bytes]]:
+    """The code that it is put back to, and the settings that differ at this position.
+
+    Of codes that share a value, one stands for all.
+    """
+    trials, shape, found = near.trials, near.trials.space.shape, {}
+    own = awake(shape, near.own, trials.origin)
+    origin, rows = shape.alternatives(own, trials.origin, position, _codes(near, position))
+    for code, row in rows.items():
+        codes, is_named = shape.canonical(row), code in (origin, own[position])
         found[code if is_named else int(codes[position])] = trials.key(codes)
-    return dict(sorted(found.items()))
+    return origin, dict(sorted(found.items()))
 
 
 def _codes(near: Neighbours, position: int) -> list[int]:
     """Of a long range: even steps, some values that were tried alone, and the ends of failures."""
+    if (landmarks := near.trials.space.shape.landmarks(near.own, position)) is not None:
+        return landmarks
     size = int(near.trials.space.shape.sizes[position])
     if size <= _MOST_VALUES:
         return list(range(size))
     codes = {step * (size - 1) // (_MOST_VALUES - 1) for step in range(_MOST_VALUES)}
-    codes |= {int(near.own[position]), int(near.trials.origin[position])}
     is_alone = ~np.delete(near.table != near.own, position, axis=1).any(axis=1)
     tried = np.setdiff1d(near.table[is_alone, position], near.own[position]).tolist()
     codes.update(tried[:: 1 + len(tried) // _MOST_VALUES])

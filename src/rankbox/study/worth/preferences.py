@@ -65,7 +65,8 @@ def account_of_taste(trials: Trials, key: bytes, baseline: bytes) -> Account:
     positions = np.flatnonzero(shape.active(x) & (shape.sizes > 1)).tolist()
     with blas.one_thread(workers_rest=True):
         evidence = _Evidence(trials)
-        choices = [_Choice(evidence, x, position, int(start[position])) for position in positions]
+        each = ((i, *shape.alternatives(x, start, i, _codes(evidence, x, i))) for i in positions)
+        choices = [_Choice(evidence, x, *own) for own in each if len(own[2]) > 1]
         top = max((choice.weight for choice in choices), default=0)
         for choice in (choice for choice in choices if choice.weight < _FAINT * top):
             choice.risk /= _DOUBT_OF_THE_FAINT
@@ -173,24 +174,36 @@ def _estimate(losses: Floats, weights: Floats, is_positive: bool) -> _Found:
     return _Found(Loss(middle, ends), 0 if is_positive else min(gaining, 1 - gaining))
 
 
+def _codes(evidence: _Evidence, x: Codes, position: int) -> list[int]:
+    shape = evidence.shape
+    if (landmarks := shape.landmarks(x, position)) is not None:
+        return landmarks
+    size, most = (
+        int(shape.sizes[position]),
+        _CURVE_POINTS if shape.ordered[position] else _MOST_VALUES,
+    )
+    spaced = np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
+    return [*spaced.tolist(), *evidence.tried(x, position).tolist()]
+
+
 class _Choice:
     """The losses at one choice's values, with all other choices as in x."""
 
-    def __init__(self, evidence: _Evidence, x: Codes, position: int, baseline: int) -> None:
+    def __init__(
+        self, evidence: _Evidence, x: Codes, position: int, baseline: int, by_code: dict[int, Codes]
+    ) -> None:
         shape, own = evidence.shape, int(x[position])
-        size, is_ordered = int(shape.sizes[position]), shape.ordered[position]
-        spaced = np.linspace(0, size - 1, min(size, _CURVE_POINTS if is_ordered else _MOST_VALUES))
-        wanted = np.union1d(spaced.round().astype(np.int64), [own, baseline])
-        wanted = np.union1d(wanted, evidence.tried(x, position))
-        rows = np.tile(x, (len(wanted), 1))
-        rows[:, position] = wanted
-        rows = shape.canonical(rows)
-        chances = min(size - 1, _BENDS if is_ordered else _MOST_VALUES)
+        rows = shape.canonical(np.array(list(by_code.values())))
+        chances = min(len(rows) - 1, _BENDS if shape.ordered[position] else _MOST_VALUES)
         found = evidence.losses(x, rows)
         self.position, self._baseline = position, baseline
         self._losses = dict(zip(rows[:, position].tolist(), (f.loss for f in found), strict=True))
         for code, loss in self._losses.items():
-            if loss.interval and (count := evidence.failures(position, code)):
+            if (
+                loss.interval
+                and shape.is_absolute[position]
+                and (count := evidence.failures(position, code))
+            ):
                 self._losses[code] = replace(_FAILED, caveat=Note(Kind.FAILED_PREVIEWS, count))
         self._others = {code: loss for code, loss in self._losses.items() if code != own}
         self.risk = _TAIL / max(chances / _FREE_CHANCES, 1)
@@ -238,7 +251,8 @@ def _pairs(evidence: _Evidence, x: Codes, worths: Sequence[Worth]) -> Iterator[T
     Only such a reversal shows in preferences, which have no scale on which to add up.
     """
     losing = [worth for worth in worths if _is_finite(worth.loss) and worth.loss.amount > 0]
-    for first, second in itertools.combinations(losing, 2):
+    plain = [worth for worth in losing if worth.position < evidence.shape.plain.n]
+    for first, second in itertools.combinations(plain, 2):
         corners = np.tile(x, (3, 1))
         corners[[0, 2], first.position] = first.other
         corners[[1, 2], second.position] = second.other

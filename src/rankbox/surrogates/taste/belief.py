@@ -14,12 +14,11 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.encoding import Floats
+from rankbox.surrogates.encoding import Floats, waves_of
 from rankbox.surrogates.signs import plus_diagonal
 from rankbox.surrogates.taste.columns import Answer, Columns, Hint
 from rankbox.surrogates.taste.judge import Judge
 from rankbox.surrogates.taste.scales import Scales
-from rankbox.surrogates.taste.waves import Waves
 
 _DAMPING = 0.7
 _GROWTH = 16
@@ -44,7 +43,7 @@ class Taste:
         self._answers: tuple[Answer, ...] = ()
         self._sites: Floats = np.zeros((0, 2))
         """For each answer a precision, and that times a mean."""
-        self._columns = Columns(Waves(shape), hints, Scales.first(shape.n, judge), 0)
+        self._columns = Columns(waves_of(shape), hints, Scales.first(shape.n, judge), 0)
         self._mean: Floats = self._columns.expected
         self._factor: Floats = np.zeros((0, len(self._mean)))
 

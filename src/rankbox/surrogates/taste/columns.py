@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rankbox.model.kinds.kind import Waves
 from rankbox.model.shape import Codes
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.scales import Evidence, Scales
-from rankbox.surrogates.taste.waves import Waves
 
 Hint: TypeAlias = Callable[[Codes], Floats]
 """A liking that this one may follow, for rows of settings. Its deviation is about one."""
@@ -37,14 +37,14 @@ class Columns:
         self._products = scales.products(waves, answers)
         share = 1 / math.sqrt(len(hints) or 1)
         of_hints = np.full(len(hints), _DOUBT * share * math.sqrt(waves.powers.sum()))
-        own = scales.choices[waves.choices], self._products.scales
+        own = scales.choices[waves.owners], self._products.scales
         self._units = np.concatenate([*own, of_hints, [scales.lean]])
         self.expected = np.zeros(len(self._units))
         """The weights before any answer."""
         self.expected[-1 - len(hints) : -1] = _TRUST / _DOUBT * share
 
     def __call__(self, settings: Codes) -> Floats:
-        own, products = self._waves(settings), self._products
+        own, products = self._waves.of(settings), self._products
         hinted = [hint(settings) for hint in self._hints]
         together = own[:, products.first] * own[:, products.second]
         rows: Floats = np.column_stack([own, together, *hinted, np.zeros(len(own))]) * self._units

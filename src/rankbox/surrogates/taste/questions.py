@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
+from rankbox.model.kinds.kind import Indices
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.judge import Judge
-from rankbox.surrogates.taste.waves import Indices
 
 Accept: TypeAlias = Callable[[int, int], bool]
 """Makes a change, given by its number, to side 0 or 1 of the question, or refuses to."""

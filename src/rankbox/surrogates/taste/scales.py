@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rankbox.model.kinds.kind import Indices, Waves
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.judge import Judge
-from rankbox.surrogates.taste.waves import Indices, Waves
 
 # docs/judge-benchmark.md says what these were tuned on. A doubt is the deviation of a logarithm.
 _SHARP, _DULL, _LEVEL_DOUBT = 1.3, 0.25, 0.5
@@ -109,10 +109,10 @@ class Scales:
     def products(self, waves: Waves, answers: int) -> Products:
         """Those that may count most. There are none until the answers could tell pairs apart."""
         n = len(self.choices)
-        strongest = np.argsort(-(self.choices[waves.choices] ** 2) * waves.powers, kind="stable")
+        strongest = np.argsort(-(self.choices[waves.owners] ** 2) * waves.powers, kind="stable")
         top = strongest[: _MOST_FACTORS if answers >= n * max(1, n / _PAIRS_AN_ANSWER) else 0]
-        first, second = top[np.array(np.nonzero(waves.choices[top, None] < waves.choices[top]))]
-        pairs = waves.choices[first] * n + waves.choices[second]
+        first, second = top[np.array(np.nonzero(waves.owners[top, None] < waves.owners[top]))]
+        pairs = waves.owners[first] * n + waves.owners[second]
         distinct, places = np.unique(pairs, return_inverse=True)
         scales = (self._told(distinct) * self._usual(distinct))[places]
         powers = scales**2 * waves.powers[first] * waves.powers[second]
@@ -121,8 +121,8 @@ class Scales:
 
     def learnt(self, waves: Waves, products: Products, evidence: Evidence) -> Self:
         """The evidence has the waves first, then the products, and the lean last."""
-        start = len(waves.choices)
-        choices, _ = self.priors[0].expected(waves.choices, evidence.of(slice(start)))
+        start = len(waves.owners)
+        choices, _ = self.priors[0].expected(waves.owners, evidence.of(slice(start)))
         [lean], _ = _OF_LEAN.expected(np.zeros(1, np.intp), evidence.of(slice(-1, None)))
         new = replace(self, choices=self.choices * (choices / self.choices) ** _STEP, lean=lean)
         if not len(products.pairs):

@@ -1,14 +1,9 @@
-"""Columns that stand for each choice in a model of taste."""
-
-from typing import TypeAlias
+"""The columns of plain choices in the model of taste."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.encoding import Floats
-
-Indices: TypeAlias = NDArray[np.intp]
+from rankbox.model.kinds.kind import Codes, Floats, Indices, Mask, Waves
 
 _MOST_ORDERED = 8
 _MOST_UNORDERED = 32
@@ -16,7 +11,7 @@ _UNSET_HEIGHT = 0.5**0.5
 """It puts an unset number at distance 1 from a typical value."""
 
 
-class Waves:
+class Cosines:
     """Places settings so that those which a judge should find alike are close.
 
     Each choice becomes cosines of its code. At equal heights they put all values at distance 1.
@@ -24,19 +19,19 @@ class Waves:
     the next peaks within it. A number that is unset has their mean, 0, and a column that says so.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        kinds = list(zip((shape.sizes - shape.unset).tolist(), shape.ordered.tolist(), strict=True))
+    def __init__(self, sizes: NDArray[np.int64], ordered: Mask, unset: Mask) -> None:
+        kinds = list(zip((sizes - unset).tolist(), ordered.tolist(), strict=True))
         waves = {kind: _waves(*kind) for kind in set(kinds)}
         self._speeds, self._heights = np.concatenate([waves[kind] for kind in kinds], axis=1)
-        self._positions = np.repeat(np.arange(shape.n), [waves[kind].shape[1] for kind in kinds])
-        self._offsets = 0.5 - shape.unset[self._positions]
-        self._is_bits, self._unset = shape.is_bits, np.flatnonzero(shape.unset)
-        self.choices: Indices = np.append(self._positions, self._unset)
-        """Whose each column is."""
-        self.powers: Floats = np.append(self._heights**2 / 2, np.full(len(self._unset), 1 / 8))
-        """About each column's variance over all settings."""
+        self._positions = np.repeat(np.arange(len(sizes)), [waves[kind].shape[1] for kind in kinds])
+        self._offsets = 0.5 - unset[self._positions]
+        self._is_bits, self._unset = bool((sizes == 2).all()), np.flatnonzero(unset)
 
-    def __call__(self, settings: Codes) -> Floats:
+    def waves(self) -> Waves:
+        powers = np.append(self._heights**2 / 2, np.full(len(self._unset), 1 / 8))
+        return Waves(self._rows, np.append(self._positions, self._unset), powers)
+
+    def _rows(self, settings: Codes) -> Floats:
         places = self._of_choices(settings)
         apart = [_UNSET_HEIGHT * (settings[:, position] == 0) for position in self._unset]
         for position, column in zip(self._unset, apart, strict=True):
