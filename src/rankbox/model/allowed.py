@@ -9,7 +9,7 @@ import numpy as np
 from rankbox.model.shape import Codes, Shape, Suspects
 
 _SECONDS = 3
-_DRAWS_BEFORE_LISTING = 2000
+_DRAWS_BEFORE_LISTING, _DRAWS_A_CORNER = 2000, 4
 _MENDINGS_AN_ITEM, _TRIES_A_MENDING = 100, 4
 
 
@@ -43,6 +43,10 @@ def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Itera
         mendings = _mendings(shape, shape.suspects, defaults, rng)
         yield from itertools.islice(mendings, _MENDINGS_AN_ITEM * shape.n)
     drawn = near_corners(shape, rng, defaults)
+    if shape.compounds:
+        # An order's far corner is its reverse, and a rule on it is seldom kept near any corner.
+        drawn = near_corners(shape, rng, defaults, -defaults % shape.sizes)
+        drawn = (codes for near in drawn for codes in (near, *shape.draws(rng, _DRAWS_A_CORNER)))
     yield from itertools.islice(drawn, _DRAWS_BEFORE_LISTING)
     if shape.points > 2**20:
         yield from drawn

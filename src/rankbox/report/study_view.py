@@ -135,7 +135,7 @@ class StudyView:
         ]
 
     def move(self, codes: Codes, position: int) -> str | None:
-        """An item beside its neighbour. None for a plain choice."""
+        """An item beside its neighbours. None for a plain choice."""
         return self.space.change(codes, position) if position >= self.shape.plain.n else None
 
     def _labels(self) -> list[str]:

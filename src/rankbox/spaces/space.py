@@ -54,7 +54,7 @@ class Space(ABC):
         return f"{self.label(position)} = {code}"
 
     def change(self, codes: Codes, position: int) -> str:
-        """The same for its value in these codes. An item's place is told by its neighbour."""
+        """The same for its value in these codes. An item's place is told by its neighbours."""
         return self.phrase(position, int(codes[position]))
 
     def relations(self, table: Codes) -> Iterator[tuple[str, Mask]]:

@@ -22,7 +22,9 @@ class FailureModel:
     """Keeps the latest outcomes, and for good which values have ever worked."""
 
     def __init__(self, encoding: Encoding) -> None:
-        sizes = encoding.shape.sizes
+        shape = encoding.shape
+        facts = sum(kind.facts(shape.sizes[None, at] - 1).size for at, kind in shape.compounds)
+        sizes = np.append(shape.sizes, np.full(facts, 2))
         stretches = np.minimum(sizes, _MOST_STRETCHES)
         self._per_stretch = -(-sizes // stretches)
         self._first_stretch = np.cumsum(stretches) - stretches
@@ -79,9 +81,19 @@ class FailureModel:
         return not self._has_worked[self._values(codes)].all()
 
     def _values(self, codes: Codes) -> NDArray[np.int64]:
+        """Of one row or many: the number of each position's value, and of each compound's facts."""
+        shape, counts = self._encoding.shape, None
+        if shape.has_conditions:
+            is_active = shape.active(codes := shape.snapped(codes))
+            rows, counts = np.atleast_2d(codes), is_active & shape.is_absolute
+            for span, kind in shape.compounds:
+                facts = kind.facts(rows[:, span]).reshape(*codes.shape[:-1], -1)
+                codes = np.concatenate([codes, facts], axis=-1)
+                own = np.broadcast_to(is_active[..., span.start, None], facts.shape)
+                counts = np.concatenate([counts, own], axis=-1)
         values: NDArray[np.int64] = self._first_stretch + codes // self._per_stretch
-        if (shape := self._encoding.shape).has_conditions:
-            values[~(shape.active(codes) & shape.is_absolute)] = len(self._has_worked) - 1
+        if counts is not None:
+            values[~counts] = len(self._has_worked) - 1
         return values
 
 

@@ -1,11 +1,12 @@
 """Finds a setting that a model prizes, among those that may be asked for. It makes no query."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
 
 from rankbox.model import Shape
+from rankbox.model.kinds.kind import Indices
 from rankbox.model.shape import Codes, Rule
 from rankbox.surrogates.encoding import Floats
 
@@ -13,8 +14,6 @@ Worth: TypeAlias = Callable[[Codes], Floats]
 """Of each row."""
 
 _STEPS = 3
-# An order or a subset gains by many small steps.
-_STEPS_OF_COMPOUNDS = 6
 # The best single changes are tried together, up to so many: the best two, the best three, and on.
 _MOST_NESTED = 24
 # So many candidates join two random changes, and some of those a third. A random number to this
@@ -38,9 +37,8 @@ class Ascent:
         A change that wakes choices is tried with the values that they have in `start`, and with
         random ones. The setting that it returns is canonical.
         """
-        canonical = self._shape.canonical
         best, best_worth, at = None, -np.inf, start
-        for _ in range(_STEPS_OF_COMPOUNDS if self._shape.compounds else _STEPS):
+        for _ in range(_STEPS):
             singles = self.singles(at)
             alone = worth(singles)
             combined = self._combined(at, singles[np.argsort(-alone, kind="stable")])
@@ -48,12 +46,11 @@ class Ascent:
             candidates = np.concatenate([singles, more])
             worths = np.concatenate([alone, worth(more)])
             ahead = np.argsort(-worths, kind="stable")[: np.count_nonzero(worths > best_worth)]
-            still_open = (i for i in ahead.tolist() if is_open(canonical(candidates[i])))
-            found = next(still_open, None)
+            found = next((i for i, x in self._allowed(candidates, ahead) if is_open(x)), None)
             if found is None:
                 break
             at = self._shape.snapped(candidates[found])
-            best = canonical(at)
+            best = self._shape.canonical(at)
             best_worth, others = worths[found], others[:0]
         return best
 
@@ -62,6 +59,12 @@ class Ascent:
         shape = self._shape
         rows = shape.neighbours(at, self._rng, shape.kinds)
         return rows if len(rows) else shape.draws(self._rng, 1)
+
+    def _allowed(self, rows: Codes, order: Indices) -> Iterator[tuple[int, Codes]]:
+        """In ever larger blocks, since a tight rule refuses thousands, and most refuse none."""
+        for block in np.split(order, 2 ** np.arange(len(order).bit_length())):
+            settings = zip(block.tolist(), self._shape.as_settings(list(rows[block])), strict=True)
+            yield from ((index, codes) for index, codes in settings if codes is not None)
 
     def _wakings(self, at: Codes, singles: Codes) -> list[Codes]:
         """Single changes that wake choices, with random values for all that were inactive."""

@@ -112,6 +112,10 @@ class Compound(Kind):
     def snapped(self, rows: Codes) -> Codes:
         """For each row, the one that stands for its value."""
 
+    def facts(self, rows: Codes) -> Mask:
+        """Where its codes are not absolute: a column for each thing that may break a trial."""
+        return np.zeros((len(rows), 0), np.bool_)
+
     def shortcuts(self, codes: Codes, origin: Codes) -> Iterator[Codes]:
         """Values that may keep the gain with fewer changes, where none can go back alone."""
         return iter(())

@@ -11,10 +11,10 @@ from rankbox.model.kinds import families, relations
 from rankbox.model.kinds.kind import Codes, Columns, Compound, Indices, Mask, Rng, Waves, Way
 
 _MOST_NEIGHBOURS, _LEAST_NEIGHBOURS, _NEIGHBOURS_TIMES_ITEMS = 400, 100, 10_000
-# An account looks at every place of so few items, and at the next places of so many.
+# An account looks at every place of so few items. Up to so many, each pair may matter by itself.
 _FEW_ITEMS, _SOME_ITEMS = 12, 50
-_EXTENT = 1.0
-_ANY = 0.5
+# A length is drawn by this power of the log of its number of values.
+_LEAN = 4
 
 
 class Places(Compound):
@@ -59,12 +59,13 @@ class Places(Compound):
 
     def snapped(self, rows: Codes) -> Codes:
         """The codes count as sort keys. Of too many items the last go, and of too few more come."""
-        lengths = np.count_nonzero(rows, axis=1)
-        if not self.is_in_order and ((self.least <= lengths) & (lengths <= self.most)).all():
+        lengths = (rows > 0).sum(axis=1)
+        kept = np.minimum(np.maximum(lengths, self.least), self.most)
+        if not self.is_in_order and (kept == lengths).all():
             return np.sign(rows)
         # Small integers are sorted by radix, several times as fast.
         order = np.argsort(rows.astype(np.uint16) - np.uint16(1), axis=1, kind="stable")
-        return self._of_first(order, np.clip(lengths, self.least, self.most))
+        return self._of_first(order, kept)
 
     def draws(self, rng: Rng, count: int) -> Codes:
         """A length that has more values is likelier, but not so far that the others never come."""
@@ -120,6 +121,16 @@ class Places(Compound):
             place = 1 + sequence.index(item, place)
         return self.codes(sequence)
 
+    def facts(self, rows: Codes) -> Mask:
+        """Whether each item is in, and whether it comes before each other one."""
+        if not self.is_in_order:
+            return super().facts(rows)
+        rows = self.snapped(rows).astype(np.int16)
+        first, second = np.nonzero(~np.eye(self.n if self.n <= _SOME_ITEMS else 0, dtype=np.bool_))
+        if self.least == self.n:
+            return np.asarray(rows[:, first[first < second]] < rows[:, second[first < second]])
+        return np.hstack([rows > 0, (rows[:, first] > 0) & (rows[:, first] < rows[:, second])])
+
     def shortcuts(self, codes: Codes, origin: Codes) -> Iterator[Codes]:
         """Two items that must change their order may both have moved, where one would do.
 
@@ -136,8 +147,9 @@ class Places(Compound):
             yield self.codes(sequence)
 
     def columns(self) -> Columns:
+        """It counts as so many switches as would differ as often, and one more for each place."""
         length = float(self._odds @ np.arange(self.least, self.most + 1))
-        extent = 4 * length * (1 - length / self.n) + self.is_in_order * length * _EXTENT
+        extent = 4 * length * (1 - length / self.n) + self.is_in_order * length
         return families.columns_of(self, self._families(), max(extent, 1))
 
     def waves(self) -> Waves:
@@ -150,13 +162,13 @@ class Places(Compound):
     def _odds(self) -> Codes:
         lengths = range(self.least, self.most + 1)
         logs = [-math.lgamma(1 + own) - math.lgamma(1 + self.n - own) for own in lengths]
-        odds = 1 + math.lgamma(1 + self.n) + np.array(logs)
+        odds = (1 + math.lgamma(1 + self.n) + np.array(logs)) ** _LEAN
         return np.asarray(odds / odds.sum())
 
     def _of_first(self, order: Indices, lengths: Indices) -> Codes:
         places, rows = np.arange(1, 1 + self.most), np.zeros(order.shape, np.int64)
         codes = (places <= lengths[:, None]) * (places if self.is_in_order else 1)
-        np.put_along_axis(rows, order[:, : self.most], codes, axis=1)
+        rows[np.arange(len(rows))[:, None], order[:, : self.most]] = codes
         return rows
 
     def _stretches(self, codes: Codes, rng: Rng, count: int) -> tuple[Codes, Codes]:
@@ -165,7 +177,7 @@ class Places(Compound):
             return np.zeros((0, 1), np.int64), np.zeros((0, 1), np.int64)
         shares = rng.random((count, 1))
         any_two = 1 + (length - 1) * (1 - np.sqrt(1 - shares))
-        gaps = np.where(rng.random((count, 1)) < _ANY, any_two, length**shares).astype(np.int64)
+        gaps = np.where(rng.random((count, 1)) < 0.5, any_two, length**shares).astype(np.int64)
         firsts = rng.integers(1, 1 + length - gaps)
         return firsts, firsts + gaps
 

@@ -12,7 +12,7 @@ from rankbox.model.kinds.families import Family
 from rankbox.model.kinds.kind import Codes, Indices
 
 _MOST_PAIRS, _MOST_LINKS, _MOST_STEPS = 400, 1024, 400
-# The first guesses were tuned as docs/orders-benchmark.md says.
+# First guesses at how much each matters. docs/orders-benchmark.md says what else was tried.
 _MEMBERS, _TREND, _STEPS, _PRECEDENCE, _DISTANCE, _NEIGHBOURS, _FOLLOWERS = 6, 1, 1, 1, 1, 1, 0.5
 
 
@@ -34,7 +34,7 @@ def of_places(n: int, least: int, most: int, is_in_order: bool) -> list[Family]:
     for is_directed, share in ((False, _NEIGHBOURS), (True, _FOLLOWERS)):
         table, owners = _links(n, is_directed)
         found.append(Family(functools.partial(_linked, table, len(owners), most), owners, share))
-    return [family for family in found if family.share]
+    return found
 
 
 def _centred(codes: Codes) -> Codes:

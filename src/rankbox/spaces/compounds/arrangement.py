@@ -126,9 +126,12 @@ class Arrangement(CompoundChoice):
     def change(self, codes: Codes, item: int) -> str:
         if not (self.kind.is_in_order and codes[item]):
             return super().change(codes, item)
-        before = np.flatnonzero((codes == codes[item] - 1) & (codes > 0)).tolist()
-        where = f"right after {self.called(*before)}" if before else "first"
-        return f"{self.called(item)} {where}"
+        names = [*map(self.called, self.kind.sequence(codes))]
+        place, also = int(codes[item]), " in," * (self.kind.least < self.kind.n)
+        where = "first" if place == 1 else "last"
+        if 1 < place < len(names):
+            where = f"between {names[place - 2]} and {names[place]}"
+        return f"{self.called(item)}{also} {where}"
 
     def _listed(self, value: Any) -> list[Any]:
         is_set = isinstance(value, set | frozenset) and not self.kind.is_in_order

@@ -22,8 +22,7 @@ _SLACK = 0.00101
 """How far the sum of given shares may be from 1, as that of three times 0.333 is."""
 _LEAST_MOVE, _EMPTIED = 1e-4, 0.15
 _FEW_ITEMS = 20
-_POWER, _GAIN = 0.5, 1.0
-_N = 300
+_MOST_NEIGHBOURS, _LEAST_NEIGHBOURS, _NEIGHBOURS_TIMES_ITEMS = 300, 60, 30_000
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,9 @@ class Parts(Compound):
         self.n, self.whole = n, math.lcm(_WHOLE, n)
         self.sizes, self.ordered = np.full(n, 1 + self.whole), np.ones(n, np.bool_)
         self.ways = [self._passed_on, self._scaled, self._stirred] if n > 1 else []
-        self.most_neighbours = _N
+        self.most_neighbours = min(
+            max(_NEIGHBOURS_TIMES_ITEMS // n, _LEAST_NEIGHBOURS), _MOST_NEIGHBOURS
+        )
         self._unit, self._numbers = self.whole // _GRID, Plain(n, 1 + _GRID, True)
 
     @property
@@ -59,8 +60,9 @@ class Parts(Compound):
 
     def snapped(self, rows: Codes) -> Codes:
         """Codes that do not add up count as weights."""
-        rows, is_odd = rows.copy(), rows.sum(axis=1) != self.whole
-        rows[is_odd] = self._on_grid(rows[is_odd].astype(float))
+        if (is_odd := rows.sum(axis=1) != self.whole).any():
+            rows = rows.copy()
+            rows[is_odd] = self._on_grid(rows[is_odd].astype(float))
         return rows
 
     def draws(self, rng: Rng, count: int) -> Codes:
@@ -93,16 +95,17 @@ class Parts(Compound):
         return self._filled(np.where(chosen, origin, codes), (codes != origin) & ~chosen)
 
     def columns(self) -> Columns:
-        own = self._numbers.columns()
-        return own._replace(of=lambda codes: _GAIN * own.of(self._spread(codes)))
+        """Those of real numbers, stretched since each of many shares uses little of its range."""
+        own, factor = self._numbers.columns(), self.n**0.5
+        neutral = factor * own.of(np.full((1, self.n), _GRID // self.n))[0]
+        return own._replace(of=lambda rows: factor * own.of(self._in_units(rows)), neutral=neutral)
 
     def waves(self) -> Waves:
         own = self._numbers.waves()
-        return own._replace(of=lambda codes: own.of(self._spread(codes)))
+        return own._replace(of=lambda rows: own.of(self._in_units(rows)))
 
-    def _spread(self, codes: Codes) -> Codes:
-        """Most shares are small, and a step counts for more there."""
-        return np.rint(_GRID * (self.snapped(codes) / self.whole) ** _POWER).astype(np.int64)
+    def _in_units(self, rows: Codes) -> Codes:
+        return self.snapped(rows) // self._unit
 
     def _on_grid(self, weights: Floats) -> Codes:
         weights = weights + ~weights.any(axis=1, keepdims=True)
@@ -151,7 +154,7 @@ class Mixture(CompoundChoice):
 
     @property
     def item_values(self) -> Sequence[Any]:
-        return Computed(1 + self.kind.whole, lambda code: code / self.kind.whole)
+        return Computed(1 + self.kind.whole, lambda code: float(f"{code / self.kind.whole:.5g}"))
 
     @property
     def readings(self) -> Mapping[str, Reading]:
