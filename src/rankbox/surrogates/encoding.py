@@ -16,8 +16,8 @@ class Encoding:
     for such a setting's score.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape, parts = shape, [kind.columns() for _, kind in shape.kinds]
+    def __init__(self, shape: Shape, in_detail: bool = False) -> None:
+        self.shape, parts = shape, [kind.columns(in_detail) for _, kind in shape.kinds]
         firsts = np.cumsum([0, *(len(own.shares) for own in parts)])
         self.group: Indices = np.concatenate([o.groups + firsts[i] for i, o in enumerate(parts)])
         """Of each column."""

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from rankbox.model.kinds.kind import Codes, Columns, Compound, Floats, Indices, Waves
 
 _SAMPLES = 64
-# The groups of a whole family learn from every answer, so they may stray further than one item's.
-_FAMILY_DOUBT = 1.5
 
 
 class Family(NamedTuple):
@@ -23,8 +21,10 @@ class Family(NamedTuple):
     of: Callable[[Codes], NDArray[Any]]
     owners: Indices
     share: float
-    is_by_item: bool = False
-    """Whether the model learns how much it matters for each item, and not just for all."""
+    groups: Indices | None = None
+    """Of each column, if the model is to learn how much each group matters, and not just all."""
+    doubt: float = 1.5
+    """A whole family learns from every answer, so its weight may stray further than one item's."""
 
 
 def columns_of(kind: Compound, families: Sequence[Family], extent: float) -> Columns:
@@ -35,12 +35,13 @@ def columns_of(kind: Compound, families: Sequence[Family], extent: float) -> Col
     shares: list[float] = []
     doubts: list[float] = []
     for family in families:
-        raw, count = family.of(drawn), kind.n if family.is_by_item else 1
+        own = 0 * family.owners if family.groups is None else family.groups
+        raw, count = family.of(drawn), int(own.max()) + 1
         scales.append((count / (4 * raw.var(axis=0, ddof=1).sum() or count)) ** 0.5)
         neutral.append(np.full(len(family.owners), raw.mean() * scales[-1]))
-        groups.append(len(shares) + family.owners * family.is_by_item)
+        groups.append(len(shares) + own)
         shares += [extent * family.share / total / count] * count
-        doubts += [1 if family.is_by_item else _FAMILY_DOUBT] * count
+        doubts += [family.doubt] * count
     return Columns(
         _joined(kind, families, scales),
         np.concatenate([family.owners for family in families]),

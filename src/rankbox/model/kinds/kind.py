@@ -88,7 +88,8 @@ class Kind(ABC):
         return None
 
     @abstractmethod
-    def columns(self) -> Columns: ...
+    def columns(self, in_detail: bool) -> Columns:
+        """`in_detail` is for a model that has to say what matters, and not what to try next."""
 
     @abstractmethod
     def waves(self) -> Waves: ...

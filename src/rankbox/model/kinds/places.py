@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rankbox.model.kinds import families, relations
-from rankbox.model.kinds.kind import Codes, Columns, Compound, Indices, Mask, Rng, Waves, Way
+from rankbox.model.kinds.kind import Codes, Columns, Compound, Indices, Mask, Rng, Waves
 
 _MOST_NEIGHBOURS, _LEAST_NEIGHBOURS, _NEIGHBOURS_TIMES_ITEMS = 400, 100, 10_000
 # An account looks at every place of so few items. Up to so many, each pair may matter by itself.
@@ -28,9 +28,11 @@ class Places(Compound):
         self.most_neighbours = min(
             max(_NEIGHBOURS_TIMES_ITEMS // most, _LEAST_NEIGHBOURS), _MOST_NEIGHBOURS
         )
-        of_order: list[Way] = [self._inserted, self._swapped, self._reversed, self._shifted]
-        of_members: list[Way] = [self._replaced, self._added, self._dropped]
-        self.ways = of_order * self.is_in_order + of_members[: 3 if least < most else most < n]
+        self.ways = [
+            *[self._inserted, self._swapped, self._reversed, self._shifted] * self.is_in_order,
+            *[self._replaced] * (least < n),
+            *[self._added, self._dropped] * (least < most),
+        ]
 
     @functools.cached_property
     def count(self) -> int:
@@ -146,17 +148,17 @@ class Places(Compound):
             sequence[place:place] = self.sequence(codes * is_passed)
             yield self.codes(sequence)
 
-    def columns(self) -> Columns:
+    def columns(self, in_detail: bool) -> Columns:
         """It counts as so many switches as would differ as often, and one more for each place."""
         length = float(self._odds @ np.arange(self.least, self.most + 1))
         extent = 4 * length * (1 - length / self.n) + self.is_in_order * length
-        return families.columns_of(self, self._families(), max(extent, 1))
+        return families.columns_of(self, self._families(in_detail), max(extent, 1))
 
     def waves(self) -> Waves:
-        return families.waves_of(self, self._families())
+        return families.waves_of(self, self._families(False))
 
-    def _families(self) -> list[families.Family]:
-        return relations.of_places(self.n, self.least, self.most, self.is_in_order)
+    def _families(self, in_detail: bool) -> list[families.Family]:
+        return relations.of_places(self.n, self.least, self.most, self.is_in_order, in_detail)
 
     @functools.cached_property
     def _odds(self) -> Codes:

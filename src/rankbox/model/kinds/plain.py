@@ -121,7 +121,7 @@ class Plain(Kind):
     def put_back(self, codes: Codes, origin: Codes, chosen: Mask) -> Codes:
         return np.where(chosen, origin, codes)
 
-    def columns(self) -> Columns:
+    def columns(self, in_detail: bool) -> Columns:
         return Ramps(self.sizes, self.ordered, self.unset).columns()
 
     def waves(self) -> Waves:

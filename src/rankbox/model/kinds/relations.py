@@ -14,23 +14,28 @@ from rankbox.model.kinds.kind import Codes, Indices
 _MOST_PAIRS, _MOST_LINKS, _MOST_STEPS = 400, 1024, 400
 # First guesses at how much each matters. docs/orders-benchmark.md says what else was tried.
 _MEMBERS, _TREND, _STEPS, _PRECEDENCE, _DISTANCE, _NEIGHBOURS, _FOLLOWERS = 6, 1, 1, 1, 1, 1, 0.5
+# For an account, each precedence may matter by itself. A search loses by looking for those.
+_SINGLE_PRECEDENCES, _SINGLE_DOUBT = 3, 3
 
 
-def of_places(n: int, least: int, most: int, is_in_order: bool) -> list[Family]:
+def of_places(n: int, least: int, most: int, is_in_order: bool, in_detail: bool) -> list[Family]:
     items, found = np.arange(n), []
     if least < n or not is_in_order:
-        found.append(Family(np.sign, items, _MEMBERS, is_by_item=True))
+        found.append(Family(np.sign, items, _MEMBERS, items, doubt=1))
     if not is_in_order:
         return found
-    found.append(Family(_centred, items, _TREND, is_by_item=True))
+    found.append(Family(_centred, items, _TREND, items, doubt=1))
     if (count := min(most - 1, _MOST_STEPS // n)) > 1:
         found.append(Family(functools.partial(_steps, count), items.repeat(count), _STEPS))
     first, second = _pairs(n)
-    if len(first) == n * (n - 1) // 2 or 2 * most > n:
-        found += [
-            Family(lambda codes: np.sign(_gaps(codes, first, second)), first, _PRECEDENCE),
-            Family(lambda codes: np.abs(_gaps(codes, first, second)), second, _DISTANCE),
-        ]
+    has_all_pairs = len(first) == n * (n - 1) // 2
+    precedence = Family(lambda codes: np.sign(_gaps(codes, first, second)), first, _PRECEDENCE)
+    if has_all_pairs or 2 * most > n:
+        distance = Family(lambda codes: np.abs(_gaps(codes, first, second)), second, _DISTANCE)
+        found += [precedence, distance]
+    if has_all_pairs and in_detail:
+        each = np.arange(len(first))
+        found.append(Family(precedence.of, first, _SINGLE_PRECEDENCES, each, _SINGLE_DOUBT))
     for is_directed, share in ((False, _NEIGHBOURS), (True, _FOLLOWERS)):
         table, owners = _links(n, is_directed)
         found.append(Family(functools.partial(_linked, table, len(owners), most), owners, share))

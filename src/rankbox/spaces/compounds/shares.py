@@ -94,9 +94,9 @@ class Parts(Compound):
         """The other changed shares make up for it."""
         return self._filled(np.where(chosen, origin, codes), (codes != origin) & ~chosen)
 
-    def columns(self) -> Columns:
+    def columns(self, in_detail: bool) -> Columns:
         """Those of real numbers, stretched since each of many shares uses little of its range."""
-        own, factor = self._numbers.columns(), self.n**0.5
+        own, factor = self._numbers.columns(in_detail), self.n**0.5
         neutral = factor * own.of(np.full((1, self.n), _GRID // self.n))[0]
         return own._replace(of=lambda rows: factor * own.of(self._in_units(rows)), neutral=neutral)
 

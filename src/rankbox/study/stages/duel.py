@@ -72,7 +72,8 @@ class Duels:
         if not 0 < noise < math.inf:
             noise = _ROUGHNESS * median(np.abs(losses[losses != 0]).tolist() or [1])
         self._unit = noise
-        self._model = Regression(Encoding(before.space.shape), before.table(rows), losses / noise)
+        encoding = Encoding(before.space.shape, in_detail=True)
+        self._model = Regression(encoding, before.table(rows), losses / noise)
 
     def guesses(self, key: bytes, others: Sequence[bytes]) -> list[Lead]:
         """The model's, of the setting's lead over each of the others."""

@@ -76,7 +76,7 @@ class Estimates:
 
     @functools.cached_property
     def _encoding(self) -> Encoding:
-        return Encoding(self._shape)
+        return Encoding(self._shape, in_detail=True)
 
     @functools.cached_property
     def _model(self) -> RankScale | None:
