@@ -236,3 +236,18 @@ def test_a_study_with_an_earlier_one_in_format_4(tmp_path):
     result = rankbox.minimize(lambda s: 9, space, budget=4, study=path)
     assert (result.value, result.queries) == (1, 4)
     assert "old.csv" in result.earlier[0]
+
+
+def test_a_study_of_an_order_a_subset_and_shares_in_format_4(tmp_path):
+    path = restored("study-4-compounds", tmp_path / "run.db")
+    space = {
+        "passes": rankbox.Order(["inline", "unroll", "fold"]),
+        "examples": rankbox.Subset(["a", "b", "c"], least=1, ordered=True),
+        "rate": rankbox.Real(0, 1),
+        "mix": rankbox.Shares(["web", "code", "books"]),
+    }
+    first = {"passes": ("fold", "inline", "unroll"), "examples": ("c", "a"), "rate": 0.25}
+    first["mix"] = {"web": 1 / 3, "code": 2 / 3, "books": 0}
+    assert rankbox.read_study(path).observations[0] == (first, 1)
+    result = rankbox.minimize(lambda s: 9, space, budget=4, study=path)
+    assert (result.x, result.queries) == (first, 4)

@@ -49,6 +49,7 @@ def test_codes_draws_and_steps_all_give_exactly_the_values_that_there_are(case):
 
     assert kind.count == len(values)
     assert as_values(kind.snapped(np.array(list(np.ndindex(*kind.sizes))))) == values
+    assert as_values(kind.every_value()) == values
     assert as_values(kind.draws(rng, 3000)) == values
     assert reached(min(values), around).keys() == reached(min(values), near).keys() == values
 

@@ -50,8 +50,7 @@ def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Itera
     yield from itertools.islice(drawn, _DRAWS_BEFORE_LISTING)
     if shape.points > 2**20:
         yield from drawn
-    for codes in np.ndindex(*shape.sizes.tolist()):
-        yield np.array(codes, defaults.dtype)
+    yield from map(shape.joined, itertools.product(*shape.values))
 
 
 def _mendings(

@@ -146,16 +146,26 @@ class Shape:
         """The number of distinct settings, allowed or not. Never too low, if it is not known."""
         if self.conditions and self.conditions.count:
             return self.conditions.count()
-        if self.compounds:
-            return math.prod(
-                [*self.plain.sizes.tolist(), *(own.count for _, own in self.compounds)]
-            )
         return self.points
 
     @functools.cached_property
     def points(self) -> int:
-        """The number of rows of codes. With conditions, several may be one setting."""
-        return 1 << self.n if self.is_bits else math.prod(self.sizes.tolist())
+        """The number of ways to give each choice a value. Several may be one setting."""
+        if self.is_bits:
+            return 1 << self.n
+        return math.prod([*self.plain.sizes.tolist(), *(own.count for _, own in self.compounds)])
+
+    @functools.cached_property
+    def values(self) -> list[Sequence[Any]]:
+        """For each choice, the codes of all its values. Only where the `points` are few."""
+        of_compounds = (list(kind.every_value()) for _, kind in self.compounds)
+        return [*map(range, self.plain.sizes.tolist()), *of_compounds]
+
+    def joined(self, values: Sequence[Any]) -> Codes:
+        """The codes for one of the `values` of each choice."""
+        if self.compounds:
+            return np.hstack(values)
+        return np.array(values, np.uint8 if self.is_bits else np.int64)
 
     def draw(self, rng: "np.random.Generator") -> Codes:
         """A random setting, allowed or not."""

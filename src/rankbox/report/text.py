@@ -12,7 +12,7 @@ from rankbox.study.goal import ranked
 from rankbox.study.notes import counted, listed
 from rankbox.study.summary import Scored, Summary
 
-_MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 50
+_MOST_LISTED, _MOST_TRADEOFFS, _MOST_METRICS, _WIDEST_PHRASE = 20, 12, 8, 64
 
 
 def of_tuning(

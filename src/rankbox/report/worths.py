@@ -73,10 +73,11 @@ class Worths:
     def instead(self, worth: Worth) -> str:
         """The other value. An item's is told as its own is."""
         study, position = self.study, worth.position
-        if study.shape.is_absolute[position]:
+        if study.shape.is_absolute[position] or not study.named:
             return study.shown(position, worth.other)
         _, rows = study.shape.alternatives(self.best, study.summary.origin, position, [worth.other])
-        return study.space.change(rows[worth.other], position).partition(": ")[2]
+        name = study.named.owners[position].name
+        return study.space.change(rows[worth.other], position).removeprefix(f"{name}: ")
 
     def corners(self, pair: Together) -> list[tuple[str, str, Loss | None]]:
         """The values of the two choices, and their loss. The result itself comes first."""

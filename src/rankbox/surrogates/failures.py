@@ -128,11 +128,13 @@ class _Limit:
         weights, inverse = signs.solve(covariance, sites)
         self.sites = sites
         self._mean = weights @ signed
-        self._covariance = np.eye(len(self._mean)) - signed.T @ inverse @ signed
+        self._explained = [signed.T, inverse, signed]
+        """Their product is what the outcomes take off the weights' covariance. It may be huge."""
 
     def log_chance(self, rows: Floats) -> Floats:
         features = self._features(rows)
-        variance = np.einsum("ij,ij->i", features @ self._covariance, features) + _BLUR
+        left = features - np.linalg.multi_dot([features, *self._explained])
+        variance = np.einsum("ij,ij->i", left, features) + _BLUR
         return normal.log_cdf(features @ self._mean / np.sqrt(variance))
 
     def _features(self, rows: Floats) -> Floats:

@@ -146,3 +146,11 @@ def test_a_judge_sorts_an_order(noisy):
 
     found = rankbox.choose(compare, {"x": Order(HIDDEN[:7][::-1])}, budget=60, seed=1, noisy=noisy)
     assert inversions(found.x["x"]) <= noisy
+
+
+def test_a_judge_and_instances_come_to_the_end_of_a_few_values():
+    space = {"x": Subset(range(25), least=24), "y": Order(["a", "b"])}
+    found = rankbox.choose(lambda a, b: len(a["x"]) - len(b["x"]), space, budget=99, seed=1)
+    assert (found.comparisons, found.stop) == (2 * 26 - 1, "exhausted")
+    found = rankbox.minimize(lambda x, i: sum(x["x"]), space, instances=[1], budget=99, seed=1)
+    assert (found.queries, found.stop) == (2 * 26, "exhausted")

@@ -82,9 +82,8 @@ class Ascent:
         """Several changes at once, from single ones in the order of their worth."""
         is_changed, is_apart, nested = singles != at, np.ones(len(singles), np.bool_), [at]
         while is_apart.any() and len(nested) <= _MOST_NESTED:
-            nested.append(
-                np.where(is_changed[best := is_apart.argmax()], singles[best], nested[-1])
-            )
+            best = is_apart.argmax()
+            nested.append(np.where(is_changed[best], singles[best], nested[-1]))
             is_apart &= ~is_changed[:, is_changed[best]].any(axis=1)
         picks = (len(singles) * self._rng.random((3, _MIXES)) ** _LEAN_TO_BEST).astype(np.intp)
         first, second, third = picks[0], picks[1], picks[2, :_TRIPLES]

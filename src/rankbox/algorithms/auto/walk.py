@@ -13,7 +13,10 @@ from rankbox.model.kinds.kind import Codes, Rng, Way
 from rankbox.model.shape import within
 
 _CLAIM = 1
-_TRIES, _KICKS = 24, 3
+# A turn draws so many changes to find a new one.
+_TRIES = 24
+# After so many sweeps' worth of misses, it goes on from the best with so many random changes.
+_SWEEPS, _KICKS = 2, 3
 
 
 class Walk:
@@ -21,7 +24,7 @@ class Walk:
         self._memory, shape = memory, memory.shape
         self._at = self._best = memory.best
         self._misses = 0
-        self._patience = 2 * sum(kind.sweep_length for _, kind in shape.kinds)
+        self._patience = _SWEEPS * sum(kind.sweep_length for _, kind in shape.kinds)
         self._ways = [(span, way) for span, kind in shape.compounds for way in kind.ways]
         if shape.plain.n:
             self._ways.append((slice(shape.plain.n), self._of_plain))

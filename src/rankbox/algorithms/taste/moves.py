@@ -110,10 +110,8 @@ class Scan:
         if shape.points > _MOST_SCANNED:
             drawn = (shape.canonical(shape.draw(rng)) for _ in range(_JUMP_TRIES_UNDER_RULES))
             return next(filter(is_wanted, drawn), None)
-        dtype = np.uint8 if shape.is_bits else np.int64
-        everything = itertools.product(*map(range, shape.sizes.tolist()))
-        for codes in itertools.islice(everything, self._passed, None):
-            if is_wanted(x := np.array(codes, dtype)):
+        for values in itertools.islice(itertools.product(*shape.values), self._passed, None):
+            if is_wanted(x := shape.joined(values)):
                 return x
             self._passed += 1
         self.is_complete = True

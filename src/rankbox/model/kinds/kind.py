@@ -113,6 +113,10 @@ class Compound(Kind):
     def snapped(self, rows: Codes) -> Codes:
         """For each row, the one that stands for its value."""
 
+    @abstractmethod
+    def every_value(self) -> Iterator[Codes]:
+        """It is asked for only where there are few."""
+
     def facts(self, rows: Codes) -> Mask:
         """Where its codes are not absolute: a column for each thing that may break a trial."""
         return np.zeros((len(rows), 0), np.bool_)

@@ -2,7 +2,7 @@
 
 import bisect
 import functools
-import math
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,9 +44,8 @@ class Places(Compound):
 
     @property
     def sweep_length(self) -> int:
-        return (
-            self.n * (self.least < self.n) + self.is_in_order * self.most * self.most.bit_length()
-        )
+        to_sort = self.most * self.most.bit_length() if self.is_in_order else 0
+        return to_sort + (self.n if self.least < self.n else 0)
 
     def sequence(self, codes: Codes) -> list[int]:
         """The items that are in, in their order."""
@@ -68,6 +67,11 @@ class Places(Compound):
         # Small integers are sorted by radix, several times as fast.
         order = np.argsort(rows.astype(np.uint16) - np.uint16(1), axis=1, kind="stable")
         return self._of_first(order, kept)
+
+    def every_value(self) -> Iterator[Codes]:
+        picks = itertools.permutations if self.is_in_order else itertools.combinations
+        for length in range(self.least, self.most + 1):
+            yield from (self.codes(list(own)) for own in picks(range(self.n), length))
 
     def draws(self, rng: Rng, count: int) -> Codes:
         """A length that has more values is likelier, but not so far that the others never come."""
@@ -108,12 +112,9 @@ class Places(Compound):
         is_changed = self.differs(codes, origin)
         chosen = chosen & is_changed
         length = np.count_nonzero(np.where(chosen, origin, codes))
-        chosen[
-            np.flatnonzero((origin == 0) & is_changed & ~chosen)[: max(length - self.most, 0)]
-        ] = 1
-        chosen[
-            np.flatnonzero((codes == 0) & is_changed & ~chosen)[: max(self.least - length, 0)]
-        ] = 1
+        came, went = (np.flatnonzero((own == 0) & is_changed & ~chosen) for own in (origin, codes))
+        chosen[came[: max(length - self.most, 0)]] = True
+        chosen[went[: max(self.least - length, 0)]] = True
         if not self.is_in_order:
             return np.where(chosen, origin, codes)
         sequence, place = self.sequence(codes * ~chosen), 0
@@ -125,9 +126,9 @@ class Places(Compound):
 
     def facts(self, rows: Codes) -> Mask:
         """Whether each item is in, and whether it comes before each other one."""
-        if not self.is_in_order:
+        if self.is_absolute:
             return super().facts(rows)
-        rows = self.snapped(rows).astype(np.int16)
+        rows = rows.astype(np.int16)
         first, second = np.nonzero(~np.eye(self.n if self.n <= _SOME_ITEMS else 0, dtype=np.bool_))
         if self.least == self.n:
             return np.asarray(rows[:, first[first < second]] < rows[:, second[first < second]])
@@ -162,9 +163,10 @@ class Places(Compound):
 
     @functools.cached_property
     def _odds(self) -> Codes:
-        lengths = range(self.least, self.most + 1)
-        logs = [-math.lgamma(1 + own) - math.lgamma(1 + self.n - own) for own in lengths]
-        odds = (1 + math.lgamma(1 + self.n) + np.array(logs)) ** _LEAN
+        """Of each length, from the least."""
+        lengths = np.arange(1, 1 + self.most)
+        factors = (1 + self.n - lengths) / (1 if self.is_in_order else lengths)
+        odds = (1 + np.append(0, np.log(factors).cumsum())[self.least :]) ** _LEAN
         return np.asarray(odds / odds.sum())
 
     def _of_first(self, order: Indices, lengths: Indices) -> Codes:

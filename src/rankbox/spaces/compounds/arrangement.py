@@ -45,7 +45,7 @@ class Subset(Items):
     def made(cls, name: str, items: list[Any], **options: Any) -> CompoundChoice:
         n, most, ordered = len(items), options["most"], options["ordered"]
         least = checks.whole_number(options["least"], "least", 0, n)
-        most = min(n, n if most is None else checks.whole_number(most, "most", max(least, 1)))
+        most = n if most is None else checks.whole_number(most, "most", max(least, 1), n)
         if not isinstance(ordered, bool):
             raise TypeError(f"ordered is true or false, not {ordered!r}")
         if ordered and n > MOST_IN_ORDER:

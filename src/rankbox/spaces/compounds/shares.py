@@ -20,8 +20,11 @@ _WHOLE = 10**8 * 9 * 7 * 11 * 13
 """It holds eight decimal places exactly, and the usual fractions."""
 _SLACK = 0.00101
 """How far the sum of given shares may be from 1, as that of three times 0.333 is."""
-_LEAST_MOVE, _EMPTIED = 1e-4, 0.15
+_LEAST_MOVE = 1e-4
+_EMPTIED = 0.15
+"""How often an item passes on all that it has. The best mixture often lacks some."""
 _FEW_ITEMS = 20
+"""An account has a curve for each of so few."""
 _MOST_NEIGHBOURS, _LEAST_NEIGHBOURS, _NEIGHBOURS_TIMES_ITEMS = 300, 60, 30_000
 
 
@@ -65,6 +68,10 @@ class Parts(Compound):
             rows[is_odd] = self._on_grid(rows[is_odd].astype(float))
         return rows
 
+    def every_value(self) -> Iterator[Codes]:
+        assert self.n == 1
+        yield np.array([self.whole])
+
     def draws(self, rng: Rng, count: int) -> Codes:
         return self._on_grid(rng.exponential(size=(count, self.n)))
 
@@ -92,7 +99,9 @@ class Parts(Compound):
 
     def put_back(self, codes: Codes, origin: Codes, chosen: Mask) -> Codes:
         """The other changed shares make up for it."""
-        return self._filled(np.where(chosen, origin, codes), (codes != origin) & ~chosen)
+        if not ((is_changed := codes != origin) & chosen).any():
+            return codes
+        return self._filled(np.where(chosen, origin, codes), is_changed & ~chosen)
 
     def columns(self, in_detail: bool) -> Columns:
         """Those of real numbers, stretched since each of many shares uses little of its range."""
@@ -121,7 +130,7 @@ class Parts(Compound):
             sums = (weights + (not weights.any())).cumsum()
             ends = np.rint(sums / sums[-1] * left / self._unit).astype(np.int64) * self._unit
             codes[is_free] = np.diff([0, *np.minimum(ends[:-1], left), left])
-        return self.snapped(codes[None])[0]  # type: ignore[no-any-return]
+        return self.snapped(codes[None]).ravel()
 
     def _amounts(self, rng: Rng, count: int) -> Floats:
         """Of every order of magnitude."""

@@ -212,10 +212,10 @@ class InstanceSearch:
             return
         while self._unlisted < shape.points and len(self._schedule.met) < shape.count:
             rest, codes = self._unlisted, []
-            for size in shape.sizes.tolist():
-                rest, code = divmod(rest, size)
-                codes.append(code)
-            yield self._key(np.array(codes))
+            for values in shape.values:
+                rest, index = divmod(rest, len(values))
+                codes.append(values[index])
+            yield self._key(shape.joined(codes))
             self._unlisted += 1
 
     def _may_propose(self, codes: Codes) -> bool:
