@@ -26,6 +26,8 @@ _MOST_BLIND = 1000
 # Its claim after the lead, which has halved by so many rounds.
 _LATER_SHARE, _FADING_ROUNDS = 20, 100
 _MOST_UNHEARD = 128
+# A compound has thousands of columns, so catching up with a long walk would stall a proposal.
+_FEW_UNHEARD = 7
 # A search that finds no open setting is charged like so many free answers.
 _DRY_CHARGE = 20
 _MISSES_PER_GAP = 3
@@ -102,6 +104,9 @@ class Guide:
 
     def _caught_up(self) -> Forecast | Focus:
         memory, shape, unheard = self._memory, self._memory.shape, self._unheard
+        if self._model and shape.compounds and not self._is_front:
+            while len(unheard) > _FEW_UNHEARD + memory.batch:
+                unheard.popleft()
         if self._model is None:
             kind = Focus if self._has_focus else Forecast
             self._model = kind(self._context, lambda x: memory.is_new(shape.pack(x)))

@@ -11,9 +11,10 @@ import numpy as np
 from rankbox.model.kinds.families import Family
 from rankbox.model.kinds.kind import Codes, Indices
 
-_MOST_PAIRS, _MOST_LINKS, _MOST_STEPS = 400, 1024, 400
+_MOST_PAIRS, _MOST_MARKS, _MOST_STEPS = 400, 1024, 400
 # First guesses at how much each matters. docs/orders-benchmark.md says what else was tried.
-_MEMBERS, _TREND, _STEPS, _PRECEDENCE, _DISTANCE, _NEIGHBOURS, _FOLLOWERS = 6, 1, 1, 1, 1, 1, 0.5
+_MEMBERS, _TREND, _STEPS, _PLACES = 6, 1, 1, 1
+_PRECEDENCE, _DISTANCE, _NEIGHBOURS, _FOLLOWERS = 1, 1, 1, 0.5
 # For an account, each precedence may matter by itself. A search loses by looking for those.
 _SINGLE_PRECEDENCES, _SINGLE_DOUBT = 3, 3
 
@@ -27,6 +28,8 @@ def of_places(n: int, least: int, most: int, is_in_order: bool, in_detail: bool)
     found.append(Family(_centred, items, _TREND, items, doubt=1))
     if (count := min(most - 1, _MOST_STEPS // n)) > 1:
         found.append(Family(functools.partial(_steps, count), items.repeat(count), _STEPS))
+    if n * most <= _MOST_MARKS:
+        found.append(Family(functools.partial(_places, most), items.repeat(most), _PLACES))
     first, second = _pairs(n)
     has_all_pairs = len(first) == n * (n - 1) // 2
     precedence = Family(lambda codes: np.sign(_gaps(codes, first, second)), first, _PRECEDENCE)
@@ -56,6 +59,12 @@ def _steps(count: int, codes: Codes) -> Codes:
     return sides.reshape(len(codes), codes.shape[1] * count)
 
 
+def _places(most: int, codes: Codes) -> Codes:
+    """Whether each item has each very place."""
+    marks: Codes = codes[..., None] == np.arange(1, 1 + most)
+    return marks.reshape(len(codes), codes.shape[1] * most)
+
+
 def _pairs(n: int) -> tuple[Indices, Indices]:
     """Each pair at most once, and each item as often as any other."""
     steps = 1 + np.random.default_rng(n).permutation(n // 2)[: max(_MOST_PAIRS // n, 1)]
@@ -75,7 +84,7 @@ def _gaps(codes: Codes, first: Indices, second: Indices) -> Codes:
 def _links(n: int, is_directed: bool) -> tuple[Codes, Indices]:
     """The column for each item and the next, and the first item of some pair for each column."""
     first, second = np.nonzero(~np.eye(n, dtype=np.bool_)) if is_directed else np.triu_indices(n, 1)
-    columns = np.random.default_rng(n).permutation(len(first)) % _MOST_LINKS
+    columns = np.random.default_rng(n).permutation(len(first)) % _MOST_MARKS
     table, owners = np.zeros((n, n), np.int16), np.zeros(columns.max() + 1, np.intp)
     table[second, first] = columns
     table[first, second], owners[columns] = columns, first
