@@ -16,6 +16,8 @@ _MOST_STRETCHES = 32
 _MOST_KEPT = 128
 # The variance of the blur around a limit.
 _BLUR = 0.01
+# With more, as an order has, it is far cheaper never to form their covariance.
+_MOST_COLUMNS = 1000
 
 
 class FailureModel:
@@ -128,12 +130,16 @@ class _Limit:
         weights, inverse = signs.solve(covariance, sites)
         self.sites = sites
         self._mean = weights @ signed
-        self._explained = [signed.T, inverse, signed]
-        """Their product is what the outcomes take off the weights' covariance. It may be huge."""
+        self._signed, self._inverse, self._covariance = signed, inverse, None
+        if len(self._mean) <= _MOST_COLUMNS:
+            self._covariance = np.eye(len(self._mean)) - signed.T @ inverse @ signed
 
     def log_chance(self, rows: Floats) -> Floats:
         features = self._features(rows)
-        left = features - np.linalg.multi_dot([features, *self._explained])
+        if self._covariance is None:
+            left = features - features @ self._signed.T @ self._inverse @ self._signed
+        else:
+            left = features @ self._covariance
         variance = np.einsum("ij,ij->i", left, features) + _BLUR
         return normal.log_cdf(features @ self._mean / np.sqrt(variance))
 
