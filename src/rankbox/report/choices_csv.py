@@ -33,7 +33,9 @@ def table(worths: Worths) -> Iterator[list[object]]:
         effect, low, high = worth.loss.figures()
         basis = _basis(worth.loss), worths.caveat(worth.loss)
         if study.named:
-            yield [name, best, worth.finding, _cell(effect), won + lost, tied, *basis]
+            # An item seldom changes alone, so counts of such pairs would say nothing of it.
+            counts = (won + lost, tied) if position < study.shape.plain.n else (None, None)
+            yield [name, best, worth.finding, _cell(effect), *counts, *basis]
             continue
         # A switch's effect is the change from off to on.
         is_rise = bool(code) == (study.is_judged or not study.trials.minimizes)

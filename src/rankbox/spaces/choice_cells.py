@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import itertools
 import json
 import re
 import unicodedata
@@ -20,6 +21,7 @@ from rankbox.spaces.text import shortened
 
 YES, NO = ("true", "yes", "on"), ("false", "no", "off")
 _UNSET = ("None", "", "unset", UNSET)
+_UNPARSED = ValueError, SyntaxError, TypeError, RecursionError, MemoryError
 _STORED_NUMBER = re.compile(r"Decimal\('(.+)'\)|Fraction\((-?\d+), (\d+)\)")
 
 
@@ -131,16 +133,15 @@ class CompoundCells(ChoiceCells):
             raise NoValue(f"is none of its values: {error}") from None
 
     def value(self, cell: str, numerals: Numerals) -> Any:
-        for parse in (json.loads, ast.literal_eval):
-            with contextlib.suppress(
-                ValueError, SyntaxError, TypeError, RecursionError, MemoryError
-            ):
-                value = parse(unmarked(cell).strip())
-                if isinstance(value, list | tuple | dict):
+        text = unmarked(cell).strip()
+        for parse, own in itertools.product(
+            (json.loads, ast.literal_eval), (text, text.replace("\N{NO-BREAK SPACE}", " "))
+        ):
+            with contextlib.suppress(*_UNPARSED):
+                if isinstance(value := parse(own), list | tuple | dict):
                     return json.loads(json.dumps(value))
         example = shortened(json.dumps(self.choice.default_value, ensure_ascii=False))
-        problem = f"is no list or table in JSON; write it as in {example}"
-        raise (NoValue if is_blank(unmarked(cell)) else ValueError)(problem)
+        raise NoValue(f"is no list or table in JSON; write it as in {example}")
 
 
 def choice_cells(space: Space, about: Mapping[str, Any]) -> list[ChoiceCells]:

@@ -17,6 +17,7 @@ from rankbox.commands.template import Template
 from rankbox.spaces.files import read_space
 from rankbox.spaces.given import as_space
 
+from agreement import reported, words
 from mixes import invoke
 
 CHOICES = """[choices]
@@ -68,7 +69,7 @@ def test_the_default_is_tried_and_stored_as_it_is(choice, default):
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("make", "cause"),
     [
         (lambda: Order([]), "has no items"),
         (lambda: Order("abc"), "takes a list of items"),
@@ -95,13 +96,13 @@ def test_the_default_is_tried_and_stored_as_it_is(choice, default):
         (lambda: rankbox.minimize(len, {"x": Subset([1, 2])}, algorithm="rls"), "only for bits"),
     ],
 )
-def test_bad_input_is_refused_at_once(make, words):
-    with pytest.raises((TypeError, ValueError), match=words):
+def test_bad_input_is_refused_at_once(make, cause):
+    with pytest.raises((TypeError, ValueError), match=cause):
         make()
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "cause"),
     [
         ('x = { order = "a" }', "line 2: order takes a list"),
         ('x = { order = ["a", "b"], least = 1 }', "unknown key 'least'"),
@@ -113,8 +114,8 @@ def test_bad_input_is_refused_at_once(make, words):
         ('x = { shares = ["a", ["b"]] }', "a value is a text"),
     ],
 )
-def test_a_bad_file_is_refused_with_its_line(text, words):
-    with pytest.raises(ValueError, match=re.escape(words)):
+def test_a_bad_file_is_refused_with_its_line(text, cause):
+    with pytest.raises(ValueError, match=re.escape(cause)):
         space_of(f"[choices]\n{text}")
 
 
@@ -158,6 +159,17 @@ def test_a_file_gets_a_list_or_a_table_and_within_quotes_the_joined_text(name, t
     }
 
 
+def test_a_study_keeps_each_join_and_tries_the_files_first_setting():
+    space_of(CHOICES + '[[first]]\nexamples = ["d", "c"]\nmix = { code = 1.0 }')
+    tune = shlex.split("tune space.toml --minimize --budget 4 --study run.db -- sh -c")
+    line = invoke(*tune, "echo {} | cksum | cut -c1-4").stdout.splitlines()[-1]
+    assert line in words(reported())
+    [_, (first, _), *_] = rankbox.read_study("run.db").observations
+    assert (first["examples"], first["mix"]) == (("d", "c"), {"web": 0, "code": 1})
+    space_of(CHOICES.replace('":"', '";"'))
+    assert "the join of mix was ':' and now is ';'" in invoke(*tune, "echo {}").stderr
+
+
 def test_an_export_is_read_back_whole_and_a_bad_cell_is_named():
     space = {
         "on": [False, True],
@@ -170,10 +182,10 @@ def test_an_export_is_read_back_whole_and_a_bad_cell_is_named():
     assert invoke("export", "a.db", "--csv", "a.csv").exit_code == 0
     assert invoke("add", "b.db", "a.csv").exit_code == 0
     assert rankbox.read_study("b.db").observations == rankbox.read_study("a.db").observations
-    for cell, words in (("x", "no list or table in JSON"), ("[7]", "7 is no item of some")):
+    for cell, cause in (("x", "no list or table in JSON"), ("[7]", "7 is no item of some")):
         with open("bad.csv", "w") as file:
             file.write(f'on,some,mix,score\nfalse,{cell},"[1, 0, 0]",1')
-        assert re.search(f"line 2, column 'some'.*{words}", invoke("add", "b.db", "bad.csv").stderr)
+        assert re.search(f"line 2, column 'some'.*{cause}", invoke("add", "b.db", "bad.csv").stderr)
 
 
 @pytest.mark.parametrize(

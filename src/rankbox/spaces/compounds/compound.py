@@ -82,7 +82,7 @@ class CompoundChoice(NamedChoice, ABC):
         return list(value)
 
     def shown(self, value: Any) -> str:
-        return ", ".join(str(plain(item)) for item in value) or "(none)"
+        return f"({', '.join(str(plain(item)) for item in value) or 'none'})"
 
     def code(self, value: Any) -> int:
         """An item's number."""

@@ -193,7 +193,7 @@ class Mixture(CompoundChoice):
         return list(value.values())
 
     def shown(self, value: Any) -> str:
-        return ", ".join(f"{plain(item)} {share:.5g}" for item, share in value.items())
+        return super().shown([f"{plain(item)} {share:.5g}" for item, share in value.items()])
 
     def code(self, value: Any) -> int:
         """JSON and TOML have only texts for keys."""
