@@ -67,20 +67,25 @@ class StudyView:
 
     def chips(self, own: Scored) -> Iterator[tuple[str, bool]]:
         """Each choice with its value, and whether that is a change. Of bits, those that are on."""
-        changed, masked = set(self.summary.changes(own)), self.masked(own.codes).tolist()
-        has_values, switches = self.named or self._template, self.about.space.get("switches")
+        changed, masked = set(self.summary.changes(own)), self.masked(own.codes)
+        if not (self.named or self._template):
+            yield from ((self.names[i], i in changed) for i in np.flatnonzero(masked).tolist())
+            return
+        switches = self.about.space.get("switches")
         for index, name in enumerate(self.choice_names):
-            choice = self.named.coded[index] if self.named else None
-            span = (
-                self.named.spans[choice.name] if self.named and choice else slice(index, index + 1)
-            )
-            text = self.shown(span.start, masked[span.start])
-            if self.named and isinstance(choice, CompoundChoice) and masked[span.start] != INACTIVE:
-                text = choice.shown(self.named.value(choice, own.codes))
+            span = self.named.spans[name] if self.named else slice(index, index + 1)
+            text = self._whole(span.start, masked)
             is_line = switches and len(switches[index]) > 2 and text != "(none)"
-            if has_values or masked[index]:
-                text = name if not has_values else text if is_line else f"{name} = {text}"
-                yield text, not changed.isdisjoint(range(span.start, span.stop))
+            is_changed = not changed.isdisjoint(range(span.start, span.stop))
+            yield text if is_line else f"{name} = {text}", is_changed
+
+    def _whole(self, position: int, masked: Codes) -> str:
+        """The value of the choice that has this position."""
+        if self.named and masked[position] != INACTIVE:
+            choice = self.named.owners[position]
+            if isinstance(choice, CompoundChoice):
+                return choice.shown(self.named.value(choice, masked))
+        return self.shown(position, masked[position])
 
     @property
     def difference_unit(self) -> str:

@@ -37,7 +37,13 @@ _COMPARISONS = COMPARISONS | {
     ast.NotIn: lambda a, b: _negated(_is_among(a, b)),
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {"min": min, "max": max, "abs": abs}
-_READINGS = {"before": "before({}, 'a', 'b')", "in": "'a' in {}", "len": "len({})", "[]": "{}['a']"}
+_READINGS = {
+    "before": (2, "before({}, 'a', 'b')"),
+    "in": (1, "'a' in {}"),
+    "len": (0, "len({})"),
+    "[]": (1, "{}['a']"),
+}
+"""What a rule may ask of a compound: how many items that names, and how it is written."""
 
 
 class Expressions:
@@ -126,7 +132,7 @@ class Expressions:
             raise checks.unknown_name("choice", of.id, self._choices)
         if not (choice := self._compound(of)):
             raise ValueError(f"{what} is for an order or a subset, and {of.id} is neither")
-        if what not in choice.readings or 2 * len(items) != _READINGS[what].count("'"):
+        if what not in choice.readings or len(items) != _READINGS[what][0]:
             raise _how_to_read(choice)
         try:
             named = list(map(ast.literal_eval, items))
@@ -212,7 +218,7 @@ def _constant(written: float | str | None) -> Term:
 
 
 def _how_to_read(choice: CompoundChoice) -> ValueError:
-    ways = (form.format(choice.name) for what, form in _READINGS.items() if what in choice.readings)
+    ways = (_READINGS[what][1].format(choice.name) for what in choice.readings)
     return ValueError(f"{choice.name} is read as in {' or '.join(ways)}")
 
 

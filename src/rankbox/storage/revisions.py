@@ -52,13 +52,11 @@ class Revisions:
         values, own, now = self.values(revision, key), self.layouts[revision], self.layouts[-1]
         if any(values.get(name, default) != default for name, default in self._removed.items()):
             return None
-        old, codes = codes_of(key, own), now.defaults.copy()
+        old, codes, unchanged = codes_of(key, own), now.defaults.copy(), self._unchanged[revision]
         with contextlib.suppress(ValueError):
             for choice in (choice for choice in now.choices if choice.name in values):
                 # Objects that print alike, such as lambdas, differ only in their place in the list.
-                was = (
-                    own.spans.get(choice.name) if choice.name in self._unchanged[revision] else None
-                )
+                was = own.spans.get(choice.name) if choice.name in unchanged else None
                 found = old[was] if was else choice.codes(values[choice.name])
                 if span := now.spans.get(choice.name):
                     codes[span] = found

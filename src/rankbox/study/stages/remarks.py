@@ -60,9 +60,8 @@ def on_repeats(trials: Trials, found: Conclusion, baseline: bytes) -> Iterator[N
         return Note(kind, len(failed), len(trials.of(key)), cause=cause(first))
 
     def differences(key: bytes) -> list[int]:
-        return np.flatnonzero(
-            trials.space.shape.differs(*map(trials.codes, (key, found.key)))
-        ).tolist()
+        differs = trials.space.shape.differs(trials.codes(key), trials.codes(found.key))
+        return np.flatnonzero(differs).tolist()
 
     flaky = trials.best(k for k in trials.by_key if k != found.key and trials.has_failed(k))
     own = trials.goal.rank(trials.goal.compared(found.metrics))

@@ -178,10 +178,8 @@ def _codes(evidence: _Evidence, x: Codes, position: int) -> list[int]:
     shape = evidence.shape
     if (landmarks := shape.landmarks(x, position)) is not None:
         return landmarks
-    size, most = (
-        int(shape.sizes[position]),
-        _CURVE_POINTS if shape.ordered[position] else _MOST_VALUES,
-    )
+    size = int(shape.sizes[position])
+    most = _CURVE_POINTS if shape.ordered[position] else _MOST_VALUES
     spaced = np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
     return [*spaced.tolist(), *evidence.tried(x, position).tolist()]
 
@@ -198,12 +196,8 @@ class _Choice:
         found = evidence.losses(x, rows)
         self.position, self._baseline = position, baseline
         self._losses = dict(zip(rows[:, position].tolist(), (f.loss for f in found), strict=True))
-        for code, loss in self._losses.items():
-            if (
-                loss.interval
-                and shape.is_absolute[position]
-                and (count := evidence.failures(position, code))
-            ):
+        for code, loss in self._losses.items() if shape.is_absolute[position] else ():
+            if loss.interval and (count := evidence.failures(position, code)):
                 self._losses[code] = replace(_FAILED, caveat=Note(Kind.FAILED_PREVIEWS, count))
         self._others = {code: loss for code, loss in self._losses.items() if code != own}
         self.risk = _TAIL / max(chances / _FREE_CHANCES, 1)
