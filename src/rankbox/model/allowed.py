@@ -42,11 +42,12 @@ def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Itera
     if shape.compounds and shape.suspects:
         mendings = _mendings(shape, shape.suspects, defaults, rng)
         yield from itertools.islice(mendings, _MENDINGS_AN_ITEM * shape.n)
-    drawn = near_corners(shape, rng, defaults)
     if shape.compounds:
         # An order's far corner is its reverse, and a rule on it is seldom kept near any corner.
         drawn = near_corners(shape, rng, defaults, -defaults % shape.sizes)
         drawn = (codes for near in drawn for codes in (near, *shape.draws(rng, _DRAWS_A_CORNER)))
+    else:
+        drawn = near_corners(shape, rng, defaults)
     yield from itertools.islice(drawn, _DRAWS_BEFORE_LISTING)
     if shape.points > 2**20:
         yield from drawn

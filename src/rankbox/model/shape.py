@@ -60,12 +60,11 @@ class Shape:
         compounds: Sequence[Compound] = (),
     ) -> None:
         self.plain = plain = Plain(n, sizes, ordered, unset)
-        ends = [0, *itertools.accumulate(kind.n for kind in (plain, *compounds))]
-        own, *spans = itertools.starmap(slice, itertools.pairwise(ends))
+        own, *spans = end_to_end(kind.n for kind in (plain, *compounds))
         self.compounds = list(zip(spans, compounds, strict=True))
         self.kinds: list[tuple[slice, Kind]] = [*[(own, plain)] * bool(n), *self.compounds]
         """Each with its positions."""
-        self.n = ends[-1]
+        self.n = n + sum(kind.n for kind in compounds)
         self.sizes, self.ordered, self.unset = plain.sizes, plain.ordered, plain.unset
         if compounds:
             self.sizes = np.concatenate([kind.sizes for _, kind in self.kinds])
@@ -161,6 +160,11 @@ class Shape:
         of_compounds = (list(kind.every_value()) for _, kind in self.compounds)
         return [*map(range, self.plain.sizes.tolist()), *of_compounds]
 
+    @functools.cached_property
+    def sweep_length(self) -> int:
+        """About how many single changes it takes to set each choice."""
+        return sum(kind.sweep_length for _, kind in self.kinds)
+
     def joined(self, values: Sequence[Any]) -> Codes:
         """The codes for one of the `values` of each choice."""
         if self.compounds:
@@ -245,6 +249,11 @@ class Shape:
         if array.dtype.kind not in "biu" or ((array < 0) | (array >= self.sizes)).any():
             raise ValueError(f"{what} must hold whole numbers from 0 to below each choice's size")
         return array.astype(np.int64)
+
+
+def end_to_end(lengths: Iterable[int]) -> list[slice]:
+    """The positions of runs with these lengths, where each follows the last."""
+    return list(itertools.starmap(slice, itertools.pairwise([0, *itertools.accumulate(lengths)])))
 
 
 def within(codes: Codes, span: slice, part: Codes) -> Codes:

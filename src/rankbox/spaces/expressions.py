@@ -7,13 +7,13 @@ One that is unset equals None, and is unknown in arithmetic and in an order.
 
 import ast
 import functools
-import itertools
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rankbox.model import checks
+from rankbox.model.shape import end_to_end
 from rankbox.spaces import rule_syntax
 from rankbox.spaces.choice import NamedChoice, plain
 from rankbox.spaces.compounds.compound import CompoundChoice
@@ -52,8 +52,8 @@ class Expressions:
     def __init__(self, choices: Sequence[NamedChoice]) -> None:
         # Python's parser normalizes names, so that a micro sign becomes a mu.
         self._choices = {unicodedata.normalize("NFKC", c.name): c for c in choices}
-        ends = itertools.pairwise([0, *itertools.accumulate(len(c.parts) for c in choices)])
-        self.spans = {c.name: slice(*own) for c, own in zip(choices, ends, strict=True)}
+        spans = end_to_end(len(c.parts) for c in choices)
+        self.spans = {c.name: span for c, span in zip(choices, spans, strict=True)}
         """Each choice's places in a state."""
         self._named = functools.cache(self._choice_term)
         self._read: set[int] = set()

@@ -3,6 +3,8 @@
 It has none after a division by zero, say. One that is unknown, through an inactive choice, allows.
 """
 
+import functools
+
 from rankbox.model.shape import Codes
 from rankbox.spaces.expressions import Expressions
 from rankbox.spaces.space import NamedSpace
@@ -17,7 +19,7 @@ class Rules:
         self._activity = space.activity
         self._expressions = Expressions(space.activity.choices)
         self._rules: list[tuple[str, Compute]] = []
-        self._conjuncts: list[tuple[Compute, list[int]]] = []
+        self._conjuncts = functools.cache(self._expressions.conjuncts)
 
     def add(self, rule: str) -> None:
         """Raises a ValueError that quotes the rule and gives the cause."""
@@ -25,7 +27,6 @@ class Rules:
             self._rules.append((rule, self._expressions.parsed(rule)[0]))
         except ValueError as error:
             raise ValueError(f"the rule {quoted(rule)}: {error}") from None
-        self._conjuncts += self._expressions.conjuncts(rule)
 
     def broken(self, codes: Codes) -> str | None:
         """The first rule that does not allow the setting."""
@@ -35,7 +36,8 @@ class Rules:
     def suspects(self, codes: Codes) -> list[list[int]]:
         """For each part of a rule that does not hold, the positions that it reads."""
         state = self._activity.state(codes)
-        broken = (reads for compute, reads in self._conjuncts if truth(compute, state) is False)
+        parts = (part for rule, _ in self._rules for part in self._conjuncts(rule))
+        broken = (reads for compute, reads in parts if truth(compute, state) is False)
         return [[place for place in reads if place < len(codes)] for reads in broken]
 
     def __call__(self, codes: Codes) -> bool:

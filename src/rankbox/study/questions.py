@@ -14,7 +14,6 @@ import numpy as np
 
 from rankbox.algorithms.taste.forgiving import Forgiving
 from rankbox.algorithms.taste.knockout import Knockout
-from rankbox.algorithms.taste.moves import sweep_length
 from rankbox.algorithms.taste.search import Pair, PairSearch
 from rankbox.algorithms.taste.sweep import spare_questions
 from rankbox.model.allowed import find_allowed
@@ -46,7 +45,7 @@ def judged_settings(space: AnySpace, is_program: bool, **given: Any) -> Settings
     shape, is_fallible = settings.space.shape, settings.noisy or settings.instances is not None
     if is_fallible:
         Forgiving.check(shape)
-    budget = sweep_length(shape) + spare_questions(shape)
+    budget = shape.sweep_length + spare_questions(shape)
     if is_fallible:  # A pair may come again, which in a tiny space would soon be all that it does.
         budget = min(budget, max(1, _ASKS_PER_RIVAL * (shape.count - 1)))
     budget *= _ASKS_OF_A_PROGRAM if is_program and settings.instances else 1

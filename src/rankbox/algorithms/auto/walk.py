@@ -24,7 +24,7 @@ class Walk:
         self._memory, shape = memory, memory.shape
         self._at = self._best = memory.best
         self._misses = 0
-        self._patience = _SWEEPS * sum(kind.sweep_length for _, kind in shape.kinds)
+        self._patience = _SWEEPS * shape.sweep_length
         self._ways = [(span, way) for span, kind in shape.compounds for way in kind.ways]
         if shape.plain.n:
             self._ways.append((slice(shape.plain.n), self._of_plain))

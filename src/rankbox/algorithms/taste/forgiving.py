@@ -21,7 +21,6 @@ from rankbox.algorithms.taste.moves import (
     neighbours,
     repairs,
     singles,
-    sweep_length,
 )
 from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
@@ -74,7 +73,7 @@ class Forgiving(PairSearch):
         self._favourite: Codes | None = None
         self._scan = Scan(shape)
         # Any earlier, and a short session would end with a worse favourite.
-        first = min(sweep_length(shape), 2 * shape.n)
+        first = min(shape.sweep_length, 2 * shape.n)
         self._weighing = range(first, first + _TURNS_PER_CHOICE * shape.n + 1)
 
     @staticmethod

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import Scan, jumps, neighbours, sweep_length
+from rankbox.algorithms.taste.moves import Scan, jumps, neighbours
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.algorithms.taste.sweep import Sweep
 from rankbox.model.kinds.kind import Rng
@@ -96,7 +96,7 @@ class Knockout(PairSearch):
         shape, sweep = self.shape, self._sweep
         yield list(filter(self._is_new, self._waiting))[:1]
         # The sweep has only the plain choices, so compounds get their share of the turns.
-        is_due = shape.compounds and rng.random() * sweep_length(shape) >= shape.plain.sweep_length
+        is_due = shape.compounds and rng.random() * shape.sweep_length >= shape.plain.sweep_length
         if sweep.may_leap or is_due:
             yield self._leap(x, rng)
         yield sweep.challengers(x, self._is_new, _MOST_SINGLES if self._taste else 1, rng)

@@ -22,11 +22,6 @@ def changes(shape: Shape, x: Codes, rng: Rng) -> tuple[Indices, Indices]:
     return shape.plain.sweep(x, shape.active(x), rng)
 
 
-def sweep_length(shape: Shape) -> int:
-    """About how many single changes it takes to set each choice."""
-    return sum(kind.sweep_length for _, kind in shape.kinds)
-
-
 def firsts(positions: Indices) -> NDArray[np.bool_]:
     """Marks the first change to each choice."""
     marks = np.zeros(len(positions), np.bool_)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import singles, sweep_length
+from rankbox.algorithms.taste.moves import singles
 from rankbox.algorithms.taste.search import Pair
 from rankbox.model.kinds.kind import Rng
 from rankbox.model.shape import Codes, Shape
@@ -27,7 +27,7 @@ _MOST_WEIGHED = 600
 class Probes:
     def __init__(self, shape: Shape) -> None:
         self._shape = shape
-        self._start = _SWEEPS_BEFORE * sweep_length(shape)
+        self._start = _SWEEPS_BEFORE * shape.sweep_length
         self._tried: frozenset[bytes] = frozenset()
         self._surprise: Pair | None = None
         """The loser and the winner of an answer that the model did not believe."""

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from rankbox.algorithms.taste.moves import changes, firsts, sweep_length
+from rankbox.algorithms.taste.moves import changes, firsts
 from rankbox.model.kinds.kind import Indices, Rng
 from rankbox.model.shape import Codes, Rule, Shape
 from rankbox.surrogates.encoding import Floats
@@ -23,7 +23,7 @@ _SHORT = 10
 
 
 def spare_questions(shape: Shape) -> int:
-    return max(16, sweep_length(shape) // 4)
+    return max(16, shape.sweep_length // 4)
 
 
 class Sweep:
@@ -39,7 +39,7 @@ class Sweep:
         """Changes that together are a loss, and are being halved down to the one to blame."""
         self._idle = self._found = 0
         self._spare = self._slack = spare_questions(shape)
-        self._most_leaps = self._spare * 3 // 4 if sweep_length(shape) > _SHORT else 0
+        self._most_leaps = self._spare * 3 // 4 if shape.sweep_length > _SHORT else 0
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

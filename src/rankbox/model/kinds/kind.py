@@ -75,9 +75,10 @@ class Kind(ABC):
     def moved(self, codes: Codes, position: int, code: int) -> Codes:
         """With this code at the position, if it can have that. Other items may give way."""
 
-    @abstractmethod
     def differs(self, codes: Codes, origin: Codes) -> Mask:
         """The fewest positions that have to be put back to give the origin."""
+        mask: Mask = codes != origin
+        return mask
 
     @abstractmethod
     def put_back(self, codes: Codes, origin: Codes, chosen: Mask) -> Codes:

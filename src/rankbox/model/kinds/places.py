@@ -64,9 +64,7 @@ class Places(Compound):
         kept = np.minimum(np.maximum(lengths, self.least), self.most)
         if not self.is_in_order and (kept == lengths).all():
             return np.sign(rows)
-        # Small integers are sorted by radix, several times as fast.
-        order = np.argsort(rows.astype(np.uint16) - np.uint16(1), axis=1, kind="stable")
-        return self._of_first(order, kept)
+        return self._of_first(relations.by_place(rows), kept)
 
     def every_value(self) -> Iterator[Codes]:
         picks = itertools.permutations if self.is_in_order else itertools.combinations

@@ -114,10 +114,6 @@ class Plain(Kind):
         codes[position] = code
         return codes
 
-    def differs(self, codes: Codes, origin: Codes) -> Mask:
-        mask: Mask = codes != origin
-        return mask
-
     def put_back(self, codes: Codes, origin: Codes, chosen: Mask) -> Codes:
         return np.where(chosen, origin, codes)
 

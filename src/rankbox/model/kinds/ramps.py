@@ -23,18 +23,18 @@ class Ramps:
     def __init__(self, sizes: NDArray[np.int64], ordered: Mask, unset: Mask) -> None:
         ramps: list[tuple[int, int, float, float, float]] = []
         marks: list[tuple[int, int, int]] = []
-        groups: list[tuple[int, float]] = []
+        shares: list[float] = []
 
         def add_ramps(choice: int, top: int, count: int, share: float, first: int = 0) -> None:
             width, height = top / count, count**-0.5
             ramps.extend(
-                (len(groups), choice, first + i * width, width, height) for i in range(count)
+                (len(shares), choice, first + i * width, width, height) for i in range(count)
             )
-            groups.append((choice, share))
+            shares.append(share)
 
         def add_marks(choice: int, size: int, share: float) -> None:
-            marks.extend((len(groups), choice, code) for code in range(min(size, MOST_MARKS)))
-            groups.append((choice, share))
+            marks.extend((len(shares), choice, code) for code in range(min(size, MOST_MARKS)))
+            shares.append(share)
 
         most_ramps = _RAMPS_IN_ALL // max(int(np.count_nonzero(ordered & (sizes > 2))), 1)
         trends = []
@@ -48,7 +48,7 @@ class Ramps:
             elif size > 2:
                 share = steps**0.5 / 3
                 if steps < top:
-                    trends.append(len(groups))
+                    trends.append(len(shares))
                 add_ramps(choice, top, 1, share, first)
                 if (count := min(steps, most_ramps)) > 1:
                     add_ramps(choice, top, count, share, first)
@@ -57,7 +57,7 @@ class Ramps:
 
         ramp, mark = np.array(ramps, float).reshape(-1, 5).T, np.array(marks, int).reshape(-1, 3).T
         self._group = np.concatenate([ramp[0], mark[0]]).astype(np.intp)
-        self._groups, self._trends, self._is_bits = groups, trends, bool((sizes == 2).all())
+        self._shares, self._trends, self._is_bits = shares, trends, bool((sizes == 2).all())
         self._ramped, self._foot, self._width, self._height = ramp[1].astype(np.intp), *ramp[2:]
         self._marked, self._code = mark[1], mark[2].astype(np.uint8)
         past_middle = 1 - (self._foot + self._width / 2) / (sizes[self._ramped] - 1)
@@ -66,8 +66,8 @@ class Ramps:
         self._needing_a_value = np.flatnonzero(unset[self._ramped] & (self._foot > 0))
 
     def columns(self) -> Columns:
-        owners, count = np.concatenate([self._ramped, self._marked]), len(self._groups)
-        shares = np.array([share for _, share in self._groups], float)
+        owners, count = np.concatenate([self._ramped, self._marked]), len(self._shares)
+        shares = np.array(self._shares, float)
         by_group = shares, np.ones(count), np.isin(np.arange(count), self._trends)
         extent = len(set(owners.tolist()))
         return Columns(self._rows, owners, self._group, self._neutral, *by_group, extent)

@@ -45,6 +45,12 @@ def of_places(n: int, least: int, most: int, is_in_order: bool, in_detail: bool)
     return found
 
 
+def by_place(rows: Codes) -> Indices:
+    """Each row's items in their order, and then those that are left out."""
+    # Small integers are sorted by radix, several times as fast. A 0 wraps round to the end.
+    return np.argsort(rows.astype(np.uint16) - np.uint16(1), axis=1, kind="stable")
+
+
 def _centred(codes: Codes) -> Codes:
     """Each item's way from the middle. One that is left out lies there."""
     ways: Codes = np.where(codes, 2 * codes - 1 - codes.max(axis=1, keepdims=True), 0)
@@ -92,7 +98,7 @@ def _links(n: int, is_directed: bool) -> tuple[Codes, Indices]:
 
 
 def _linked(table: Codes, width: int, most: int, codes: Codes) -> Codes:
-    order = np.argsort(codes.astype(np.uint16) - np.uint16(1), axis=1, kind="stable")[:, :most]
+    order = by_place(codes)[:, :most]
     is_link = np.arange(2, most + 1) <= codes.max(axis=1, keepdims=True)
     cells = table[order[:, :-1], order[:, 1:]] + width * np.arange(len(codes))[:, None]
     return np.bincount(cells[is_link], minlength=width * len(codes)).reshape(len(codes), width)

@@ -1,5 +1,6 @@
 """`Shares`, from what users write to the model's columns. A code is so many parts of a whole."""
 
+import functools
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -53,7 +54,7 @@ class Parts(Compound):
         )
         self._unit, self._numbers = self.whole // _GRID, Plain(n, 1 + _GRID, True)
 
-    @property
+    @functools.cached_property
     def count(self) -> int:
         return math.comb(self.whole + self.n - 1, self.n - 1)
 
@@ -92,10 +93,6 @@ class Parts(Compound):
     def landmarks(self, codes: Codes, position: int) -> list[int]:
         steps = range(0, 1 + self.whole, self.whole // 10) if self.n <= _FEW_ITEMS else ()
         return sorted({0, min(2 * int(codes[position]), self.whole), *steps})
-
-    def differs(self, codes: Codes, origin: Codes) -> Mask:
-        mask: Mask = codes != origin
-        return mask
 
     def put_back(self, codes: Codes, origin: Codes, chosen: Mask) -> Codes:
         """The other changed shares make up for it."""

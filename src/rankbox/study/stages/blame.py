@@ -3,18 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankbox.model.kinds.kind import Mask
 from rankbox.model.shape import Codes
 from rankbox.storage.about import SCORES
 from rankbox.storage.record import Record
 from rankbox.study.notes import Kind, Note, sentence
 from rankbox.study.trials import Trials
-
-Mask: TypeAlias = NDArray[np.bool_]
 
 _BY_CHANCE = 0.05
 """That any choice is named for failures that have nothing to do with it."""
