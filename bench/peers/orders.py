@@ -21,7 +21,7 @@ from bench.problems.orders import (
     Rng,
 )
 
-OURS = "`auto`"
+OURS = "rankbox"
 
 
 class Spent(BaseException):
@@ -61,11 +61,6 @@ def _switches(trial: Any, n: int, most: int) -> np.ndarray:
     """TPE takes no rule, so of too many switches that are on, some are drawn."""
     on = np.flatnonzero([trial.suggest_categorical(f"on{i}", [False, True]) for i in range(n)])
     return np.random.default_rng(on.tolist() or 0).permutation(on)[:most]
-
-
-def _on_reals(loss: Loss, n: int, budget: int, seed: int) -> None:
-    space = {f"x{i}": rankbox.Real(0, 1) for i in range(n)}
-    rankbox.minimize(lambda x: loss(np.array([*x.values()])), space, budget=budget, seed=seed)
 
 
 def _of_kind(kind: Any, loss: Any, budget: int, seed: int) -> None:
@@ -115,28 +110,12 @@ def pymoo_ga(loss: Loss, n: int, budget: int, seed: int) -> None:
     minimize(problem, search, ("n_eval", budget), seed=seed)
 
 
-def nevergrad_keys(loss: Loss, n: int, budget: int, seed: int) -> None:
-    import nevergrad as ng
-
-    keys = ng.p.Array(shape=(n,))
-    keys.random_state.seed(seed)
-    ng.optimizers.NGOpt(keys, budget).minimize(lambda x: loss(np.argsort(x)))
-
-
 def tpe_on_keys(loss: Loss, n: int, budget: int, seed: int) -> None:
     _tpe(lambda trial: loss(_keys(trial, n).argsort()), budget, seed)
 
 
-def auto_on_keys(loss: Loss, n: int, budget: int, seed: int) -> None:
-    _on_reals(lambda x: loss(x.argsort()), n, budget, seed)
-
-
 def auto_on_an_order(loss: Loss, n: int, budget: int, seed: int) -> None:
     _of_kind(rankbox.Order(range(n)), lambda x: loss(np.array(x)), budget, seed)
-
-
-def tpe_on_switches(loss: Loss, n: int, budget: int, seed: int) -> None:
-    _tpe(lambda trial: loss(_switches(trial, n, MOST_CHOSEN)), budget, seed)
 
 
 def tpe_on_slots(loss: Loss, n: int, budget: int, seed: int) -> None:
@@ -147,16 +126,6 @@ def tpe_on_slots(loss: Loss, n: int, budget: int, seed: int) -> None:
         return loss(np.array(sorted(held - {-1}), int))
 
     _tpe(objective, budget, seed)
-
-
-def auto_on_switches(loss: Loss, n: int, budget: int, seed: int) -> None:
-    rankbox.minimize(
-        lambda x: loss(np.flatnonzero(x)),
-        n,
-        allowed=lambda x: x.sum() <= MOST_CHOSEN,
-        budget=budget,
-        seed=seed,
-    )
 
 
 def auto_on_a_subset(loss: Loss, n: int, budget: int, seed: int) -> None:
@@ -170,10 +139,6 @@ def _divided(x: np.ndarray) -> np.ndarray:
 
 def tpe_on_reals(loss: Loss, n: int, budget: int, seed: int) -> None:
     _tpe(lambda trial: loss(_divided(_keys(trial, n))), budget, seed)
-
-
-def auto_on_reals(loss: Loss, n: int, budget: int, seed: int) -> None:
-    _on_reals(lambda x: loss(_divided(x)), n, budget, seed)
 
 
 def auto_on_shares(loss: Loss, n: int, budget: int, seed: int) -> None:
@@ -211,25 +176,13 @@ def auto_on_a_mix(loss: Callable[..., float], n: int, budget: int, seed: int) ->
     rankbox.minimize(objective, space, budget=budget, seed=seed)
 
 
-CLIMBER = "a hill climber"
 ON_ORDERS = {
-    "random search": random_orders,
-    "TPE on sort keys": tpe_on_keys,
-    "nevergrad's NGOpt on sort keys": nevergrad_keys,
+    OURS: auto_on_an_order,
+    "a hill climber": hill_climber,
     "pymoo's GA": pymoo_ga,
-    f"{OURS} on sort keys": auto_on_keys,
-    CLIMBER: hill_climber,
-    f"{OURS} on an `Order`": auto_on_an_order,
+    "TPE on sort keys": tpe_on_keys,
+    "random search": random_orders,
 }
-ON_SUBSETS = {
-    "TPE on switches": tpe_on_switches,
-    "TPE on five slots": tpe_on_slots,
-    f"{OURS} on switches with a rule": auto_on_switches,
-    f"{OURS} on a `Subset`": auto_on_a_subset,
-}
-ON_SHARES = {
-    "TPE on reals": tpe_on_reals,
-    f"{OURS} on reals": auto_on_reals,
-    f"{OURS} on `Shares`": auto_on_shares,
-}
-ON_MIXES = {"TPE on sort keys and switches": tpe_on_a_mix, OURS: auto_on_a_mix}
+ON_SUBSETS = {OURS: auto_on_a_subset, "TPE on five slots": tpe_on_slots}
+ON_SHARES = {OURS: auto_on_shares, "TPE on reals": tpe_on_reals}
+ON_MIXES = {OURS: auto_on_a_mix, "TPE on sort keys and switches": tpe_on_a_mix}

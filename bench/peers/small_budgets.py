@@ -22,7 +22,7 @@ from bench.problems import tabular
 from bench.problems.switches import Problem, hidden
 from bench.table import ROOT
 
-OURS = "`auto`"
+OURS = "rankbox"
 _CACHE = ROOT / "build" / "curves"
 _EDITION = 1
 """Raise it after a change to a problem or to a peer's set-up."""

@@ -18,7 +18,7 @@ from bench.table import Table
 SEEDS = 6
 SMAC_SEEDS = 1
 MARKS = (50, 100)
-OURS = "`auto`"
+OURS = "rankbox"
 
 
 def _ours(loss: Loss, space: Space, seed: int) -> None:

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 import rankbox
 from bench.measure import with_margin
-from bench.problems.judges import BLIND, DEVELOPED, HELD_OUT, INPUTS, PROMPT, USUAL, Judge
+from bench.problems.judges import BLIND, HELD_OUT, INPUTS, PROMPT, USUAL, Judge
 from bench.table import Table
 
 MANY, FEW = range(2000, 2100), range(2000, 2030)
@@ -24,11 +24,11 @@ def each(job: Callable[[int], Any], seeds: Sequence[int]) -> np.ndarray:
         return np.array(list(pool.map(job, seeds)), float)
 
 
-def missing(judge: Judge, batch: int | None, seed: int) -> list[float]:
+def missing(judge: Judge, seed: int) -> list[float]:
     found = []
     for budget in BUDGETS:
         taste, compare = judge.drawn(seed)
-        options = {"instances": INPUTS, "noisy": True, "batch": batch}
+        options = {"instances": INPUTS, "noisy": True}
         found.append(
             1 - taste.share(rankbox.choose(compare, taste.space, budget, seed, **options).x)
         )
@@ -61,13 +61,10 @@ def missing_by_sampling(seed: int) -> list[float]:
 
 
 def search_table() -> Table:
-    (usual, _), *others = (DEVELOPED | HELD_OUT).items()
     cases = {
-        usual: (partial(missing, USUAL, None), MANY),
-        "the same, one question at a time": (partial(missing, USUAL, 1), MANY),
-        "the same, in batches of 8": (partial(missing, USUAL, 8), MANY),
+        "the usual judge": (partial(missing, USUAL), MANY),
         "the same, asked by the logistic peer": (missing_by_sampling, MANY),
-        **{name: (partial(missing, judge, None), FEW) for name, judge in others},
+        **{name: (partial(missing, judge), FEW) for name, judge in HELD_OUT.items()},
     }
     rows = [
         [name, *(with_margin(own.tolist(), 3) for own in each(*case).T)]
@@ -92,9 +89,8 @@ def verdict(judge: Judge, budget: int, seed: int) -> list[float]:
 
 
 def verdict_table() -> Table:
-    cases = [("the usual judge", USUAL, budget) for budget in BUDGETS]
-    cases += [("a sharp judge", DEVELOPED["a sharp judge"], BUDGETS[0])]
-    cases += [(name, judge, budget) for name, judge in BLIND.items() for budget in BUDGETS[:2]]
+    cases = [("the usual judge", USUAL, budget) for budget in BUDGETS[:2]]
+    cases += [(name, judge, BUDGETS[0]) for name, judge in BLIND.items()]
     rows = []
     for name, judge, budget in cases:
         gains, holds, *shares = each(partial(verdict, judge, budget), MANY).T

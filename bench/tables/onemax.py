@@ -13,13 +13,7 @@ BUDGET = 100_000
 SECONDS = 20
 REFERENCE = "nevergrad DiscreteOnePlusOne"
 
-
-FAST = {
-    "rankbox auto": ours("auto"),
-    "rankbox coin-weighing": ours("coin-weighing"),
-    "rankbox rls": ours("rls"),
-    "bare RLS loop": bare_loop,
-}
+FAST = {"rankbox": ours("auto"), "bare RLS loop": bare_loop}
 OPTIMIZERS = FAST | PEERS
 
 
@@ -46,9 +40,8 @@ def plot(curves: dict[str, dict[int, float]]) -> None:
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
     for name, curve in curves.items():
-        if name not in ("rankbox coin-weighing", "rankbox rls"):
-            width = 3 if name.startswith("rankbox") else 1.3
-            axes.loglog(list(curve), list(curve.values()), "o-", label=name, lw=width, ms=4)
+        width = 3 if name == "rankbox" else 1.3
+        axes.loglog(list(curve), list(curve.values()), "o-", label=name, lw=width, ms=4)
     axes.set(xlabel="n, the number of on/off choices", ylabel="mean queries to the optimum")
     tidy(axes, "OneMax: fewer is better")
     for axis in (axes.xaxis, axes.yaxis):
@@ -68,7 +61,7 @@ def tables() -> list[Table]:
     rows = []
     for (name, n), (outcomes, megabytes) in sorted(measured.items(), key=lambda item: item[0][1]):
         queries, seconds = mean(outcomes, "queries"), mean(outcomes, "seconds")
-        costs = [f"{seconds / queries * 1e6:,.1f}", f"{megabytes:.0f}"]
+        costs = [f"{megabytes:.0f}"]
         if outcomes[-1].best < n:
             missed = f"stopped at {outcomes[-1].best} of {n} after {outcomes[-1].queries:,}"
             rows.append([f"{n:,}", name, missed, "", "", *costs])
@@ -79,5 +72,5 @@ def tables() -> list[Table]:
             times = [f"{seconds * 1e3:,.1f}", f"{speed:,.1f}×"]
             rows.append([f"{n:,}", name, f"{queries:,.0f}", *times, *costs])
     plot(curves)
-    header = ["n", "optimizer", "queries", "ms", "speed", "µs a query", "peak MB"]
+    header = ["n", "optimizer", "queries", "ms", "speed", "peak MB"]
     return [Table("onemax", header, rows)]

@@ -12,9 +12,10 @@ from rankbox.problems import Pbo
 N = 100
 BUDGET = 5000
 FUNCTIONS = range(1, 26)
-INSTANCES = {"XOR": 37, "permuted": 83}
+INSTANCES = 37, 83
+"""The first hides the optimum by an XOR, and the second by a permutation."""
 SEEDS = range(1, 6)
-OURS = "`auto`"
+OURS = "rankbox"
 OPTIMIZERS = {
     OURS: ours("auto"),
     "(1+1) EA": one_plus_one_ea,
@@ -25,7 +26,6 @@ OPTIMIZERS = {
 
 @dataclass(frozen=True)
 class Run:
-    instance: int
     solved: bool
     best: float
     """Before the instance scales it, so that runs on two instances can be averaged."""
@@ -36,12 +36,12 @@ class Run:
 def runs_of(name: str, function: int) -> list[Run]:
     optimizer, runs = OPTIMIZERS[name], []
     run_until(optimizer, Pbo(function, 1, N).ioh, N, 200, 0)  # Leaves the imports out of the times.
-    for instance, seed in itertools.product(INSTANCES.values(), SEEDS):
+    for instance, seed in itertools.product(INSTANCES, SEEDS):
         f = Pbo(function, instance, N)
         outcome = run_until(optimizer, f.ioh, N, BUDGET, 100 * instance + seed, f.optimum)
         solved = f.optimum is not None and outcome.best >= f.optimum
         plain = f.ioh.state.current_best_internal.y
-        runs.append(Run(instance, solved, plain, outcome.queries, outcome.seconds))
+        runs.append(Run(solved, plain, outcome.queries, outcome.seconds))
     return runs
 
 
@@ -49,31 +49,16 @@ def mean_best(runs: list[Run]) -> float:
     return round(statistics.fmean(run.best for run in runs), 9)
 
 
-def by_problem(measured: dict[tuple[str, int], list[Run]]) -> Table:
-    rows = []
-    for function in FUNCTIONS:
-        all_runs = [measured[name, function] for name in OPTIMIZERS]
-        top, cells = max(map(mean_best, all_runs)), []
-        for runs in all_runs:
-            cell = f"{mean_best(runs):.4g} ({sum(run.solved for run in runs)})"
-            cells.append(f"**{cell}**" if mean_best(runs) == top else cell)
-        rows.append([f"F{function} {Pbo(function, 1, N).ioh.meta_data.name}", *cells])
-    return Table("pbo-problems", ["problem", *OPTIMIZERS], rows)
-
-
 def summary(measured: dict[tuple[str, int], list[Run]]) -> Table:
     top = {f: max(mean_best(measured[name, f]) for name in OPTIMIZERS) for f in FUNCTIONS}
     rows = []
     for name in OPTIMIZERS:
         runs = [run for function in FUNCTIONS for run in measured[name, function]]
-        shares = [
-            statistics.fmean(run.solved for run in runs if run.instance in instances)
-            for instances in (INSTANCES.values(), *([one] for one in INSTANCES.values()))
-        ]
+        solved = statistics.fmean(run.solved for run in runs)
         leads = sum(mean_best(measured[name, f]) == top[f] for f in FUNCTIONS)
         seconds = statistics.fmean(run.seconds for run in runs if run.queries == BUDGET)
-        rows.append([name, *(f"{share:.0%}" for share in shares), str(leads), f"{seconds:.2f}"])
-    header = ["optimizer", "runs solved", *INSTANCES, "best or equal, of 25", "seconds"]
+        rows.append([name, f"{solved:.0%}", str(leads), f"{seconds:.2f}"])
+    header = ["optimizer", "runs solved", "best or equal, of 25", "seconds"]
     return Table("pbo", header, rows)
 
 
@@ -81,4 +66,4 @@ def tables() -> list[Table]:
     cases = [(name, function) for function in FUNCTIONS for name in OPTIMIZERS]
     with ProcessPoolExecutor() as pool:
         measured = dict(zip(cases, pool.map(runs_of, *zip(*cases, strict=True)), strict=True))
-    return [summary(measured), by_problem(measured)]
+    return [summary(measured)]

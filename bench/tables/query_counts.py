@@ -1,6 +1,5 @@
-"""Query counts of coin weighing and of the textbook algorithms."""
+"""Query counts of the built-in algorithms, beside what theory says of them."""
 
-import math
 import statistics
 
 import rankbox
@@ -8,8 +7,8 @@ from bench.measure import with_margin
 from bench.table import Table
 from rankbox import problems
 from rankbox.decoding.detecting import DetectingMatrix
-from rankbox.problems.names import STRICTLY_MONOTONE
 from rankbox.theory.bounds import rls_mean
+from rankbox.theory.weighing import weighing_bound
 
 # Buzdalov's unbiased-bbc, which uses exact values.
 PUBLISHED = {2: "2", 3: "1.125", 4: "0.85", 5: "0.65", 6: "0.48"}
@@ -31,7 +30,7 @@ def counts(algorithm: str, problem: str, n: int, runs: int, arity: float | None 
 
 def by_size() -> Table:
     rows = []
-    for n, runs in [(16, 200), (100, 200), (1000, 100), (10**4, 20), (10**5, 5)]:
+    for n, runs in [(10**4, 20), (10**5, 5), (10**6, 2)]:
         queries = counts("coin-weighing", "onemax", n, runs)
         gain = rls_mean(n) / statistics.fmean(queries)
         matrix = DetectingMatrix(n).rows
@@ -42,27 +41,25 @@ def by_size() -> Table:
 
 def by_arity(n: int = 1024, runs: int = 20) -> Table:
     rows = []
-    for arity in (1, 2, 3, 4, 5, 6, 8, 9, 10, 12, math.inf):
-        cells = [
-            with_margin([q / n for q in counts(algorithm, "onemax", n, runs, arity)], 3)
-            if arity > 1 or algorithm == "auto"
-            else ""
-            for algorithm in ("coin-weighing", "auto")
-        ]
-        rows.append([str(arity), *cells, PUBLISHED.get(arity, "")])
-    return Table("arities", ["arity", "`coin-weighing`", "`auto`", "published, with values"], rows)
+    for arity in (2, 3, 4, 5, 6, 9, 12):
+        shares = [queries / n for queries in counts("coin-weighing", "onemax", n, runs, arity)]
+        rows.append([str(arity), with_margin(shares, 3), PUBLISHED.get(arity, "")])
+    return Table("arities", ["arity", "`coin-weighing`", "published, with values"], rows)
 
 
 def textbook() -> Table:
     cases = [
-        ("rls", "onemax", 100, 2000, f"{rls_mean(100):,.2f}"),
         ("rls", "onemax", 1000, 300, f"{rls_mean(1000):,.2f}"),
         ("rls", "leadingones", 100, 100, "n²/2 + 1 = 5,001"),
-        ("one-plus-one", "onemax", 100, 1000, "1,070.54"),
         ("one-plus-one", "onemax", 1000, 200, "16,895.69"),
         ("sweep", "binaryvalue-star", 1100, 20, "at most n + 1"),
-        *[("complement-pair", name, 200, 30, "mean at most 795") for name in STRICTLY_MONOTONE],
-        ("halving", "binaryvalue-star", 4096, 20, "at most 14"),
+        ("complement-pair", "monotone", 200, 30, "mean at most 4n − 5 = 795"),
+        ("halving", "binaryvalue-star", 4096, 20, "at most ⌈log2 n⌉ + 2 = 14"),
+        ("elitist-pair", "onemax", 1000, 20, "mean at most n + 1"),
+        ("one-plus-lambda-lambda", "onemax", 1000, 40, "O(n)"),
+        ("leading-binary", "leadingones-star", 1024, 8, "O(n log n)"),
+        ("leading-ternary", "leadingones-star", 1024, 8, "O(n log n / log log n)"),
+        ("coin-weighing", "mastermind:6", 1000, 20, f"at most {weighing_bound(1000, 6):,}"),
     ]
     rows = []
     for algorithm, problem, n, runs, theory in cases:
