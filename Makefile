@@ -40,5 +40,5 @@ bench: .venv/.group-bench $(if $(filter slow_peers real_numbers,$(or $(PARTS),sl
 	touch $@
 
 .venv/.group-%: .venv/.product
-	$(BIN)/pip install --quiet --editable '.[pbo,dask,optuna]' --group $*
+	$(BIN)/pip install --quiet --editable '.[pbo,dask,optuna,pandas,sklearn]' --group $*
 	touch $@

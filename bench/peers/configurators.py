@@ -1,6 +1,5 @@
 """Tuners over instances. Each starts from the defaults, and returns the setting that it advises."""
 
-import logging
 import subprocess
 import tempfile
 from pathlib import Path
@@ -65,38 +64,6 @@ def irace(formulas: list[str], runs: int, seed: int) -> Setting:
                     return setting
                 print(cost(setting, formulas[int(number)]), file=process.stdin, flush=True)
     raise RuntimeError("irace ended without a setting")
-
-
-def smac(formulas: list[str], runs: int, seed: int) -> Setting:
-    import ConfigSpace
-    import joblib
-    from smac import AlgorithmConfigurationFacade, Scenario
-    from smac.runhistory import TrialValue
-
-    space = ConfigSpace.ConfigurationSpace(seed=seed)
-    for name, choice in CHOICES.items():
-        if words := _words(name):
-            space.add(ConfigSpace.Categorical(name, words, default=choice["default"]))
-        else:
-            ends, is_log = (choice["from"], choice["to"]), choice.get("log", False)
-            space.add(ConfigSpace.Integer(name, ends, log=is_log, default=choice["default"]))
-        if "when" in choice:
-            parent, value = choice["when"].split(" == ")
-            space.add(ConfigSpace.EqualsCondition(space[name], space[parent], int(value)))
-    logging.getLogger("smac").setLevel(logging.ERROR)
-    features = {str(number): [number] for number in range(len(formulas))}
-    # Its forest's threads only wait for each other, and would add up the trees in any order.
-    with tempfile.TemporaryDirectory() as folder, joblib.parallel_config("sequential"):
-        scenario = Scenario(
-            space, deterministic=True, n_trials=runs, seed=seed, output_directory=Path(folder),
-            instances=list(features), instance_features=features,
-        )  # fmt: skip
-        facade = AlgorithmConfigurationFacade(scenario, None, logging_level=False)
-        for _ in range(runs):
-            trial = facade.ask()
-            setting = {name: int(value) for name, value in trial.config.items()}
-            facade.tell(trial, TrialValue(cost(setting, formulas[int(trial.instance)])), save=False)
-        return {name: int(value) for name, value in facade.intensifier.get_incumbent().items()}
 
 
 def _words(name: str) -> list[int] | None:

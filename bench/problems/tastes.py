@@ -37,26 +37,10 @@ class Taste:
         return compare
 
 
-def linear(n: int, rng: np.random.Generator, matter: int | None = None) -> Taste:
-    """Each switch that matters has a weight: a normal number times an exponential one."""
+def linear(n: int, rng: np.random.Generator) -> Taste:
+    """Each switch has a weight: a normal number times an exponential one."""
     weights = rng.normal(size=n) * rng.exponential(size=n)
-    return _weighted(weights if matter is None else weights * (rng.permutation(n) < matter))
-
-
-def equal(n: int, matter: int, rng: np.random.Generator) -> Taste:
-    return _weighted(rng.choice([-1.0, 1.0], n) * (rng.permutation(n) < matter))
-
-
-def _weighted(weights: np.ndarray) -> Taste:
-    best = weights @ (weights > 0)
-    return Taste(len(weights), lambda x: float(weights @ x), weights.sum() / 2, best)
-
-
-def paired(n: int, rng: np.random.Generator) -> Taste:
-    """Hidden pairs, where two wrong switches are better than one, so single flips get stuck."""
-    pairs, target = rng.permutation(n).reshape(2, -1), rng.integers(2, size=n)
-    by_right = np.array([1.0, 0.0, 2.0])
-    return Taste(n, lambda x: by_right[(x == target)[pairs].sum(axis=0)].sum(), 3 * n / 8, n)
+    return Taste(n, lambda x: float(weights @ x), weights.sum() / 2, weights @ (weights > 0))
 
 
 def clashing(rng: np.random.Generator) -> Taste:

@@ -19,7 +19,6 @@ from bench.peers.small_budgets import MOST_ASKS, OURS, Spent, is_ordered, kept
 from bench.problems.tabular import Setting
 
 NAMES = ("storm", "lrzip", "nas", "vp8", "x264")
-DEVELOPED_ON = NAMES[:3]
 METRICS = ("first", "second")
 
 
@@ -52,15 +51,6 @@ class Tradeoffs:
     def front_rank(self, run: np.ndarray) -> float:
         ranks = [self.rank_within(run, point[i], i) for point in self.front for i in (0, 1)]
         return float(np.exp(np.log(ranks).mean()))
-
-    def volume_missed(self, run: np.ndarray) -> float:
-        corner = self.front.max(axis=0) + np.ptp(self.front, axis=0) / 10
-
-        def volume(front: np.ndarray) -> float:
-            first, second = np.minimum(front, corner).T
-            return float(np.diff(first, append=corner[0]) @ (corner[1] - second))
-
-        return 1 - volume(_front(self.values[run])) / volume(self.front)
 
 
 load = functools.cache(Tradeoffs)
@@ -115,7 +105,6 @@ def _optuna(searcher: str, metrics: Any, table: Tradeoffs, is_front: bool, seed:
     samplers = {
         "TPE": optuna.samplers.TPESampler,
         "NSGA-II": functools.partial(optuna.samplers.NSGAIISampler, population_size=12),
-        "GPSampler": optuna.samplers.GPSampler,
     }
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     directions = ["minimize"] * (1 + is_front)

@@ -2,23 +2,17 @@
 
 import functools
 import itertools
-import json
 import statistics
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
-from bench.table import ROOT, Table
-from bench.tables.verdict import busy_machine
+from bench.table import Table
 from rankbox.study.loop import Loop
 from rankbox.study.settings import Settings
 from rankbox.study.stages.comparison import Comparison, compared, course
 
-RUNS, REAL_RUNS, MOST_PAIRS = 300, 40, 100
+RUNS, MOST_PAIRS = 300, 100
 
 Timer = Callable[[np.random.Generator, int], float]
 """From the number of a run: the factor on its time."""
@@ -61,14 +55,6 @@ def made_up(case: str, timer: Timer, slowdown: float, least: float | None = None
     return [case, outcome, str(held), f"{statistics.median(f.pairs for f in found):g}"]
 
 
-def real(case: str, a: str, b: str) -> list[str]:
-    line = [sys.executable, "-m", "rankbox", "compare", "--json", a, b, "--seed"]
-    found = [json.loads(subprocess.check_output([*line, str(s)])) for s in range(REAL_RUNS)]
-    worse, better = (sum(f["finding"] == own for f in found) for own in ("worse", "better"))
-    pairs = statistics.median(f["pairs"] for f in found)
-    return [case, f"{worse} worse, {better} better", f"{pairs:g}"]
-
-
 def tables() -> list[Table]:
     troubles = "drift, a slow start and stalls"
     rows = [
@@ -79,14 +65,5 @@ def tables() -> list[Table]:
         made_up("the same; `--allow-loss 5%`", steady, 0, -0.05),
         made_up("5% slower; `--allow-loss 5%`", steady, 0.05, -0.05),
     ]
-    with tempfile.TemporaryDirectory() as folder, busy_machine():
-        text = Path(folder, "text")
-        text.write_bytes(b"".join(file.read_bytes() for file in sorted(ROOT.glob("docs/*.md"))))
-        same, other = (f"gzip -c -{level} {text}" for level in (6, 1))
-        gzip = [real("`gzip -6` twice", same, same), real("`gzip -1`, then `-6`", other, same)]
-    return [
-        Table(
-            "compare", ["B is", f"of {RUNS:,} runs", "intervals that hold", "median pairs"], rows
-        ),
-        Table("compare-real", ["A and B", f"of {REAL_RUNS} runs", "median pairs"], gzip),
-    ]
+    header = ["B is", f"of {RUNS:,} runs", "intervals that hold", "median pairs"]
+    return [Table("compare", header, rows)]

@@ -9,20 +9,20 @@ import numpy as np
 import optuna
 
 import rankbox
-from bench.measure import seconds
+from bench.measure import seconds, with_margin
 from bench.peers.real_numbers import BUDGET, PEERS, curve
 from bench.peers.small_budgets import OURS
 from bench.problems.real_numbers import REPORTED_ON, WORDS, Problem, Regret
 from bench.table import Table
 
-SEEDS, SLOW_SEEDS = 5, 2
+SEEDS = 5
 MARKS = (25, 50, 100)
 LEAST_REGRET = 1e-8
 ANSWERS, TIMED_TRIALS = 100, 9
 # The choices, the words of each or else None for a real number, and the batch.
 TIMED = {
+    "30 switches": (30, 2, 1),
     "10 real numbers": (10, None, 1),
-    "30 real numbers": (30, None, 1),
     "128 real numbers": (128, None, 1),
     "2,000 real numbers": (2000, None, 1),
     "128 choices of 20 words": (128, 20, 1),
@@ -50,31 +50,12 @@ def digits(name: str, seeds: int) -> np.ndarray:
     return np.array(random)[..., :1] - own
 
 
-def _cells(figures: np.ndarray, form: str = ".2f") -> list[str]:
-    return [format(figure, form).replace("-", "−") for figure in figures]
-
-
-def _lead(peer: str, seeds: int) -> list[str]:
-    leads = digits(OURS, seeds) - digits(peer, seeds)
-    errors = np.sqrt(leads.var(axis=0, ddof=1).mean(axis=0) / seeds / len(REPORTED_ON))
-    means = _cells(leads.mean(axis=(0, 1)), "+.2f")
-    cells = [f"{mean} ± {2 * error:.2f}" for mean, error in zip(means, errors, strict=True)]
-    return [f"{OURS}'s lead over {peer}", str(seeds), *cells]
-
-
-def gains() -> list[Table]:
-    seeds = {name: SLOW_SEEDS if name == "GPSampler" else SEEDS for name in (*PEERS, OURS)}
-    means = {name: digits(name, count).mean(axis=0) for name, count in seeds.items()}
-    rows = [[name, str(seeds[name]), *_cells(own.mean(axis=0))] for name, own in means.items()]
-    rows += [_lead(peer, seeds[peer]) for peer in ("CMA-ES", "TPE", "GPSampler")]
-    each = [
-        [label, str(problem.numbers + problem.words), *_cells([m[i, -1] for m in means.values()])]
-        for i, (label, problem) in enumerate(REPORTED_ON.items())
-    ]
-    return [
-        Table("real-digits", ["trials", "seeds", *map(str, MARKS)], rows),
-        Table("real-problems", ["problem", "choices", *means], each),
-    ]
+def gains() -> Table:
+    rows = []
+    for name in (OURS, *PEERS):
+        by_seed = digits(name, SEEDS).mean(axis=1)
+        rows.append([name, *(with_margin(own, 2).replace("-", "−") for own in by_seed.T.tolist())])
+    return Table("real-digits", ["trials", *map(str, MARKS)], rows)
 
 
 def _milliseconds(n: int, words: int | None, batch: int) -> np.ndarray:
@@ -116,8 +97,8 @@ def times() -> Table:
     for label, case in TIMED.items():
         own, tpe = _milliseconds(*case)
         rows.append([label, f"{own:,.1f}", f"{tpe:,.1f}", f"{own / tpe:.2f}"])
-    return Table("real-time", ["space", "`auto`, ms", "TPE, ms", "ratio"], rows)
+    return Table("real-time", ["space", "rankbox, ms", "TPE, ms", "ratio"], rows)
 
 
 def tables() -> list[Table]:
-    return [*gains(), times()]
+    return [gains(), times()]

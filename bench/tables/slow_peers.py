@@ -1,22 +1,14 @@
-"""`auto` beside the two peers that take up to a second a trial: Optuna's GPSampler and SMAC."""
+"""rankbox beside the two peers that take up to a second a trial: Optuna's GPSampler and SMAC."""
 
 from bench.peers.small_budgets import OURS, progress_by_problem
-from bench.problems import tabular
 from bench.problems.switches import REPORTED_ON
 from bench.table import Table
-from bench.tables import conditions, goals, instances
 
 SEEDS = 3
 MARKS = (25, 50, 100)
 
 
 def tables() -> list[Table]:
-    found = [on_switches(), conditions.beside("conditions-smac", ["SMAC"], conditions.SMAC_SEEDS)]
-    found += instances.slow_tables()
-    return found + ([goals.beside_gp_sampler(SEEDS)] if tabular.folder() else [])
-
-
-def on_switches() -> Table:
     budgets = {OURS: 200, "GPSampler": 100, "SMAC": 100}
     # The others only set the scale of progress, as they do in the part `costly`.
     others = dict.fromkeys(("TPE", "nevergrad", "(1+1) EA", "random search"), 200)
@@ -32,4 +24,4 @@ def on_switches() -> Table:
                 "" if name == OURS else f"{ahead} of {len(REPORTED_ON)}",
             ]
         )
-    return Table("slow", ["trials", *map(str, MARKS), "problems where it leads after 100"], rows)
+    return [Table("slow", ["trials", *map(str, MARKS), "problems where it leads after 100"], rows)]

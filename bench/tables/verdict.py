@@ -1,14 +1,7 @@
 """Is the answer of `tune` true? Made-up commands whose truth is known, and a real one."""
 
-import contextlib
 import itertools
-import json
-import random
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -16,10 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import rankbox
-from bench.table import ROOT, Table
+from bench.table import Table
 
 RUNS = 100
-REAL_RUNS = 5
 
 Objective = Callable[[set[int]], float | None]
 """Gets the numbers of the flags that are on. None is a crash."""
@@ -160,52 +152,6 @@ def whole_numbers() -> list[str]:
     return [case, "30 to 60", f"{held} intervals hold the gain"]
 
 
-@contextlib.contextmanager
-def busy_machine():
-    """Two processes that each spin and rest for random spells."""
-    spin = (
-        "import random, time\n"
-        "while True:\n"
-        "    end = time.time() + random.random() / 2\n"
-        "    while time.time() < end: pass\n"
-        "    time.sleep(random.random() / 4)"
-    )
-    with contextlib.ExitStack() as processes:
-        for _ in range(2):
-            spinner = processes.enter_context(subprocess.Popen([sys.executable, "-c", spin]))
-            processes.callback(spinner.kill)
-        yield
-
-
-def seconds(line: list[str]) -> float:
-    started = time.perf_counter()
-    # Linux shares the cores out by session, and each of `tune`'s trials has its own.
-    subprocess.run(line, check=True, capture_output=True, start_new_session=True)
-    return time.perf_counter() - started
-
-
-def real_program(seed: int) -> list[str]:
-    """gzip's level matters, and its other flags hardly do. The check shares no code with `tune`."""
-    with tempfile.TemporaryDirectory() as folder:
-        flags, text = Path(folder, "flags.txt"), Path(folder, "text")
-        flags.write_text("-1 | -6\n--no-name\n--quiet\n--force\n--keep\n--synchronous\n")
-        text.write_bytes(b"".join(file.read_bytes() for file in sorted(ROOT.glob("src/**/*.py"))))
-        options = ["--minimize", "--time", "--json", "--budget", "150", "--seed", str(seed)]
-        tune = [sys.executable, "-m", "rankbox", "tune", flags, *options]
-        report = json.loads(subprocess.check_output([*tune, "--", "gzip", "-c", "{}", text]))
-        lines, order = [["gzip", "-c", "-6", text], report["command"]], random.Random(seed)
-        pairs = [{i: seconds(lines[i]) for i in order.sample(range(2), 2)} for _ in range(60)]
-    (low, high), start = report["interval"], report["all_off"]
-    gain = statistics.median(pair[0] - pair[1] for pair in pairs)
-    share = gain / statistics.median(pair[0] for pair in pairs)
-    return [
-        str(seed),
-        f"`{' '.join(report['args'])}`" if report["verdict"] == "gain" else "no clear gain",
-        f"{1000 * low:.0f} to {1000 * high:.0f} ms ({low / start:.0%} to {high / start:.0%})",
-        f"{1000 * gain:.0f} ms ({share:.0%})",
-    ]
-
-
 def tables() -> list[Table]:
     made_up = [
         *(false_claims(budget, is_bursty=False) for budget in (25, 180)),
@@ -217,9 +163,4 @@ def tables() -> list[Table]:
         whole_numbers(),
         *map(a_pair, (100, 300)),
     ]
-    with busy_machine():
-        real = list(map(real_program, range(1, REAL_RUNS + 1)))
-    return [
-        Table("verdict", ["the objective", "trials", f"of {RUNS} runs"], made_up),
-        Table("verdict-real", ["seed", "recommended", "claimed gain", "afterwards"], real),
-    ]
+    return [Table("verdict", ["the objective", "trials", f"of {RUNS} runs"], made_up)]

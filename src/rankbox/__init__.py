@@ -1,4 +1,4 @@
-"""Find the best setting of discrete choices from comparisons alone."""
+"""Find good settings in few trials, and know what they gain."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rankbox import algorithms, contract, lab, model, problems, theory
     from rankbox import optuna as optuna
+    from rankbox import sklearn as sklearn
     from rankbox.judging.choose import Choice, choose
     from rankbox.lab.audit import Verdict, audit
     from rankbox.model import ModelViolation, algorithm
@@ -14,9 +15,9 @@ if TYPE_CHECKING:
     from rankbox.spaces.compounds.shares import Shares
     from rankbox.spaces.ranges import Integer, Real, When
     from rankbox.storage.store import StudyError, read_study
-    from rankbox.study.ask_tell import Study, Trial
+    from rankbox.study.ask_tell import Study
     from rankbox.study.optimize import maximize, minimize, tradeoffs
-    from rankbox.study.result import Gain, Result
+    from rankbox.study.result import Gain, Result, Trial
 
 __all__ = [
     "AllEvaluationsFailed",
@@ -63,7 +64,7 @@ _HOMES = {
     "Study": "study.ask_tell",
     "StudyError": "storage.store",
     "Subset": "spaces.compounds.arrangement",
-    "Trial": "study.ask_tell",
+    "Trial": "study.result",
     "Verdict": "lab.audit",
     "When": "spaces.ranges",
     "algorithm": "model",
@@ -76,14 +77,18 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    # `optuna` needs an extra, so `import *` and `help` must not come upon it.
-    if name not in __all__ and name != "optuna":
+def _load(name: str) -> Any:
+    # These two need extras, so `import *` and `help` must not come upon them.
+    if name not in (*__all__, "optuna", "sklearn"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name not in _HOMES:
         return importlib.import_module(f"{__name__}.{name}")
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     return globals()[name]
+
+
+if not TYPE_CHECKING:  # A type checker that saw this would take any misspelt name for granted.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

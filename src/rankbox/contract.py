@@ -3,6 +3,8 @@
 Each check takes a name or an algorithm, and raises AssertionError with what went wrong.
 """
 
+import pickle
+import random
 from collections.abc import Callable
 from typing import Any
 
@@ -41,11 +43,12 @@ def keeps_no_state(algorithm: AnyAlgorithm) -> None:
     for f, budget in [*runs, (problems.Needle(_N, seed=1), _STUCK_BUDGET)]:
         rules = RunModel(_N, chosen.model, shape_of(f))
         generations = max(budget // population.lam, _BUDGET // 10) + population.mu
+        before = _global_randomness()
         number = _first_unrepeatable(population, rules, on_points(f, _N), generations)
-        failure = (
+        failure = _unseeded_since(before) or (
             f"keeps state of its own: generation {number} went another way when it was given the "
             "same population and random numbers again. A memory-restricted algorithm may "
-            "remember nothing but its population, not even a counter"
+            "remember nothing but its population, not even a counter or a random generator"
         )
         _require(number is None, chosen, None, failure)
 
@@ -53,8 +56,10 @@ def keeps_no_state(algorithm: AnyAlgorithm) -> None:
 def repeats_itself(algorithm: AnyAlgorithm) -> None:
     """The same seed gives the same queries."""
     for chosen, arity, f in _cases(algorithm):
+        before = _global_randomness()
         first, second = (_run(chosen, f, arity)[0] for _ in range(2))
-        _require(first == second, chosen, arity, "asked for other points with the same seed")
+        failure = _unseeded_since(before) or "asked for other points with the same seed"
+        _require(first == second, chosen, arity, failure)
 
 
 def ignores_rescaling(algorithm: AnyAlgorithm) -> None:
@@ -166,6 +171,18 @@ def _run(
         return f(x)
 
     return asked, maximize(logged, shape_of(f), algorithm, budget, seed=1, arity=arity)
+
+
+def _global_randomness() -> dict[str, bytes]:
+    states = {"np.random": np.random.get_state(), "random": random.getstate()}  # noqa: NPY002
+    return {module: pickle.dumps(state) for module, state in states.items()}
+
+
+def _unseeded_since(before: dict[str, bytes]) -> str | None:
+    drawn = [module for module, state in _global_randomness().items() if state != before[module]]
+    if not drawn:
+        return None
+    return f"draws from {drawn[0]}, so the same seed gives other points. Draw from context.rng"
 
 
 def _require(holds: bool, algorithm: Algorithm, arity: Arity, failure: str) -> None:

@@ -176,6 +176,29 @@ def test_constraints_are_kept():
     assert 280 <= run(limited, 40, direction="maximize").best_value <= 300
 
 
+@pytest.mark.parametrize("directions", [["maximize"], ["maximize", "minimize"]])
+def test_a_constraints_func_is_heeded_by_the_search_and_by_optuna(directions):
+    def objective(trial):
+        x = trial.suggest_int("x", 0, 1000)
+        return x if len(directions) == 1 else (x, x)
+
+    sampler = rankbox.optuna.Sampler(1, constraints_func=lambda trial: [trial.params["x"] - 300])
+    study = optuna.create_study(sampler=sampler, directions=directions)
+    study.optimize(objective, 40)
+    assert 270 <= max(trial.params["x"] for trial in study.best_trials) <= 300
+    assert sum(trial.params["x"] <= 320 for trial in study.trials[20:]) > 12  # Chance has six.
+
+
+def test_constraints_that_say_nothing_are_refused():
+    with pytest.raises(TypeError, match="constraints_func must be a function"):
+        rankbox.optuna.Sampler(constraints_func=[0])
+    study = optuna.create_study(
+        sampler=rankbox.optuna.Sampler(constraints_func=lambda t: [math.nan])
+    )
+    with pytest.raises(ValueError, match="NaN for trial 0"):
+        study.optimize(lambda trial: 0, 1)
+
+
 def test_it_goes_on_from_an_enqueued_trial_that_lies_off_the_grid():
     def needle(trial):
         return sum((trial.suggest_float(f"x{i}", 0, 1) - 0.9) ** 2 for i in range(12))

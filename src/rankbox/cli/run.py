@@ -10,6 +10,7 @@ import click
 from rankbox import theory
 from rankbox.cli import _common, _trace
 from rankbox.lab.experiments.entries import is_users, load_algorithm
+from rankbox.lab.experiments.restriction import Restriction, restriction_of
 from rankbox.lab.experiments.series import Series, SeriesRun
 from rankbox.lab.experiments.summary import Runs, mean_interval
 from rankbox.model import ModelViolation
@@ -66,19 +67,22 @@ def command(
         progress_line(lambda: f"run {len(series.done) + 1} of {runs}: {series.queries:,} queries"),
     ):
         made = series.run(runs, trace)
+    held = restriction_of(algorithm)  # After the runs, since it may change an algorithm's state.
     if as_json:
-        _common.print_json(_document(algorithm, series, made))
+        _common.print_json(_document(algorithm, series, made, held))
     else:
-        _print_summary(series, made)
+        _print_summary(series, made, held)
 
 
-def _document(algorithm: str, series: Series, runs: Runs) -> dict[str, object]:
+def _document(
+    algorithm: str, series: Series, runs: Runs, held: Restriction | None
+) -> dict[str, object]:
     return {
         "problem": series.problem,
         "n": series.shape.n,
         "algorithm": algorithm,
         "model": str(series.settings.model),
-        **({"population": str(series.population)} if series.population else {}),
+        **({"population": str(held)} if held else {}),
         "budget": series.settings.budget,
         "optimum_known": series.optimum_known,
         "mean_queries": runs.mean,
@@ -100,20 +104,20 @@ def _run_document(run: SeriesRun, series: Series) -> dict[str, object]:
     }
 
 
-def _print_summary(series: Series, runs: Runs) -> None:
-    settings, population = series.settings, series.population
-    model = f"{settings.model}, {population}" if population else settings.model
+def _print_summary(series: Series, runs: Runs, held: Restriction | None) -> None:
+    settings = series.settings
+    model = f"{settings.model}, {held}" if held else settings.model
     click.echo(f"{settings.algorithm.name} on {series.problem}, n = {series.shape.n:,} ({model})")
     for run in series.done:
         if run.trace:
             title = [f"seed {run.seed}"] if len(series.done) > 1 else []
-            table = _trace.as_table(run.trace, series.shape, settings.model, bool(population))
+            table = _trace.as_table(run.trace, series.shape, settings.model, bool(held))
             click.echo("\n".join(f"  {line}" for line in (*title, *table)) + "\n")
-    for label, text in _summary(series, runs):
+    for label, text in _summary(series, runs, held):
         click.echo(f"  {label:<8} {text}")
 
 
-def _summary(series: Series, runs: Runs) -> Iterator[tuple[str, str]]:
+def _summary(series: Series, runs: Runs, held: Restriction | None) -> Iterator[tuple[str, str]]:
     done, first = series.done, series.done[0]
     if len(done) > 1:
         yield "seeds", f"{first.seed} to {done[-1].seed}"
@@ -133,12 +137,12 @@ def _summary(series: Series, runs: Runs) -> Iterator[tuple[str, str]]:
         yield "ioh", f"counted {sum(run.ioh_evaluations or 0 for run in done):,} evaluations in all"
     elif is_users(series.problem):
         yield "best", str(max(values))
-    if not is_users(series.problem) and (span := _bounds(series)):
+    if not is_users(series.problem) and (span := _bounds(series, held)):
         yield "bounds", f"the model's best mean is {span}"
 
 
-def _bounds(series: Series) -> str | None:
-    model, population = series.settings.model, series.population
+def _bounds(series: Series, held: Restriction | None) -> str | None:
+    model, population = series.settings.model, held and not held.doubt and held.population
     memory = {key: getattr(population, key) for key in ("mu", "lam", "elitist") if population}
     known = theory.bounds(series.problem, series.shape.n, model.feedback, model.arity, **memory)
     low, high = tightest(known, "lower"), tightest(known, "upper")

@@ -1,7 +1,6 @@
 """`choose`: find the best setting when all that anyone can say is which of two is better."""
 
-import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,15 +10,15 @@ from numpy.typing import DTypeLike
 
 from rankbox.judging.objective import Asking
 from rankbox.model.checks import FilePath
-from rankbox.model.scores import as_score, warner
-from rankbox.spaces.space import Allowed
+from rankbox.model.scores import Doubts, as_score
+from rankbox.spaces.space import Allowed, AnySpace
 from rankbox.storage.record import Record
-from rankbox.study.as_result import as_result
+from rankbox.study.function import Function
+from rankbox.study.keywords import hinting, the_space
 from rankbox.study.loop import Loop
 from rankbox.study.questions import judged_settings
 from rankbox.study.result import Result
 from rankbox.study.settings import checked_workers
-from rankbox.study.workers import Workers, run_function, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +32,15 @@ class Choice(Result):
     """Of the verdict's pairs, the share whose winner changed with their order."""
 
 
+@hinting
 def choose(
     compare: Callable[..., Any],
-    n: int | Mapping[str, Any] | FilePath,
+    n: AnySpace | None = None,
     budget: int | None = None,
     seed: int | None = None,
     study: FilePath | None = None,
     *,
+    space: AnySpace | None = None,
     x0: Any = None,
     noisy: bool = False,
     allowed: Allowed | None = None,
@@ -60,13 +61,15 @@ def choose(
     Args:
         compare: `compare(a, b)` is positive if `a` is better, negative if `b` is, and 0 for a tie.
             None abstains, which costs an answer and teaches nothing. Without noise or instances,
-            the search's `a` is always the best so far, and it asks no pair twice.
+            the search's `a` is always the best so far, and it asks no pair twice. It may be an
+            `async def` function.
         n: the number of bits, or else a mapping or a space's file. Then settings are dicts.
         budget: the most comparisons, counting those that `study` already holds. The default is
             one for each single change and a quarter more, or 16 more if that is larger. Over
             instances it is five times that.
         seed: repeats a run exactly. The default is the study's, or else a fresh one.
         study: a file that keeps every answer, so that the same call resumes the run.
+        space: another name for `n`.
         x0: the setting to start from. The default is a random one, or with instances or a verdict
             the defaults.
         noisy: take the answers as fallible. Pairs are shuffled and may come again. The result is
@@ -89,27 +92,29 @@ def choose(
     if not callable(compare):
         raise TypeError(f"compare must be a function of two settings, not {compare!r}")
     settings = judged_settings(
-        n, is_program=True, budget=budget, seed=seed, x0=x0, noisy=noisy, allowed=allowed,
-        first=first, dtype=dtype, instances=instances, test_instances=test_instances,
-        verdict=verdict, batch=batch, revise=revise, earlier=earlier,
+        the_space(n, space), is_program=True, budget=budget, seed=seed, x0=x0, noisy=noisy,
+        allowed=allowed, first=first, dtype=dtype, instances=instances, verdict=verdict,
+        test_instances=test_instances, batch=batch, revise=revise, earlier=earlier,
     )  # fmt: skip
     workers = checked_workers(workers, executor)
-    objective = _Comparing(loop := Loop(settings, study, is_driven=True))
+    objective = _Comparing(loop := Loop(settings, study, is_driven=True), compare)
     count = workers or (objective.batch if executor else 1)
-    call = functools.partial(spread, compare)
-    summary = run_function(objective, Workers(call, count, executor), study, progress)
+    summary = objective.run(count, executor, progress)
     shown = {key for row in loop.history.answers for key in row.keys}
     return Choice(
-        **vars(replace(as_result(summary, None), queries=len(shown))),
+        **vars(replace(loop.result_of(summary), queries=len(shown), max_arity=None)),
         comparisons=summary.counts.spent,
         lean=summary.habits.lean,
         contradictions=summary.habits.contradicted,
     )
 
 
-class _Comparing(Asking):
+class _Comparing(Asking, Function):
     def tell(self, row: Record, answer: Any) -> None:
         self.loop.tell(row.number, None if answer is None else _sign(answer))
+
+    def remedy(self, error: Exception) -> str:
+        return "If compare returns None instead, the question goes unanswered and the run goes on."
 
 
 def _sign(verdict: Any) -> int:
@@ -117,7 +122,7 @@ def _sign(verdict: Any) -> int:
     if isinstance(verdict, np.ndarray) and verdict.size == 1:
         verdict = verdict.tolist() if np.ma.is_masked(verdict) else verdict.flat[0]
     if isinstance(verdict, np.unsignedinteger):
-        as_score(verdict, warner())
+        as_score(verdict, Doubts())
     if isinstance(verdict, bool | np.bool_):
         raise TypeError(f"{expected}: False cannot tell a loss from a tie")
     try:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rankbox.model.aspects import ONE_SCORE, Aspects
 from rankbox.model.earlier import Earlier
 from rankbox.model.handle import Handle
-from rankbox.model.rules import Arity
+from rankbox.model.rules import Arity, ModelViolation
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes, Shape
 
@@ -83,3 +83,14 @@ class Context:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", self.shape or Shape(self.n))
+
+
+def _refuse(context: Context, name: str, value: object = None) -> None:
+    raise ModelViolation(
+        f"context.{name} cannot be set, since the context is read-only. An algorithm keeps its "
+        "state in local variables, and a memory-restricted one has none but its population"
+    )
+
+
+# What `dataclass` makes for a frozen class with slots fails with an error about `super`.
+Context.__setattr__ = Context.__delattr__ = _refuse  # type: ignore[assignment, method-assign]

@@ -21,10 +21,12 @@ from rankbox.model.randomness import stream
 from rankbox.model.relay import is_batch, screened, start_first
 from rankbox.model.rules import Model, RunModel
 from rankbox.model.sampler import Sampler
-from rankbox.model.scores import Score, as_score, warner
+from rankbox.model.scores import Doubts, Score, as_score
 from rankbox.model.shape import Codes, Shape
 
-Stop: TypeAlias = Literal["target", "budget", "finished", "exhausted", "seconds", "patience"]
+Stop: TypeAlias = Literal[
+    "target", "budget", "finished", "exhausted", "seconds", "patience", "callback"
+]
 
 
 class AllEvaluationsFailed(RuntimeError):
@@ -87,6 +89,8 @@ class Oracle:
         """The answers that were heard in order. `pending[0]` has the next number."""
         self.stop: Stop | None = None
         self.pending: deque[Point] = deque()
+        self.has_raised = False
+        """Whether the objective has raised an exception for `pending[0]`."""
         self._is_advised = self.noisy
         """Whether the algorithm names the best point, since no single score can."""
         self._deadline: int | None = None
@@ -164,11 +168,21 @@ class Oracle:
         while self.pending and self.queries + 1 in self._early:
             self._loop.send(score_of(self._early.pop(self.queries + 1)))
 
-    def run(self, evaluate: Callable[[Point], object]) -> None:
-        """Answer every pending point until the run stops."""
-        pending, send, warn = self.pending, self._loop.send, warner()
+    def run(
+        self, evaluate: Callable[[Point], object], is_late: Callable[[], bool] | None = None
+    ) -> None:
+        """Answer every pending point until the run stops, or is late after an answer."""
+        pending, send, doubts = self.pending, self._loop.send, Doubts()
         while pending:
-            send(as_score(evaluate(pending[0]), warn))
+            try:
+                value = evaluate(pending[0])
+            except Exception:
+                self.has_raised = True
+                raise
+            send(as_score(value, doubts))
+            if is_late and pending and is_late():
+                self.stop = "seconds"
+                return
 
     @property
     def best_score(self) -> Score:

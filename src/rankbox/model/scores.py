@@ -3,6 +3,7 @@
 import functools
 import inspect
 import re
+import time
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -10,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Score: TypeAlias = Any
-"""Anything ordered by `<`. None is a failed evaluation."""
+"""Anything totally ordered by `<`. None is a failed evaluation."""
 
 # NumPy's scalars round or overflow when they meet a large int, so they become Python's own.
 _EXACT_TYPE: dict[type, type] = {
@@ -37,6 +38,17 @@ _NUMBER_IN_TEXT = (
     "a score is a number in text, and text is ranked as text, so '10' is below '9'. "
     "Return int(...) or float(...) of it"
 )
+_LIST_OF_FLOATS = (
+    "a score is a list of floats, which ranks by its first entry, and by the next only in a tie. "
+    "For the scores of several folds return their mean, and if you mean that order, a tuple"
+)
+_PARTIAL_ORDER = (
+    "the scores' < is no total order, and two that do not compare count as a tie. For a Pareto "
+    "front, return a dict of metrics to rankbox.tradeoffs"
+)
+_SCORES_TO_CHECK = 10
+_SLOW_SECONDS = 1e-3
+"""A comparison that takes so long may be a person's or a service's, so none is spent on a check."""
 
 
 def warner(kind: type[Warning] = RuntimeWarning) -> Callable[[str], None]:
@@ -52,28 +64,59 @@ def warner(kind: type[Warning] = RuntimeWarning) -> Callable[[str], None]:
     return warn
 
 
-def as_score(value: Any, warn: Callable[[str], None] = lambda message: None) -> Score:
+class Doubts:
+    """A run's warnings of scores that probably do not mean what their author thinks."""
+
+    def __init__(self) -> None:
+        self.warn = warner()
+        self._checked: list[Score] | None = []
+        self._below: set[tuple[int, int]] = set()
+
+    def check_order(self, score: Score) -> None:
+        """Among the first few scores. In a total order, two that tie with a third tie too."""
+        if (scores := self._checked) is None or (scores and type(score) is not type(scores[0])):
+            return
+        self._checked = None
+        for index, other in enumerate(scores):
+            for pair, a, b in (
+                ((index, len(scores)), other, score),
+                ((len(scores), index), score, other),
+            ):
+                start = time.perf_counter()
+                self._below.update([pair] if a < b else ())
+                if time.perf_counter() - start > _SLOW_SECONDS:
+                    return
+        below, indices = self._below, range(len(scores) + 1)
+        if any((a, b) not in below and (b, c) not in below for a, c in below for b in indices):
+            self.warn(_PARTIAL_ORDER)
+        elif len(indices) < _SCORES_TO_CHECK:
+            self._checked = [*scores, score]
+
+
+def as_score(value: Any, doubts: Doubts | None = None) -> Score:
     """`value` without loss in Python's own types, or None if it marks a failure."""
     kind = type(value)
     if kind is int:
         return value
     if kind in _EXACT_TYPE:
         value = _EXACT_TYPE[kind](value)
-        if kind in _WRAPPED_FROM and value >= _WRAPPED_FROM[kind]:
-            warn(_WRAPPED)
+        if doubts and kind in _WRAPPED_FROM and value >= _WRAPPED_FROM[kind]:
+            doubts.warn(_WRAPPED)
         return None if value != value else value
     if isinstance(value, str | bytes):
-        if _NUMERAL.fullmatch(
+        if doubts and _NUMERAL.fullmatch(
             value[:100] if isinstance(value, str) else value[:100].decode("latin-1")
         ):
-            warn(_NUMBER_IN_TEXT)
+            doubts.warn(_NUMBER_IN_TEXT)
     elif isinstance(value, tuple | list):
-        parts = [as_score(part, warn) for part in value]
+        parts = [as_score(part, doubts) for part in value]
         if any(part is None for part in parts):
             return None
         if kind is tuple:
             return tuple(parts)
         if kind is list:
+            if doubts and len(parts) > 1 and all(type(part) is float for part in parts):
+                doubts.warn(_LIST_OF_FLOATS)
             return parts
     elif isinstance(value, np.ndarray):
         if value.size != 1:
@@ -81,7 +124,7 @@ def as_score(value: Any, warn: Callable[[str], None] = lambda message: None) -> 
                 f"a score must be one value, not an array of shape {value.shape}; "
                 "a tuple ranks by its first entry, then its second, and so on"
             )
-        return None if np.any(getattr(value, "mask", False)) else as_score(value.flat[0], warn)
+        return None if np.any(getattr(value, "mask", False)) else as_score(value.flat[0], doubts)
     elif isinstance(value, dict):
         raise TypeError(
             "scores must be ordered by <, and a dict is not; if it holds metrics, name the one to "
@@ -89,6 +132,13 @@ def as_score(value: Any, warn: Callable[[str], None] = lambda message: None) -> 
         )
     elif isinstance(value, complex | set | frozenset):
         raise TypeError(f"scores must be ordered by <, and a {type(value).__name__} is not")
+    elif inspect.iscoroutine(value):
+        value.close()
+        raise TypeError("a score cannot be a coroutine: await it, in an async def function")
     # NaN differs from itself, and pandas' NA answers that question with itself.
     differs = value != value
-    return None if (differs is value and kind is not bool) or differs else value
+    if (differs is value and kind is not bool) or differs:
+        return None
+    if doubts and inspect.isfunction(kind.__lt__):
+        doubts.check_order(value)
+    return value

@@ -1,8 +1,10 @@
 """The sampler: Optuna's interface on one side, and a `StudySearch` on the other."""
 
+import math
 import threading
 from collections import Counter
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from optuna.distributions import BaseDistribution
@@ -13,7 +15,9 @@ from optuna.trial import FrozenTrial, TrialState
 from rankbox.model.randomness import settled_seed, stream
 from rankbox.optuna.choices import Parameter, Params
 from rankbox.optuna.search import StudySearch
-from rankbox.optuna.trials import goal_of, spanned_space
+from rankbox.optuna.trials import CONSTRAINTS, goal_of, spanned_space
+
+Constraints: TypeAlias = Callable[[FrozenTrial], Sequence[float]]
 
 _DRAWS = 100
 
@@ -27,9 +31,15 @@ class Sampler(BaseSampler):
 
     Args:
         seed: repeats a study that runs one trial at a time. The default is a fresh one.
+        constraints_func: gives a finished trial's constraints, each kept if it is at most 0.
     """
 
-    def __init__(self, seed: int | None = None) -> None:
+    def __init__(
+        self, seed: int | None = None, *, constraints_func: Constraints | None = None
+    ) -> None:
+        if not (constraints_func is None or callable(constraints_func)):
+            raise TypeError(f"constraints_func must be a function, not {constraints_func!r}")
+        self._constraints_func = constraints_func
         self._rng = stream(settled_seed(seed), "algorithm")
         self._lock = threading.Lock()
         self._search: StudySearch | None = None
@@ -40,7 +50,7 @@ class Sampler(BaseSampler):
         return vars(self) | {"_lock": None, "_search": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=threading.Lock(), _search=None)
+        vars(self).update({"_constraints_func": None} | state, _lock=threading.Lock(), _search=None)
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -94,6 +104,17 @@ class Sampler(BaseSampler):
             )
             self._given.setdefault(trial.number, {})[param_name] = value
         return value
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """It stores the constraints as Optuna's own samplers do, so `best_trial` heeds them."""
+        if not self._constraints_func or state == TrialState.FAIL:
+            return
+        constraints = tuple(map(float, self._constraints_func(trial)))
+        if any(map(math.isnan, constraints)):
+            raise ValueError(f"constraints_func gave NaN for trial {trial.number}")
+        study._storage.set_trial_system_attr(trial._trial_id, CONSTRAINTS, constraints)
 
     def _running(self, trials: list[FrozenTrial], own: FrozenTrial) -> dict[int, Params]:
         """Another thread's trial may not have stored yet what it was given."""

@@ -18,6 +18,9 @@ from rankbox.study.goal import MAX_AIMS, Aim, Goal, Limit
 # A range may depend on another parameter, or be edited between runs. So its last few uses count.
 _RECENT = 10
 
+CONSTRAINTS = "constraints"
+"""Where a trial's `system_attrs` have what a `constraints_func` gave."""
+
 _INFEASIBLE, _PRUNED, _COMPLETE = range(3)
 _NO_EXCESS = Limit.parsed("excess <= 0")
 
@@ -47,8 +50,7 @@ def merit(trial: FrozenTrial, goal: Goal) -> Score:
     """A finished trial's score, to be maximized. The tiers are those of Optuna's own TPE."""
     if trial.state == TrialState.FAIL:
         return None
-    # Trials have constraints since Optuna 5.
-    constraints = getattr(trial, "constraints", {}).values()
+    constraints = _constraints(trial)
     excess = sum(max(each, 0) for each in constraints)
     if goal.is_front:
         values = trial.values if trial.state == TrialState.COMPLETE else ()
@@ -64,6 +66,13 @@ def merit(trial: FrozenTrial, goal: Goal) -> Score:
         return None
     last = trial.intermediate_values[trial.last_step]
     return _PRUNED, trial.last_step, -math.inf if math.isnan(last) else sign * last
+
+
+def _constraints(trial: FrozenTrial) -> Sequence[float]:
+    """Since Optuna 5 a trial has them itself, with those of `set_constraint`."""
+    if hasattr(FrozenTrial, "constraints"):
+        return list(trial.constraints.values())
+    return trial.system_attrs.get(CONSTRAINTS) or ()
 
 
 def _varies(distribution: BaseDistribution) -> bool:

@@ -91,24 +91,30 @@ class HiddenTarget(Problem):
 
 
 def shape_of(problem: Problem) -> Shape:
-    return _even_shape(problem.n, problem._colours)
+    return own_shape(problem) or _even_shape(problem.n, problem._colours)
+
+
+def own_shape(f: object) -> Shape | None:
+    shape = getattr(f, "shape", None)
+    return shape if isinstance(shape, Shape) and (shape.has_rule or not shape.is_bits) else None
 
 
 def space_of(f: object, n: _Given) -> _Given | Shape:
-    """What a run of `f` searches. For a problem with colours, its own n stands for its shape."""
-    if isinstance(f, Problem) and f._colours != 2 and isinstance(n, numbers.Integral):
-        _check_size(f, int(n))
-        return shape_of(f)
-    return n
+    """What a run of `f` searches. For a problem with a shape of its own, its n stands for that."""
+    shape = shape_of(f) if isinstance(f, Problem) and f._colours != 2 else own_shape(f)
+    if not (shape and isinstance(n, numbers.Integral)):
+        return n
+    _check_size(shape, int(n))
+    return shape
 
 
 def on_points(f: Callable[[Bits], Score], n: int) -> Callable[[Point], Score]:
     """`f` as a function of the points of `space_of(f, n)`. Built-in problems need no unpacking."""
     if isinstance(f, Problem):
-        _check_size(f, n)
+        _check_size(shape_of(f), n)
         if _is_built_in(f):
             return f._evaluate
-    if n <= DENSE_LIMIT or isinstance(space_of(f, n), Shape):
+    if n <= DENSE_LIMIT or (isinstance(shape := space_of(f, n), Shape) and not shape.is_bits):
         return lambda point: f(point.copy())
     return lambda point: f(unpack(point, n))
 
@@ -127,10 +133,10 @@ def _is_being_made(problem: object) -> bool:
     return frame is not None
 
 
-def _check_size(problem: Problem, n: int) -> None:
-    if problem.n != n:
-        unit = "bits" if problem._colours == 2 else "positions"
-        raise ValueError(f"n is {n}, but the problem has {problem.n} {unit}")
+def _check_size(shape: Shape, n: int) -> None:
+    if shape.n != n:
+        unit = "bits" if shape.is_bits else "positions"
+        raise ValueError(f"n is {n}, but the problem has {shape.n} {unit}")
 
 
 # A shape takes longer to make than a small problem takes to evaluate.

@@ -7,7 +7,7 @@ from fractions import Fraction
 from rankbox.model.bits import Point
 from rankbox.model.randomness import settled_seed, stream
 from rankbox.model.scores import Score, as_score
-from rankbox.problems.base import Problem, on_points
+from rankbox.problems.base import Problem, on_points, own_shape
 
 _STAIR = 1009
 
@@ -33,6 +33,7 @@ class Rescaled(Problem):
     ) -> None:
         self.n = problem.n
         self._colours = getattr(problem, "_colours", 2)
+        self.shape = own_shape(problem)
         self._inner = on_points(problem, problem.n)
         self._h = h or random_rescaling(seed)
         self.optimum = None if problem.optimum is None else self._h(problem.optimum)

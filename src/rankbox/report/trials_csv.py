@@ -2,8 +2,7 @@
 
 import json
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,12 +10,11 @@ from rankbox.model.checks import FilePath
 from rankbox.model.shape import Codes
 from rankbox.report.spreadsheet import as_csv
 from rankbox.report.study_view import StudyView
-from rankbox.spaces.results_header import EXPORTED, distinct
 from rankbox.storage.keys import codes_of
 from rankbox.storage.record import VERDICT
+from rankbox.study.columns import Columns, choice_names, header, plain_cause
 
 _OUTCOMES = {1: "won", 0: "tied", -1: "lost", None: "no answer"}
-_CONTROL = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\(B|[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def trials_csv(path: FilePath) -> bytes:
@@ -24,7 +22,7 @@ def trials_csv(path: FilePath) -> bytes:
     return as_csv(_table(StudyView(path)))
 
 
-def _table(study: StudyView) -> Iterator[list[object]]:
+def _table(study: StudyView) -> Iterator[Sequence[object]]:
     return (_questions if study.is_judged else _trials)(study, _Settings(study))
 
 
@@ -35,9 +33,8 @@ class _Settings:
         self._study, self._revisions = study, study.contents.revisions()
         layouts = self._revisions.layouts if self._revisions.latest else []
         self._now = [c.name for c in (*layouts[-1].coded, *layouts[-1].choices)] if layouts else []
-        old = (c.name for layout in layouts for c in layout.choices if c.name not in self._now)
-        self._removed = list(dict.fromkeys(old))
-        self.names = [*study.choice_names, *study.fixed, *self._removed]
+        self.names = choice_names(study.about, study.space, self._revisions)
+        self._removed = self.names[len(study.choice_names) + len(study.fixed) :]
 
     def cells(self, key: bytes, revision: int) -> list[object]:
         was = self._revisions.values(revision, key) if self._revisions.latest else {}
@@ -50,56 +47,36 @@ class _Settings:
         return cells + [_of_choice(was[name]) if name in was else None for name in self._removed]
 
 
-def _questions(study: StudyView, settings: _Settings) -> Iterator[list[object]]:
+def _questions(study: StudyView, settings: _Settings) -> Iterator[Sequence[object]]:
     """A column that no row needs is left out."""
     rows = [row for row in study.contents.answers if not row.is_free]
     has_verdict = any(row.stage == VERDICT for row in rows)
     before = [*(["phase"] if has_verdict else []), *(["instance"] if study.about.instances else [])]
     failure = ["failure"] if any(any(row.faults) or row.cause for row in rows) else []
-    yield _header(["comparison", "side", *before], settings.names, ["outcome", *failure])
+    yield header(["comparison", "side", *before], settings.names, ["outcome", *failure])
     for number, row in enumerate(rows, 1):
         where = [{"phase": row.stage, "instance": row.instance}[name] for name in before]
         for side, key, fault, sign in zip("ab", row.keys, row.faults, (1, -1), strict=True):
             outcome = "failed" if fault else _OUTCOMES[row.score and sign * row.score]
-            cause = [_cause(fault or row.cause) if fault or row.cause else None] if failure else []
+            cause = (
+                [plain_cause(fault or row.cause) if fault or row.cause else None] if failure else []
+            )
             yield [number, side, *where, *settings.cells(key, row.revision), outcome, *cause]
 
 
-def _trials(study: StudyView, settings: _Settings) -> Iterator[list[object]]:
-    goal = study.goal
-    measured = [{} if row.state == "cut" else goal.metrics(row) for row in study.contents.answers]
-    named = dict.fromkeys(name for row in study.contents.answers for name in row.metrics or ())
-    has_plain = any(own.get(goal.plain_name) is not None for own in measured)
-    score = goal.plain_name if has_plain else goal.names[0]
-    metrics = [name for name in named if name != goal.plain_name]
-    cut = ["cut"] if goal.has_cuts else []
-    instance = ["instance"] if study.about.instances else []
-    columns = ["score", "failure", *distinct(metrics, [*EXPORTED, *instance, *cut]), *cut]
-    yield _header(["trial", "phase", *instance], settings.names, columns)
-    for row, own in zip(study.contents.answers, measured, strict=True):
-        cells = settings.cells(row.key, row.revision)
-        failure = _cause(row.cause) if (goal.judged(row) or row).state == "failed" else None
-        results = [None if failure else own.get(score), *map(own.get, metrics)]
-        first, *others = (None if value is None else _cell(value) for value in results)
-        flags = [int(row.state == "cut")] if cut else []
-        where = [row.instance] if instance else []
-        yield [row.number, row.stage, *where, *cells, first, failure, *others, *flags]
-
-
-def _cause(text: str | None) -> str:
-    """Without a terminal's colours and controls."""
-    return _CONTROL.sub("", text or "").strip() or "failed"
+def _trials(study: StudyView, settings: _Settings) -> Iterator[Sequence[object]]:
+    columns = Columns(study.goal, study.about, study.contents.answers)
+    yield columns.header(settings.names)
+    for row in study.contents.answers:
+        before, after = columns.cells(row)
+        results = (None if value is None else _cell(value) for value in after)
+        yield [*before, *settings.cells(row.key, row.revision), *results]
 
 
 def _values(study: StudyView, codes: Codes) -> list[object]:
     cells = [*zip(study.choice_names, study.values(codes), strict=True), *study.fixed.items()]
     inactive = study.inactive(codes)
     return [None if name in inactive else _of_choice(value) for name, value in cells]
-
-
-def _header(before: list[str], names: list[str], after: list[str]) -> list[object]:
-    """No two alike. Our own columns keep their names, so that scripts can rely on them."""
-    return [*before, *distinct(names, [*before, *after]), *after]
 
 
 def _of_choice(value: Any) -> object:

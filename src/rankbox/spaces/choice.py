@@ -152,7 +152,18 @@ class NamedChoice:
                 for code, own in enumerate(self.values):
                     if matches(own, value):
                         return code
+            return self._code_of_text(value)
         raise self._no_value(value)
+
+    def _code_of_text(self, text: object) -> int:
+        """A study file has an object as its text, and `read_study` gives that."""
+        is_text = isinstance(text, str)
+        codes = [code for code, own in enumerate(self.values) if is_text and plain(own) == text]
+        if codes[1:]:
+            raise ValueError(f"{len(codes)} values of {self.name} print as {text}; give the object")
+        if not codes:
+            raise self._no_value(text)
+        return codes[0]
 
     def _no_value(self, value: object) -> ValueError:
         return ValueError(f"{value!r} is no value of {self.name}, which takes {self.summary()}")

@@ -18,8 +18,6 @@ from rankbox.spaces.terms import INACTIVE
 Allowed: TypeAlias = Callable[[Any], object]
 """Gets a setting, and is true if it may be evaluated."""
 
-AnySpace: TypeAlias = "int | Mapping[str, Any] | checks.FilePath | Shape | Space"
-
 MAX_CHOICES = 10_000
 
 
@@ -64,6 +62,9 @@ class Space(ABC):
     def name(self, position: int) -> int | str:
         """What finds the choice in a setting."""
         return position
+
+
+AnySpace: TypeAlias = int | Mapping[str, Any] | checks.FilePath | Shape | Space
 
 
 class ArraySpace(Space):

@@ -6,16 +6,21 @@ from rankbox.model.oracle import AllEvaluationsFailed
 from rankbox.model.scores import Score
 from rankbox.study.account import Loss
 from rankbox.study.amounts import like
-from rankbox.study.result import Gain, Result, Tradeoff
+from rankbox.study.finished import Finished
+from rankbox.study.history import History
+from rankbox.study.result import Background, Gain, Result, Tradeoff
 from rankbox.study.summary import Summary
+from rankbox.study.wording import verdict_text
 
 
-def as_result(summary: Summary, max_arity: int | None) -> Result:
+def as_result(summary: Summary, max_arity: int | None, history: History) -> Result:
     """Raises `AllEvaluationsFailed` while there is no score."""
     if not (best := summary.best):
         raise AllEvaluationsFailed.after(summary.counts.spent)
     assert summary.about.seed is not None
     front = [Tradeoff(summary.setting(own), dict(own.metrics)) for own in summary.front]
+    finished = Finished(history) if history.keeps and not history.is_judged else None
+    finding = verdict_text(summary) if summary.verdict else " ".join(summary.sentences)
     return Result(
         x=summary.setting(best),
         value=best.value,
@@ -28,6 +33,7 @@ def as_result(summary: Summary, max_arity: int | None) -> Result:
         within_limits=summary.within_limits,
         front=front if summary.goal.is_front else None,
         earlier=tuple(summary.on_earlier),
+        _background=Background(finished, finding),
     )
 
 

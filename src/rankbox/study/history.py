@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -82,9 +83,20 @@ class History(Trials):
         """The last trial that the search was told of before its first query."""
         return self.about.inherited
 
+    def setting_of(self, row: Record) -> Any:
+        """One with a value that a revision has removed is as the file has it."""
+        if self.file and row.revision < self.revision:
+            return self.file.revisions.values(row.revision, row.key)
+        return self.setting(row.key)
+
+    def instance_of(self, row: Record) -> Any:
+        """The user's own object, or the name of one that this run was not given."""
+        instances = self._settings.instances
+        return instances.by_name.get(row.instance or "", row.instance) if instances else None
+
     def opening_warning(self) -> str:
         """What this run makes of the stored study. It is empty if that is nothing new."""
-        notes = *self._on_revision(), *self._on_limits()
+        notes = *self._on_revision(), *self._on_limits(), *self._on_lookalikes()
         return " ".join(sentence(note, self.about) for note in notes)
 
     def begin_run(self) -> None:
@@ -298,3 +310,11 @@ class History(Trials):
             for limit in Goal.stored(self.file.before).limits:
                 if (limit.name, limit.is_upper) not in kept:
                     yield Note(Kind.LIMIT_DROPPED, limit=limit)
+
+    def _on_lookalikes(self) -> Iterator[Note]:
+        """A file has only a value's text, so nothing shows whether two that print alike swapped."""
+        for choice in self.about.space.get("space", ()) if self.answers else ():
+            texts = Counter(map(repr, choice.get("values") or choice.get("items") or ()))
+            for text, count in texts.most_common(1):
+                if count > 1:
+                    yield Note(Kind.LOOKALIKES, count, names=[choice["name"]], cause=text)

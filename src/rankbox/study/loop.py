@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import logging
 import math
 import threading
 import time
@@ -10,7 +11,7 @@ from typing import Any
 
 from rankbox.model.checks import FilePath
 from rankbox.model.oracle import Stop
-from rankbox.model.scores import Score, as_score, warner
+from rankbox.model.scores import Doubts, Score, as_score
 from rankbox.model.shape import Codes
 from rankbox.storage import presence
 from rankbox.storage.about import About
@@ -23,9 +24,11 @@ from rankbox.study.bounds import check_units
 from rankbox.study.budget import Budget
 from rankbox.study.earlier.reading import read_earlier
 from rankbox.study.favourite import Named, favourite
+from rankbox.study.finished import Finished
 from rankbox.study.goal import ranked
 from rankbox.study.history import History, about_of
-from rankbox.study.result import Result
+from rankbox.study.progress import LOG
+from rankbox.study.result import Result, Trial
 from rankbox.study.search import SearchStage
 from rankbox.study.settings import Settings
 from rankbox.study.stages.course import begin, course_of, stop_of
@@ -66,11 +69,11 @@ class Loop:
         self._is_driven, self._course, self.is_closed = is_driven, course, False
         self.out: dict[int, float] = {}
         """When each trial that awaits its answer was handed out here."""
-        self._lock, self._warn, self._progress = threading.RLock(), warner(), ""
+        self._lock, self._doubts, self._progress = threading.RLock(), Doubts(), ""
         self._summary: Summary | None = None
         """Once there is a verdict."""
         try:
-            keeps = bool(file) or settings.reads_history or not is_driven
+            keeps = bool(file) or settings.keeps_trials or not is_driven
             self.history = history = History(settings, about, file, keeps)
             self.settings = settings = dataclasses.replace(settings, goal=history.goal)
             if is_run:
@@ -116,8 +119,8 @@ class Loop:
         *,
         faults: Faults = NO_FAULTS,
         is_free: bool = False,
-    ) -> bool:
-        """The value is a score, or a mapping of metrics. False if the trial is answered already.
+    ) -> Record | None:
+        """The value is a score, or a mapping of metrics. None if the trial is answered already.
 
         A trial that `is_cut` has one metric: a value of the first aim that it is worse than.
         The last two arguments are for a question, whose score is a sign.
@@ -139,7 +142,9 @@ class Loop:
                 self._hear([row], goes_on=not (self.settings.shared and self.run.budget.left))
             elif not history.is_answered(number):
                 raise ValueError(f"no trial has the number {number}")
-            return row is not None
+            if row and LOG.isEnabledFor(logging.INFO):
+                LOG.info("%s; %s", wording.trial_text(history, row), str(self))
+            return row
 
     def add(self, results: Iterable[tuple[Codes, str | None, object, str | None]]) -> None:
         """Settings, each with its instance, score and cause of failure. All go in, or none."""
@@ -151,16 +156,19 @@ class Loop:
             sorted(history.rank_of_score(outcome["score"]) for *_, outcome in added)
             with self._turn():
                 self._settle()
-                # What the search has proposed and nobody has seen did not know of these.
-                queued = [
-                    r for n, r in history.pending.items() if n not in self.out and not r.started
-                ]
-                self.run.search.withdraw([row for row in queued if row.stage == SEARCH])
+                self._withdraw_unseen()  # They were proposed without knowledge of these.
                 rows = [history.add(key, name, **outcome) for key, name, outcome in added]
                 self._restart()
                 self.run.search.hear(rows)
                 self._settle()
                 history.save()
+
+    def end_search(self, stop: Stop) -> None:
+        """The trials that are out may still be told, and a verdict still follows."""
+        if not (self.has_ended or self.run.search.halt):
+            with self._changing():
+                self._withdraw_unseen()
+                self.run.search.halt = stop
 
     def take_back(self, rows: Sequence[Record]) -> None:
         """These questions lose their answers and are asked next, even past the budget.
@@ -221,7 +229,17 @@ class Loop:
     @property
     def result(self) -> Result:
         """The best setting so far. Raises `AllEvaluationsFailed` while there is no score."""
-        return as_result(self.summary, self.run.search.max_arity)
+        return self.result_of(self.summary)
+
+    def result_of(self, summary: Summary) -> Result:
+        with self._lock:
+            return as_result(summary, self.run.search.max_arity, self.history)
+
+    @property
+    def trials(self) -> list[Trial]:
+        with self._lock:
+            self._catch_up()
+            return Finished(self.history).trials
 
     def recommended(self) -> Named | None:
         """The setting so far and its score, for far less work than a summary."""
@@ -245,8 +263,14 @@ class Loop:
     def _outcome(self, value: object, cause: str | None, is_cut: bool = False) -> dict[str, Any]:
         """Raises if the study cannot rank or store what an objective returned."""
         history, goal = self.history, self.history.goal
-        metrics = _flattened(value, self._warn) if isinstance(value, Mapping) else None
-        score = as_score(value, self._warn) if metrics is None else metrics.get(goal.names[0])
+        metrics = None
+        if isinstance(value, Mapping):
+            named = _flattened(value).items()
+            # A metric outside the goal is only stored, so it may be anything.
+            metrics = {
+                n: as_score(own, self._doubts if n in goal.names else None) for n, own in named
+            }
+        score = as_score(value, self._doubts) if metrics is None else metrics.get(goal.names[0])
         if not is_cut and (metrics is not None or score is not None):
             goal.check({goal.plain_name: score} if metrics is None else metrics)
             check_units(goal, history.about)
@@ -259,6 +283,11 @@ class Loop:
         if history.file:
             row.row()
         return {"score": row.score, "state": row.state, "metrics": metrics, "cause": cause}
+
+    def _withdraw_unseen(self) -> None:
+        """The search's trials that nobody has been handed yet."""
+        queued = (r for n, r in self.history.pending.items() if n not in self.out and not r.started)
+        self.run.search.withdraw([row for row in queued if row.stage == SEARCH])
 
     def _restart(self) -> None:
         """The stages follow from the history, so they can always begin again."""
@@ -377,14 +406,14 @@ def _search_stage(settings: Settings, history: History) -> SearchStage:
     return QuestionStage(settings, history)
 
 
-def _flattened(metrics: Mapping[Any, Any], warn: Callable[[str], None]) -> dict[str, Score]:
+def _flattened(metrics: Mapping[Any, Any]) -> dict[str, Score]:
     """The name of a metric within another mapping has a dot."""
     flat: dict[str, Score] = {}
     for name, value in metrics.items():
         if not isinstance(name, str):
             raise TypeError(f"the names of metrics must be strings, not {name!r}")
         if isinstance(value, Mapping):
-            flat |= {f"{name}.{inner}": own for inner, own in _flattened(value, warn).items()}
+            flat |= {f"{name}.{inner}": own for inner, own in _flattened(value).items()}
         else:
-            flat[name] = as_score(value, warn)
+            flat[name] = value
     return flat

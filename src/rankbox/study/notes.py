@@ -131,6 +131,10 @@ class Kind(enum.Enum):
         "about {count:,} more answers."
     )
     LIMIT_DROPPED = "The study had the limit {limit}, and this run goes on without it."
+    LOOKALIKES = (
+        "{count} values of {all} print as {cause}, so the study knows them only by their order. If "
+        "that has changed, their trials are mixed up. Let texts stand for such values."
+    )
     REVISED = "The space is revised, and the search learns from {count:,} earlier trials."
     NEW_CHOICES = "They count as having the default of each new choice: {all}."
     VALUES_GONE = _GONE + ", but cannot be the result."

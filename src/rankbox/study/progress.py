@@ -1,12 +1,17 @@
-"""What a run tells its user on standard error: how far it is, and where it was interrupted."""
+"""What a run tells its user on the way: how far it is, and where it was interrupted."""
 
 import contextlib
+import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
 
 import rankbox
 from rankbox.model.oracle import AllEvaluationsFailed, Outcome
 from rankbox.model.scores import Score
+
+LOG = logging.getLogger("rankbox")
 
 _LONGEST_SHOWN = 3000
 
@@ -35,7 +40,7 @@ def progress_line(describe: Callable[[], str], enabled: bool = True) -> Iterator
 
 def standing(queries: int, budget: int | None, best: Score) -> str:
     spent = f"{queries:,} of {budget:,}" if budget else f"{queries:,}"
-    return f"{spent} trials, " + ("no score yet" if best is None else f"best {_shown(best)}")
+    return f"{spent} trials, " + ("no score yet" if best is None else f"best {shown(best)}")
 
 
 @contextlib.contextmanager
@@ -44,10 +49,8 @@ def reporting_interrupt(result: Callable[[], Outcome], study: object) -> Iterato
     try:
         yield
     except KeyboardInterrupt:
-        how = 'To go on from there, pass it as x0. study="run.db" would keep all answers.'
-        if study is not None:
-            how = f"Every answer is in {study}. Make the same call again to go on."
-        print("rankbox was interrupted.", *_best(result), how, sep="\n", file=sys.stderr)
+        lines = "rankbox was interrupted.", *_best(result), _how_to_go_on(study)
+        print(*lines, sep="\n", file=sys.stderr)
         raise
     except ValueError as error:
         if study is not None and isinstance(error, rankbox.StudyError):
@@ -56,17 +59,46 @@ def reporting_interrupt(result: Callable[[], Outcome], study: object) -> Iterato
         raise
 
 
+def explain(
+    error: Exception,
+    settings: Sequence[object],
+    instance: str | None,
+    result: Callable[[], Outcome],
+    remedy: str,
+    study: object,
+) -> None:
+    """Note on the objective's exception what it was called with, and how the run can go on."""
+    where = "" if instance is None else f" on the instance {instance}"
+    lines = [f"rankbox was trying {' beside '.join(map(shown, settings))}{where}."]
+    with contextlib.suppress(Exception):  # No other error may take this one's place.
+        lines += _best(result)
+    error.add_note("\n".join(filter(None, [*lines, remedy, _how_to_go_on(study)])))
+
+
+def how_to_catch(error: Exception) -> str:
+    return f"With catch={type(error).__name__}, such a trial counts as failed and the run goes on."
+
+
+def cause_of(error: BaseException) -> str:
+    return f"{type(error).__name__}: {shown(error)}".removesuffix(": ")
+
+
+def _how_to_go_on(study: object) -> str:
+    if study is None:
+        return 'To go on from the best, pass it as x0. study="run.db" would keep all answers.'
+    return f"Every answer is in {study}. Make the same call again to go on."
+
+
 def _best(result: Callable[[], Outcome]) -> Iterator[str]:
     with contextlib.suppress(AllEvaluationsFailed):
         best = result()
-        setting = best.x if isinstance(best.x, dict) else best.x.tolist()
-        score = "" if best.value is None else f"{_shown(best.value)} at "
-        yield f"The best so far is {score}x = {_shown(setting)}."
+        score = "" if best.value is None else f"{shown(best.value)} at "
+        yield f"The best so far is {score}x = {shown(best.x)}."
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     try:
-        text = str(value)
+        text = str(value[:_LONGEST_SHOWN].tolist() if isinstance(value, np.ndarray) else value)
     except ValueError:  # Python refuses to print very long integers.
         return "a number too long to show"
     return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."

@@ -37,12 +37,14 @@ class SearchStage:
         """None until the trials that it is to inherit have their answers."""
         self._out: dict[int, Proposal] = {}
         """Its own trials that await their answers."""
+        self.halt: Stop | None = "finished" if settings.finish else None
+        """Why it is to ask for no more, whatever its algorithm would like."""
         self._named: tuple[Handle, bytes] | None = None
 
     @property
     def stop(self) -> Stop | None:
         own = self._oracle.stop if self._oracle else None
-        return own or ("finished" if self._settings.finish else None)
+        return own or self.halt
 
     @property
     def batch(self) -> int:
@@ -112,7 +114,7 @@ class SearchStage:
     def ask(self, most: int) -> int:
         """Queue up to so many trials that can start now, and count them."""
         self.catch_up(with_a_batch=False)
-        count, oracle = 0, None if self._settings.finish else self._oracle
+        count, oracle = 0, None if self.halt else self._oracle
         while oracle and count < most and (proposal := oracle.propose(self._running())):
             wish = self._wish(proposal)
             if not self._spare(oracle, proposal, wish.key):

@@ -24,7 +24,7 @@ from rankbox.model.rules import Arity
 from rankbox.model.scores import Score, as_score
 from rankbox.model.shape import Codes
 from rankbox.spaces.given import as_space
-from rankbox.spaces.space import Allowed, AnySpace, Space
+from rankbox.spaces.space import Allowed, AnySpace, ArraySpace, Space
 from rankbox.study.baseline import baseline_first
 from rankbox.study.goal import Goal
 from rankbox.study.instances import Instances
@@ -46,8 +46,8 @@ def checked_workers(workers: object, executor: object) -> int | None:
     return None if workers is None else checks.whole_number(workers, "workers", 1, MAX_WORKERS)
 
 
-class Keywords(TypedDict, total=False):
-    """What `maximize`, `minimize` and `Study` all take. `maximize` says what each means."""
+class _Keywords(TypedDict, total=False):
+    """`maximize` says what most of them mean. The last six are for the commands and the judges."""
 
     x0: Any
     noisy: bool
@@ -66,17 +66,11 @@ class Keywords(TypedDict, total=False):
     instances: Iterable[Any] | None
     test_instances: Iterable[Any] | None
     earlier: FilePath | Iterable[FilePath] | None
-
-
-class StudyKeywords(Keywords, total=False):
     minimize: Iterable[str] | None
     maximize: Iterable[str] | None
     budget: int | None
     target: Score
     arity: Arity
-
-
-class _AnyKeywords(StudyKeywords, total=False):
     direction: str
     seed: int | None
     plain_name: str
@@ -123,19 +117,16 @@ class Settings:
         return self.space.shape.n
 
     @property
-    def reads_history(self) -> bool:
-        """Whether the run needs more of its trials than an oracle keeps."""
+    def keeps_trials(self) -> bool:
+        """Even without a file. A plain run on bits keeps only its best, so that it can be long."""
         has_groups = self.instances is not None or bool(self.earlier) or self.is_judged
-        return self.verdict or self.shared or self.goal.is_named or has_groups
+        has_names = self.goal.is_named or not isinstance(self.space, ArraySpace)
+        return self.verdict or self.shared or has_names or has_groups
 
     @classmethod
     def checked(
-        cls, n: AnySpace, algorithm: AnyAlgorithm = "auto", **given: Unpack[_AnyKeywords]
+        cls, n: AnySpace, algorithm: AnyAlgorithm = "auto", **given: Unpack[_Keywords]
     ) -> "Settings":
-        for name in given:
-            if name not in _AnyKeywords.__annotations__:
-                known = StudyKeywords.__annotations__
-                raise TypeError(str(checks.unknown_name("keyword argument", name, known)))
         space = as_space(n, given.get("allowed"), given.get("dtype"))
         chosen = algorithms.get(algorithm)
         model = chosen.model_for(space.shape.n, given.get("arity"))
@@ -221,7 +212,7 @@ class Settings:
         )
 
 
-def _goal(given: _AnyKeywords) -> Goal:
+def _goal(given: _Keywords) -> Goal:
     if (direction := given.get("direction", "maximize")) not in DIRECTIONS:
         raise checks.unknown_name("direction", direction, DIRECTIONS)
     named = given.get("metric"), given.get("limits"), given.get("minimize"), given.get("maximize")
@@ -234,7 +225,7 @@ def _goal(given: _AnyKeywords) -> Goal:
     return dataclasses.replace(goal, has_cuts=given.get("has_cuts", False))
 
 
-def _count(given: _AnyKeywords, name: str) -> int | None:
+def _count(given: _Keywords, name: str) -> int | None:
     return None if given.get(name) is None else checks.whole_number(given.get(name), name, 1)
 
 

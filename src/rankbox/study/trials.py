@@ -32,7 +32,7 @@ class Trials:
     """Settings go by their keys. Unless it `keeps` the answers, it only counts them."""
 
     def __init__(self, space: Space, about: About, goal: Goal, keeps: bool = True) -> None:
-        self.space, self.about, self.goal, self._keeps = space, about, goal, keeps
+        self.space, self.about, self.goal, self.keeps = space, about, goal, keeps
         self.is_noisy, self.minimizes = about.noisy, goal.aims[0].minimizes
         self.is_judged = about.answers == COMPARISONS
         """Then its trials are questions, and no setting has a score."""
@@ -270,7 +270,7 @@ class Trials:
         if is_own := row.stage != ADDED and not row.is_free:
             self.spent += 1
             self.states[row.state] += 1
-        if not self._keeps:
+        if not self.keeps:
             return
         self.answers.append(row)
         if is_own:

@@ -6,11 +6,11 @@ import time
 from rankbox.model.scores import Score
 from rankbox.model.shape import Codes
 from rankbox.storage.about import VerdictEntry
-from rankbox.storage.record import TRIM, VERDICT
+from rankbox.storage.record import TRIM, VERDICT, Record
 from rankbox.study import amounts
 from rankbox.study.amounts import as_decimal, percent, plain
 from rankbox.study.notes import in_percent
-from rankbox.study.progress import standing
+from rankbox.study.progress import shown, standing
 from rankbox.study.result import Gain
 from rankbox.study.summary import Summary, Verdict
 from rankbox.study.trials import Trials
@@ -22,6 +22,7 @@ STOPS = {
     "target": "the target is reached",
     "seconds": "the time is up",
     "patience": "the search gained no more",
+    "callback": "the callback ended the search",
     "finished": "the search is finished",
 }
 
@@ -46,6 +47,17 @@ def progress(trials: Trials, budget: int | None, best: Score) -> str:
         return f"{trials.spent:,}{f' of {budget:,}' if budget else ''} {what}{doing}"
     unit = "" if best is None else shown_unit(trials.about)
     return f"{standing(trials.spent, budget, best)}{unit}{doing}"
+
+
+def trial_text(trials: Trials, row: Record) -> str:
+    keys = row.keys if row.revision == trials.revision else ()
+    settings = " beside ".join(shown(trials.setting(key)) for key in keys) or "an earlier space"
+    where = "" if row.instance is None else f" on {row.instance}"
+    outcome = f"scored {shown(row.metrics or row.score)}"
+    if row.state != "done":
+        outcome = "was cut short" if row.state == "cut" else "failed"
+    cause = f" ({' '.join(row.cause.split())})" if row.cause else ""
+    return f"trial {row.number} {outcome}{cause} with {settings}{where}"
 
 
 def duration(seconds: float) -> str:

@@ -1,6 +1,7 @@
 """Makes a study's trials until it is done, several at a time if asked."""
 
 import contextlib
+import functools
 import math
 import time
 import uuid
@@ -13,9 +14,6 @@ from rankbox.model.scores import warner
 from rankbox.storage.record import Record
 from rankbox.study.daemon_threads import DaemonThreads
 from rankbox.study.loop import Loop
-from rankbox.study.notes import ROUTINE, sentence
-from rankbox.study.progress import progress_line, reporting_interrupt
-from rankbox.study.summary import Summary
 
 # A signal may land on any thread, and its handler runs only once the main thread wakes.
 _WAKE_SECONDS = 0.1
@@ -47,12 +45,15 @@ class Objective:
     def task(self, row: Record) -> Any:
         """Its setting, or a question's two, and the instance. Several come as a tuple."""
         given = list(map(self.loop.history.setting, row.keys))
-        if instances := self.loop.settings.instances:
-            given.append(instances.by_name[row.instance or ""])
+        if self.loop.settings.instances:
+            given.append(self.loop.history.instance_of(row))
         return tuple(given) if len(given) > 1 else given[0]
 
     def tell(self, row: Record, answer: Any) -> None:
         self.loop.tell(row.number, answer)
+
+    def mention_raised(self, row: Record, error: Exception) -> None:
+        """The worker's exception is about to end the run."""
 
     def mention_idle(self, workers: int) -> None:
         warner()(self._idle(workers, "batch=", "shared=True"))
@@ -64,30 +65,6 @@ class Objective:
             f"a batch of {settings.batch or 1} leaves some of the {workers} workers idle; "
             f"{'' if can_fill else 'auto with '}{shared} or {batch}{workers} would keep them busy"
         )
-
-
-def run_function(objective: Objective, workers: Workers, study: object, progress: bool) -> Summary:
-    """Drive a Python function, close the study, and warn of what its caller should know."""
-    loop = objective.loop
-    with (
-        contextlib.closing(loop),
-        reporting_interrupt(lambda: loop.result, study),
-        progress_line(loop.__str__, progress),
-    ):
-        if opening := loop.history.opening_warning():
-            warner(UserWarning)(opening)
-        drive(objective, workers)
-    summary = loop.summary
-    # A result that keeps its limits always has notes on them, which are no cause for alarm.
-    is_routine = loop.settings.goal.limits and summary.within_limits
-    notes = [*(() if is_routine else summary.remarks), *summary.asides]
-    if said := [sentence(note, summary.about) for note in notes if note.kind not in ROUTINE]:
-        warner(UserWarning)(" ".join(said))
-    return summary
-
-
-def spread(f: Callable[..., Any], task: tuple[Any, ...]) -> Any:
-    return f(*task)
 
 
 def drive(objective: Objective, workers: Workers) -> None:
@@ -129,9 +106,18 @@ def _evaluate(
 ) -> None:
     """Until `ask` has no trial and none is running."""
     executor, settings = workers.executor, objective.loop.settings
+
+    def take(row: Record, answer_of: Callable[[], Any]) -> None:
+        try:
+            answer = answer_of()
+        except Exception as error:
+            objective.mention_raised(row, error)
+            raise
+        tell(row, answer)
+
     if workers.count == 1 and executor is None:
         while row := ask():
-            tell(row, workers.call(objective.task(row)))
+            take(row, functools.partial(workers.call, objective.task(row)))
         return
     running: dict[Future[Any], Record] = {}
     errors: list[Exception] = []
@@ -143,7 +129,7 @@ def _evaluate(
         # `wait` misses those that an executor's shutdown has cancelled (CPython issue 109934).
         for finished in done or [future for future in running if future.cancelled()]:
             try:
-                tell(running.pop(finished), finished.result())
+                take(running.pop(finished), finished.result)
             except Exception as error:
                 errors.append(error)
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rankbox.lab.experiments.entries import is_users, load_algorithm, load_problem
+from rankbox.lab.experiments.restriction import restriction_of
 from rankbox.lab.experiments.spec import Spec, blame
 from rankbox.model import Model
-from rankbox.model.population import population_of
 from rankbox.model.rules import Arity
 from rankbox.problems.names import shape_named
 from rankbox.study.settings import Settings
@@ -80,7 +80,7 @@ def grid_of(spec: Spec, folders: Sequence[str]) -> Grid:
     if not models:
         raise ValueError(f"{spec.path}: no combination can run: {next(iter(skipped.values()))}")
     has_own_code = any(map(is_users, spec.problems + spec.algorithms))
-    populations = {name: str(held) for name in chosen if (held := population_of(chosen[name]))}
+    populations = {name: str(held) for name in chosen if (held := restriction_of(name))}
     return Grid(models, skipped, populations, _sources(folders) if has_own_code else {})
 
 

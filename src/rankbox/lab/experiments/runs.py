@@ -60,7 +60,10 @@ def perform(cell: Cell, seed: int, budget: int) -> RunOutcome:
     try:
         problem, shape = make(cell.n, seed), shape_named(cell.problem, cell.n)
         if shape.is_bits and isinstance(space_of(problem, cell.n), Shape):
-            raise ValueError('a problem of your own takes bits; for colours write "mastermind:K"')
+            raise ValueError(
+                'here a problem of your own takes bits; for colours write "mastermind:K", and for '
+                "a shape of its own use rankbox run"
+            )
         log = _Log(problem, cell.n)
         settings = Settings.checked(
             shape, algorithm, budget=budget, target=log.optimum, seed=seed, arity=cell.arity

@@ -7,7 +7,6 @@ from rankbox.lab.experiments.entries import Objective, load_problem, optimum_of,
 from rankbox.lab.experiments.summary import Runs
 from rankbox.model import Shape
 from rankbox.model.oracle import Oracle, Outcome
-from rankbox.model.population import population_of
 from rankbox.model.randomness import settled_seed
 from rankbox.model.rules import Arity
 from rankbox.model.scores import Score
@@ -57,7 +56,6 @@ class Series:
         self.settings = Settings.checked(
             self.shape, algorithm, budget=budget, seed=seed, arity=arity
         )
-        self.population = population_of(self.settings.algorithm)
 
     @property
     def queries(self) -> int:
