@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint bench
 
 demo: .venv/.product
 	$(BIN)/rankbox tune examples/lzma/space.toml --minimize --budget 60 --seed 1 \
@@ -16,6 +16,17 @@ demo: .venv/.product
 test: .venv/.browser
 	$(BIN)/python -m compileall -q src
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+# scikit-learn and Optuna change most between versions. TESTS=tests runs all the others too.
+TESTS ?= tests/sklearn tests/optuna/test_sampler.py tests/study/test_trials.py
+test-oldest: build/oldest/.installed
+	OPENBLAS_NUM_THREADS=1 build/oldest/bin/pytest -q -n auto $(TESTS)
+
+build/oldest/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear build/oldest
+	$(PYTHON) .ci/oldest.py > build/oldest/lowest.txt
+	build/oldest/bin/pip install --quiet --editable . -r build/oldest/lowest.txt hypothesis pytest-xdist
+	touch $@
 
 lint: .venv/.group-lint
 	$(BIN)/ruff check .

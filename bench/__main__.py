@@ -22,7 +22,9 @@ def main(wanted: list[str]) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
-    parser.add_argument("--data", metavar="FOLDER", help="the public tables; see docs/costly.md")
+    parser.add_argument(
+        "--data", metavar="FOLDER", help="the public tables; see docs/benchmarks.md"
+    )
     options = parser.parse_args()
     if options.data:
         os.environ["RANKBOX_DATA"] = options.data

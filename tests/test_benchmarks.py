@@ -25,8 +25,6 @@ def test_every_module_imports_unless_its_peer_is_missing():
 
 def test_the_docs_name_every_part_and_no_other():
     pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
-    overview = (ROOT / "docs" / "benchmarks.md").read_text("utf-8")
     lists = re.findall(r'PARTS=(\w+|".*?")', pages) + re.findall(r"Part `(\w+)`", pages)
-    lists += re.findall(r"^\| \[.*\| (`.*`) \|$", overview, re.M)
     parts = {file.stem for file in ROOT.glob("bench/tables/[a-z]*.py")}
     assert set(re.findall(r"\w+", " ".join(lists))) == parts

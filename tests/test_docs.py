@@ -98,7 +98,7 @@ def test_shell_templates_parse(page, tmp_path):
 
 def test_the_readme_and_the_jobs_have_examples_that_run():
     assert all(example.output and not example.varies for example in examples("README.md", "python"))
-    jobs = ("speed", "size", "solver", "servers", "cluster", "lecture", "experiments")
+    jobs = ("commands", "instances", "servers", "compare", "cluster", "judge", "experiments")
     assert all(shell_runs(page) for page in ["README.md", *(f"docs/{j}.md" for j in jobs)])
 
 

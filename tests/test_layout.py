@@ -33,7 +33,7 @@ def test_the_reference_lists_exactly_the_public_names(name):
     section = API.partition(f"## `{name}`\n")[2].partition("\n#")[0]
     listed = set(re.findall(r"\w+", " ".join(re.findall(r"^\| (`.*?) \|", section, re.M))))
     listed |= set(re.findall(rf"^## `{name}\.(\w+)`", API, re.M))
-    assert listed - {"optuna"} == set(module.__all__)
+    assert listed - {"optuna", "sklearn"} == set(module.__all__)
     assert all(getattr(module, public) is not None for public in listed)
 
 

@@ -1,4 +1,4 @@
-"""Seven public tables of measured settings, as spaces with rules. docs/costly.md credits them.
+"""Seven public tables of measured settings, as spaces with rules. docs/benchmarks.md credits them.
 
 They are not part of rankbox. `--data` or the variable RANKBOX_DATA names their folder.
 """

@@ -1,6 +1,6 @@
 """Five public tables with two metrics, what a run has found on them, and the peers' runs.
 
-They lie in `tradeoffs/` beside the other tables. docs/goals-benchmark.md credits them.
+They lie in `tradeoffs/` beside the other tables. docs/benchmarks.md credits them.
 """
 
 import contextlib

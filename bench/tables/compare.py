@@ -1,4 +1,4 @@
-"""How often `compare` is right, and how soon: on made-up timings, and on a real command."""
+"""How often `compare` is right, and how soon, on made-up timings."""
 
 import functools
 import itertools

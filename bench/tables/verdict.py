@@ -1,4 +1,4 @@
-"""Is the answer of `tune` true? Made-up commands whose truth is known, and a real one."""
+"""Is the answer of `tune` true? Made-up commands whose truth is known."""
 
 import itertools
 import tempfile

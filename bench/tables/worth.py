@@ -1,4 +1,4 @@
-"""Is the account of what choices are worth true? Made-up studies, and real programs."""
+"""Is the account of what choices are worth true? On real programs and measured software."""
 
 import functools
 import math
@@ -68,9 +68,8 @@ def _lzma_size(s: dict[str, Any]) -> int:
     return int(subprocess.run(line, capture_output=True, check=True).stdout.split()[0])
 
 
-def _zstd_metrics(sample: Path, template: Template, s: dict[str, Any]) -> dict[str, float]:
-    size, cpu = zstd.measured(sample, template.line(s)[1:])
-    return {"score": size, "cpu": cpu}
+def _zstd_size(sample: Path, template: Template, s: dict[str, Any]) -> int:
+    return zstd.measured(sample, template.line(s)[1:])[0]
 
 
 def _remembered(f: Truth) -> Truth:
@@ -113,8 +112,8 @@ def on_programs(sample: Path) -> list[list[str]]:
     studies = real_studies(_remembered(_lzma_size), read_space(LZMA / "space.toml"))
     rows = [real_row("lzma", studies, _remembered(_lzma_size))]
     space = read_space(zstd.EXAMPLE / "space.toml")
-    metrics = functools.partial(_zstd_metrics, sample, Template(["zstd", *zstd.PLACES], space))
-    size, truth = (_remembered(lambda s: metrics(s)["score"]) for _ in range(2))
+    f = functools.partial(_zstd_size, sample, Template(["zstd", *zstd.PLACES], space))
+    size, truth = (_remembered(f) for _ in range(2))
     return [*rows, real_row("zstd", real_studies(size, space), truth)]
 
 

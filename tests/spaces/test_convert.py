@@ -228,8 +228,9 @@ def test_such_a_file_is_no_space_and_its_refusal_names_the_command(space_of, lin
 
 
 def test_the_manuals_example_prints_what_it_says(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "convert.md").read_text("utf-8")
-    given, _, printed = re.findall(r"^```\w*\n(.*?)^```", page, re.S | re.M)
+    page = (Path(__file__).parents[2] / "docs" / "spaces.md").read_text("utf-8")
+    section = page.partition("## Files of irace and SMAC")[2]
+    given, _, printed = re.findall(r"^```\w*\n(.*?)^```", section, re.S | re.M)
     (tmp_path / "parameters.txt").write_text(given)
     assert convert(tmp_path / "parameters.txt") == (printed, [])
 

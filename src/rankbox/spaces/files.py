@@ -44,7 +44,7 @@ _FOREIGN = {
 _BY_SUFFIX = {".json": ("JSON", r'\A[\s\[]*+\{\s*+"')} | dict.fromkeys(
     [".yaml", ".yml"], ("YAML", rf"{_NAME}(?<=:)(\s|$)")
 )
-_CONVERT = "Convert it with rankbox convert {} > space.toml; see docs/convert.md and docs/spaces.md"
+_CONVERT = "Convert it with rankbox convert {} > space.toml; see docs/spaces.md"
 _REWRITE = (
     "rankbox reads lines such as -O3 | -Os | -O2, or a .toml file with [choices] and lines such as "
     'depth = { from = 1, to = 9, arg = "--depth {}" }; see docs/spaces.md'

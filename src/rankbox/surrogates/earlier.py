@@ -16,7 +16,7 @@ from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.ranks import RankModel
 
 # The prior mean of the hints' weights together, and the deviation of that sum. With less doubt, a
-# reversed study misleads for long. docs/earlier.md says what they were tuned on.
+# reversed study misleads for long. docs/benchmarks.md says what they were tuned on.
 _TRUST, _DOUBT = 0.7, 0.5
 
 _fitted = weakref.WeakKeyDictionary[Earlier, dict[int, OfRows | None]]()

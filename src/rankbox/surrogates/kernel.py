@@ -15,7 +15,7 @@ _FIRST_REACH = 0.18
 _WEIGHT_SPREAD, _REACH_SPREAD, _NOISE_SPREAD = 1.0, 1.0, 1.5
 _STEP = 0.25
 # What a smooth kernel multiplies the first guesses by: of a long range's trend and steps, of the
-# reach and of the noise. Tuned on the problems that docs/spaces-benchmark.md names.
+# reach and of the noise. Tuned on the problems that bench/problems calls DEVELOPED_ON.
 _SMOOTH_TREND, _SMOOTH_STEPS, _SMOOTH_REACH, _SMOOTH_NOISE = 3, 0.01, 2.8, 0.001
 # As a share of a range.
 _SHORT_MOVE = 1 / 8

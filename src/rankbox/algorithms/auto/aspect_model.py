@@ -20,7 +20,7 @@ from rankbox.surrogates.ranks import RankModel
 # How far a limit is taken to lie below the worst answer while all keep it, in the model's scale.
 _UNSEEN_ROOM = 0.5
 # Settings that promise most tend to lie past the limit, so the plain chance would waste trials
-# there. Tuned on the tables that docs/goals-benchmark.md names for that.
+# there. Tuned on storm, lrzip and nas, of the tables in docs/benchmarks.md.
 _SHARPNESS, _CAUTION = 1.3, 0.5
 # Under noise a setting must clear a limit by so many deviations of the noise, and then by so many
 # of the model's doubt.

@@ -35,9 +35,9 @@ _DETOUR_SHARE = 0.4
 # More than any worth, so a detour keeps its value unless no open setting has it.
 _DETOUR_PENALTY = 1e6
 # A smooth function takes away this share of the stagnation, and multiplies the exploration by this.
-# Like the next line, tuned on the problems that docs/spaces-benchmark.md names.
+# Like the next line, tuned on the problems that bench/problems calls DEVELOPED_ON.
 _SMOOTH_DISCOUNT, _SMOOTH_EXPLORATION = 0.5, 0.55
-# The same for earlier studies that the answers bear out. Tuned as docs/earlier.md says.
+# The same for earlier studies that the answers bear out. Tuned as docs/benchmarks.md says.
 _GUIDED_EXPLORATION = 0.6
 _BEST_FEW, _JOINT_STEPS, _LOG_STEP_LENGTHS = 12, 128, (-2.5, 0.5)
 # Among few choices, random settings are often as good as the best one's neighbours.

@@ -2,7 +2,7 @@
 
 The model says which changes are doubtful. They are tested all together, since a race can see the
 sum of small gains where it could see none alone. The figures here were set on made-up flags and on
-the tables that docs/verdict-benchmark.md names for that.
+the tables that docs/benchmarks-results.md names.
 """
 
 import itertools

@@ -21,7 +21,7 @@ _FEWEST_POINTS, _MOST_POINTS, _MOST_REPEATS = 8, 240, 8
 """Fewer points show nothing, and a fit takes the cube of their number."""
 _MOST_ALIKE = 6
 """Of the trials with a value, so many of the nearest are looked at."""
-# The next three were set on runs of lzma, zstd and other software; see docs/report-benchmark.md.
+# The next three were set on runs of lzma, zstd and other software; see docs/benchmarks-results.md.
 _FAR = 0.75
 """Changes that alone move the score further than this share of the trials may hide one more."""
 _REST_COUNTS = np.array([0, 1, 1.5])

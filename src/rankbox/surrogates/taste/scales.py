@@ -14,7 +14,7 @@ from rankbox.model.kinds.kind import Indices, Waves
 from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.taste.judge import Judge
 
-# docs/judge-benchmark.md says what these were tuned on. A doubt is the deviation of a logarithm.
+# docs/benchmarks.md says what these were tuned on. A doubt is the deviation of a logarithm.
 _SHARP, _DULL, _LEVEL_DOUBT = 1.3, 0.25, 0.5
 _LEAN, _LEAN_DOUBT = 0.15, 1.2
 _PARTNERS, _PARTNERS_DOUBT = 0.3, 1.0

@@ -23,7 +23,7 @@ from rankbox.surrogates import blas
 from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.ranks import RankModel
 
-# The figures here and in the model were tuned as docs/instances-benchmark.md says.
+# The figures here and in the model were tuned as docs/benchmarks.md says.
 # From so many answers on, this share of the runs goes to the best settings.
 _FEW, _RACING_SHARE = 8, 0.1
 # An instance is full with so many runs. The first ones take fewer, and one more in so many.
