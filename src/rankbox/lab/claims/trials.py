@@ -1,5 +1,6 @@
 """The runs and the samples that the claims rest on."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -46,13 +47,11 @@ class Trials:
         """Runs in the enforced model. One that breaks the model or its budget is unsolved."""
         algorithm, budget = self.algorithm(algorithm), budget or 1000 + 100 * n
         first_seed = int(self.rng(n).integers(2**53))
-        if not (shape_named(problem, n).is_bits or algorithm.handles_choices):
-            return Runs([budget] * count, solved=0)
-        series = Series(problem, n, algorithm, arity, first_seed, budget)
-        try:
-            return series.run(count)
-        except ModelViolation:
-            return Runs([budget] * count, solved=0)
+        if shape_named(problem, n).is_bits or algorithm.handles_choices:
+            series = Series(problem, n, algorithm, arity, first_seed, budget)
+            with contextlib.suppress(ModelViolation):
+                return series.run(count)
+        return Runs([budget] * count, solved=0)
 
     def samples(self, n: int, count: int) -> Iterator[tuple[Samples, NDArray[np.intp]]]:
         """Algorithm 9's samples up to line 6, `count` times, each with their true values."""
