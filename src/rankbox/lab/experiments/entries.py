@@ -55,11 +55,11 @@ def load_problem(entry: str) -> Callable[[int, int], Objective]:
     names = [parameter.name for parameter in parameters]
     if len(required) > 2 or inspect.isgeneratorfunction(found):
         raise TypeError(f"{entry} must be a function f(x) or make(n, seed)")
-    if not (inspect.isclass(found) or len(required) == 2 or names[:1] == ["n"]):
-        return lambda n, seed: found
     if len(required) == 2:
         return lambda n, seed: found(n, seed)
-    return lambda n, seed: found(n, seed=seed) if "seed" in names else found(n)
+    if inspect.isclass(found) or names[:1] == ["n"]:
+        return lambda n, seed: found(n, seed=seed) if "seed" in names else found(n)
+    return lambda n, seed: found
 
 
 def optimum_of(problem: Objective, n: int) -> Score:
