@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from rankbox.cli._common import json_option, say, seed_option, wrong_use
 from rankbox.cli._running import Running, running_options, together
+from rankbox.commands.child import system_bytes
+from rankbox.commands.comparing import Comparing, Sides
 from rankbox.commands.reading import Reader
-
-if TYPE_CHECKING:
-    from rankbox.commands.comparing import Sides
-    from rankbox.study.goal import Goal
+from rankbox.report.comparison import as_json, as_text
+from rankbox.study.goal import Goal
 
 _UNDECIDED, _REFUTED, _INTERRUPTED = 3, 4, 130
 
@@ -53,18 +53,14 @@ comparing_options = together(
 
 
 def compare(
-    sides: "Sides",
-    goal: "Goal",
+    sides: Sides,
+    goal: Goal,
     running: Running,
     reader: Reader | None,
     instances: Sequence[str] | None,
     options: Mapping[str, Any],
     units: Mapping[str, str],
 ) -> None:
-    from rankbox.commands.child import system_bytes
-    from rankbox.commands.comparing import Comparing
-    from rankbox.report.comparison import as_json, as_text
-
     gain, loss = options["require_gain"], options["allow_loss"]
     if gain is not None and loss is not None:
         raise click.UsageError("give either --require-gain or --allow-loss")

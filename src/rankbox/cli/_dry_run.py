@@ -2,28 +2,24 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import click
 
 from rankbox.commands.child import system_bytes
 from rankbox.commands.command import Attempt, Task
+from rankbox.commands.objective import CommandObjective
 from rankbox.commands.process import Failure
 from rankbox.commands.reading import SCORE
 from rankbox.commands.recipe import Recipe
+from rankbox.report.json import exact_json, of_recipe
 from rankbox.storage.record import Record
 from rankbox.study.bounds import check_units
 from rankbox.study.units import is_unit
-
-if TYPE_CHECKING:
-    from rankbox.commands.objective import CommandObjective
-    from rankbox.study.workers import Workers
+from rankbox.study.workers import Workers
 
 
-def dry_run(objective: "CommandObjective", workers: "Workers", as_json: bool) -> None:
+def dry_run(objective: CommandObjective, workers: Workers, as_json: bool) -> None:
     """The objective has no file. Raises Interrupted."""
-    from rankbox.report.json import exact_json, of_recipe
-
     history, examples = objective.loop.history, objective.examples()
     instance = next(iter(history.searched_instances), None)
     tasks = {
@@ -51,7 +47,7 @@ def dry_run(objective: "CommandObjective", workers: "Workers", as_json: bool) ->
         click.echo(system_bytes(f"  {name} = {metrics[name]}{unit}{source}"))
 
 
-def _attempt(task: Task, workers: "Workers") -> Attempt:
+def _attempt(task: Task, workers: Workers) -> Attempt:
     executor = workers.executor
     found: Attempt = (
         executor.submit(workers.call, task).result() if executor else workers.call(task)

@@ -10,22 +10,26 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import click
 
 from rankbox.cli._common import Duration, direction_of, failed_job, say, wrong_use
+from rankbox.cli._dry_run import dry_run
 from rankbox.commands.command import Command, Site
 from rankbox.commands.config_file import ConfigFile
+from rankbox.commands.instance_list import read_instances
+from rankbox.commands.objective import CommandObjective
 from rankbox.commands.reading import Reader
 from rankbox.commands.recipe import Setup
 from rankbox.model.oracle import AllEvaluationsFailed
+from rankbox.storage.store import StudyError
+from rankbox.study.progress import progress_line
 from rankbox.study.settings import MAX_WORKERS
+from rankbox.study.stages.run import Outage
+from rankbox.study.summary import Summary
 from rankbox.study.units import MEASURED, UnitError
-
-if TYPE_CHECKING:
-    from rankbox.commands.objective import CommandObjective
-    from rankbox.study.summary import Summary
+from rankbox.study.workers import Interrupted, Workers
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -145,8 +149,6 @@ def setup_from(options: dict[str, Any]) -> Setup:
 
 def instances_from(options: dict[str, Any]) -> dict[str, list[str]]:
     """Those of the two options that are given, as lists. Raises ValueError."""
-    from rankbox.commands.instance_list import read_instances
-
     if options["test_instances"] is not None and options["instances"] is None:
         raise click.UsageError("--test-instances are for the verdict; the search needs --instances")
     given = (name for name in ("instances", "test_instances") if options[name] is not None)
@@ -184,14 +186,9 @@ class Running:
             for name in {"cpu", "memory"}.intersection(metrics):
                 raise click.UsageError(f"{name} cannot be measured on Windows; wall can")
 
-    def run(self, objective: "CommandObjective", reader: Reader | None, as_json: bool) -> "Summary":
+    def run(self, objective: CommandObjective, reader: Reader | None, as_json: bool) -> Summary:
         """To the end, or until a signal. A dry run exits."""
-        from rankbox.cli._dry_run import dry_run
         from rankbox.commands.cluster import workers_on_dask
-        from rankbox.storage.store import StudyError
-        from rankbox.study.progress import progress_line
-        from rankbox.study.stages.run import Outage
-        from rankbox.study.workers import Interrupted, Workers
 
         loop, site = objective.loop, Site()
         goal, cancel = loop.history.goal, site.cancel

@@ -9,6 +9,7 @@ import click
 
 from rankbox.cli._common import say
 from rankbox.commands.named_files import stamp
+from rankbox.storage.database import beside
 
 watch_option = click.option("--watch", is_flag=True, help="Follow the study until it ends.")
 
@@ -39,8 +40,6 @@ def follow(study: str, show: Callable[[], bool]) -> None:
 
 def _stamps(study: str) -> list[tuple[int, int]]:
     """Of the files that may hold its latest rows. Its own and that of its log come first."""
-    from rankbox.storage.database import beside
-
     path = Path(os.path.realpath(study))
     files = (own for file in (path, beside(path, "next")) for own in (file, beside(file, "wal")))
     return [stamp(str(file)) or (0, 0) for file in files]

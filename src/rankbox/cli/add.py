@@ -3,16 +3,20 @@
 import contextlib
 import dataclasses
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 import click
 
 from rankbox.cli._common import failed_job, say, wrong_use
-
-if TYPE_CHECKING:
-    from rankbox.spaces.results_csv import Row, Table
-    from rankbox.storage.about import About
-    from rankbox.study.goal import Goal
+from rankbox.spaces.results_csv import Row, Table, read_results
+from rankbox.storage.about import About
+from rankbox.storage.keys import key_of
+from rankbox.storage.store import StudyError, read_rows
+from rankbox.study.amounts import as_decimal
+from rankbox.study.clashes import on_clashes
+from rankbox.study.goal import Goal
+from rankbox.study.notes import sentence
+from rankbox.study.reopen import reopened
+from rankbox.study.units import converted, same_kind, shown_unit
 
 
 @click.command("add")
@@ -27,16 +31,6 @@ def command(study: str, table: str) -> None:
 
     Results of another input, machine or version belong in --earlier of tune or ask.
     """
-    from rankbox.spaces.results_csv import read_results
-    from rankbox.storage.keys import key_of
-    from rankbox.storage.store import StudyError, read_rows
-    from rankbox.study.amounts import as_decimal
-    from rankbox.study.clashes import on_clashes
-    from rankbox.study.goal import Goal
-    from rankbox.study.notes import sentence
-    from rankbox.study.reopen import reopened
-    from rankbox.study.units import shown_unit
-
     with wrong_use():
         stored = read_rows(study)
         scores = [row.score for row in stored.answers if row.score is not None]
@@ -82,10 +76,8 @@ def command(study: str, table: str) -> None:
     )
 
 
-def _in_own_unit(row: "Row", table: "Table", about: "About") -> "Row":
+def _in_own_unit(row: Row, table: Table, about: About) -> Row:
     """hyperfine writes seconds, whatever unit the study has."""
-    from rankbox.study.units import converted, same_kind, shown_unit
-
     if not (table.tool.unit and row.score is not None and (unit := shown_unit(about).strip())):
         return row
     if not same_kind(table.tool.unit, unit):
@@ -94,7 +86,7 @@ def _in_own_unit(row: "Row", table: "Table", about: "About") -> "Row":
     return dataclasses.replace(row, score=float(score) if isinstance(row.score, float) else score)
 
 
-def _answer(row: "Row", goal: "Goal", table: str) -> object:
+def _answer(row: Row, goal: Goal, table: str) -> object:
     if row.cause is not None:
         return None
     metrics = row.metrics | ({} if row.score is None else {goal.plain_name: row.score})

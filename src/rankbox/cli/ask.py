@@ -16,6 +16,11 @@ from rankbox.cli._common import (
     seed_option,
     wrong_use,
 )
+from rankbox.report.json import exact_json
+from rankbox.spaces.files import read_space
+from rankbox.storage.store import StudyError, as_study_error, read_contents
+from rankbox.study.loop import Loop
+from rankbox.study.settings import Settings
 
 NOTHING_LEFT = 3
 
@@ -67,12 +72,6 @@ def command(
     \b
       rankbox ask space.toml --study run.db --minimize --budget 100
     """
-    from rankbox.report.json import exact_json
-    from rankbox.spaces.files import read_space
-    from rankbox.storage.store import StudyError, as_study_error, read_contents
-    from rankbox.study.loop import Loop
-    from rankbox.study.settings import Settings
-
     if (lower or higher) and (minimize or maximize):
         raise click.UsageError("--min and --max take the place of --minimize and --maximize")
     direction = "minimize" if lower or higher else direction_of(minimize, maximize)

@@ -1,17 +1,22 @@
 """`rankbox check`: is a study's result still better than its baseline?"""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from rankbox.cli._common import say, wrong_use
 from rankbox.cli._comparing import compare, comparing_options
+from rankbox.cli._result import result_of
 from rankbox.cli._running import Running, setup_from
+from rankbox.commands.comparing import TwoSettings
+from rankbox.commands.instance_list import read_instances
 from rankbox.commands.reading import Reader
 from rankbox.commands.recipe import Setup
-
-if TYPE_CHECKING:
-    from rankbox.study.summary import Summary
+from rankbox.commands.template import Template
+from rankbox.study.summarize import summarize
+from rankbox.study.summary import Summary
+from rankbox.study.trials import read_trials
+from rankbox.study.units import stored_unit
 
 
 @click.command("check")
@@ -27,14 +32,6 @@ def command(study: str, words: tuple[str, ...], **options: Any) -> None:
     \b
       rankbox check run.db --require-gain 5% -- ./build-and-measure {}
     """
-    from rankbox.cli._result import result_of
-    from rankbox.commands.comparing import TwoSettings
-    from rankbox.commands.instance_list import read_instances
-    from rankbox.commands.template import Template
-    from rankbox.study.summarize import summarize
-    from rankbox.study.trials import read_trials
-    from rankbox.study.units import stored_unit
-
     if not words:
         raise click.UsageError("give the command after --, with {} where the switches go")
     running, source = Running.taken_from(options), options["instances"]
@@ -58,7 +55,7 @@ def command(study: str, words: tuple[str, ...], **options: Any) -> None:
     compare(sides, goal, running, reader, instances, options, units)
 
 
-def _doubts(found: "Summary", setup: Setup) -> list[str]:
+def _doubts(found: Summary, setup: Setup) -> list[str]:
     is_same = found.best is not None and found.best.key == found.baseline.key
     had = {"prepare": found.about.prepare, **found.about.setup, "others": None}
     given = {**vars(setup), "template": setup.files}

@@ -7,6 +7,9 @@ import click
 from rankbox.cli._common import say, wrong_use
 from rankbox.cli._comparing import compare, comparing_options
 from rankbox.cli._running import Running, direction_of_score, goal_options, setup_from
+from rankbox.commands.comparing import Scripts
+from rankbox.commands.instance_list import read_instances
+from rankbox.study.goal import Goal
 
 
 @click.command("compare")
@@ -34,10 +37,6 @@ def command(
       rankbox compare './old input' './new input'
       rankbox compare --allow-loss 2% --maximize './bench main' './bench branch'
     """
-    from rankbox.commands.comparing import Scripts
-    from rankbox.commands.instance_list import read_instances
-    from rankbox.study.goal import Goal
-
     running, setup = Running.taken_from(options), setup_from(options)
     if not (minimize or maximize or lower or higher):
         if not limits and (running.reader.pattern or running.reader.decimal_comma):

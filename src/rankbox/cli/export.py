@@ -5,6 +5,11 @@ from pathlib import Path
 import click
 
 from rankbox.cli._common import failed_job, say, wrong_use
+from rankbox.cli._result import result_of
+from rankbox.commands.config_file import ConfigFile
+from rankbox.commands.exporting import exported
+from rankbox.study.summarize import summarize
+from rankbox.study.trials import read_trials
 
 _PATH = click.Path(path_type=Path)
 
@@ -66,12 +71,6 @@ def _export_experiment(folder: Path, out: Path) -> None:
 
 
 def _export_result(study: Path, path: str, port: int | None) -> None:
-    from rankbox.cli._result import result_of
-    from rankbox.commands.config_file import ConfigFile
-    from rankbox.commands.exporting import exported
-    from rankbox.study.summarize import summarize
-    from rankbox.study.trials import read_trials
-
     with failed_job(), wrong_use():
         found = summarize(read_trials(study))
         (space, best), setup = result_of(found, study), found.about.setup

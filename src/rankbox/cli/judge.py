@@ -31,6 +31,13 @@ from rankbox.cli._running import (
     test_instances_option,
 )
 from rankbox.commands.recipe import Setup
+from rankbox.commands.template import Template
+from rankbox.report import json
+from rankbox.spaces.files import read_space
+from rankbox.storage.store import StudyError
+from rankbox.study.progress import progress_line
+from rankbox.study.stages import blame
+from rankbox.study.stages.run import Outage
 
 if TYPE_CHECKING:
     from rankbox.judging.judged_study import JudgedStudy
@@ -103,9 +110,6 @@ def command(
         rankbox judge space.toml --instances inputs/ --by ./better.sh -- ./make {} {instance}
     """
     from rankbox.judging import terminal
-    from rankbox.report import json
-    from rankbox.storage.store import StudyError
-    from rankbox.study.stages.run import Outage
 
     _check(words, by, web, port is not None or no_browser, search)
     if isinstance(sys.stdout, io.TextIOWrapper):  # A preview may hold what the locale lacks.
@@ -151,9 +155,7 @@ def _check(
 def _open(
     path: str, words: tuple[str, ...], is_program: bool, web: bool, search: dict[str, Any]
 ) -> "JudgedStudy":
-    from rankbox.commands.template import Template
     from rankbox.judging.judged_study import JudgedStudy, stored_about
-    from rankbox.spaces.files import read_space
 
     if (setup := setup_from(search)) != Setup() and not words:
         raise click.UsageError("--template and the scripts serve a command; give that after --")
@@ -178,8 +180,6 @@ def _open(
 def _ask_a_script(study: "JudgedStudy", script: str, timeout: float | None, workers: int) -> bool:
     """False if it was interrupted."""
     from rankbox.judging.program import Program
-    from rankbox.study.progress import progress_line
-    from rankbox.study.stages import blame
 
     program = Program(study, script, timeout, say, None if sys.stderr.isatty() else say)
     with cancelled_by_signals(program.site.cancel), progress_line(study.loop.__str__):

@@ -8,6 +8,9 @@ import click
 
 from rankbox.cli._common import json_option, wrong_use
 from rankbox.cli._watching import follow, watch_option
+from rankbox.report import json, text
+from rankbox.study.summarize import summarize
+from rankbox.study.trials import read_trials
 
 
 @click.command("status")
@@ -16,10 +19,6 @@ from rankbox.cli._watching import follow, watch_option
 @watch_option
 def command(study: str, as_json: bool, watch: bool) -> None:
     """Count a study's trials, and show its best setting so far. It changes nothing."""
-    from rankbox.report import json, text
-    from rankbox.study.summarize import summarize
-    from rankbox.study.trials import read_trials
-
     with _screen(is_live=watch and not as_json and sys.stdout.isatty()) as put:
 
         def show() -> bool:

@@ -4,15 +4,16 @@ import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
-from typing import TYPE_CHECKING
 
 import click
 
 from rankbox.cli._common import failed_job, say, wrong_use
-
-if TYPE_CHECKING:
-    from rankbox.commands.reading import Reading
-    from rankbox.study.loop import Loop
+from rankbox.commands.reading import Reader, Reading
+from rankbox.commands.scoring import Scoring
+from rankbox.storage.store import StudyError, read_rows
+from rankbox.study.loop import Loop
+from rankbox.study.reopen import reopened
+from rankbox.study.units import check_usable
 
 _HOW = "give one score, or NAME=VALUE for each metric, or the output in quotes, or --failed"
 
@@ -33,9 +34,6 @@ def command(study: str, trial: int, words: tuple[str, ...], failed: bool) -> Non
       rankbox tell run.db 9 size=4120 time=0.3s
       rankbox tell run.db 10 --failed 'ran out of memory'
     """
-    from rankbox.storage.store import StudyError, read_rows
-    from rankbox.study.reopen import reopened
-
     if not (words or failed):
         raise click.UsageError(_HOW)
     with wrong_use():
@@ -46,9 +44,7 @@ def command(study: str, trial: int, words: tuple[str, ...], failed: bool) -> Non
             say(f"Trial {trial} was told before, and its first answer stays.")
 
 
-def _answer(words: tuple[str, ...], loop: "Loop") -> object:
-    from rankbox.commands.reading import Reader
-
+def _answer(words: tuple[str, ...], loop: Loop) -> object:
     goal = loop.history.goal
     texts = {name: text for name, _, text in (word.rpartition("=") for word in words)}
     if len(words) > 1 or not texts.keys().isdisjoint(goal.names):
@@ -64,10 +60,8 @@ def _answer(words: tuple[str, ...], loop: "Loop") -> object:
     return _in_the_studys_units(readings, loop)
 
 
-def _value(name: str, text: str, loop: "Loop") -> object:
+def _value(name: str, text: str, loop: Loop) -> object:
     """A plain number is in the unit that the study has for it, if it has one."""
-    from rankbox.commands.reading import Reader
-
     if (number := _number(text)) is not None:
         if number is not math.nan:
             loop.unit_of(name, "")
@@ -77,9 +71,7 @@ def _value(name: str, text: str, loop: "Loop") -> object:
     return _in_the_studys_units({name: reading}, loop).get(name)
 
 
-def _in_the_studys_units(readings: Mapping[str, "Reading"], loop: "Loop") -> dict[str, object]:
-    from rankbox.commands.scoring import Scoring
-
+def _in_the_studys_units(readings: Mapping[str, Reading], loop: Loop) -> dict[str, object]:
     # Without the options that would settle a doubt, nothing is guessed.
     for name, own in readings.items():
         if own.doubt and name in loop.history.goal.names:
@@ -98,8 +90,6 @@ def _unread() -> Iterator[None]:
 
 def _number(text: str) -> int | float | Decimal | None:
     """A float, unless that would lose digits. NaN marks a failure, as in Python."""
-    from rankbox.study.units import check_usable
-
     with contextlib.suppress(ValueError):
         return int(text)
     try:

@@ -3,7 +3,7 @@
 import contextlib
 import shlex
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -27,13 +27,17 @@ from rankbox.cli._running import (
     setup_from,
     test_instances_option,
 )
+from rankbox.commands.child import system_bytes
 from rankbox.commands.reading import Reader
+from rankbox.commands.template import Template
+from rankbox.commands.tuning import Tuning
+from rankbox.report import json, text
+from rankbox.spaces.files import read_space
+from rankbox.storage.about import About
+from rankbox.study import wording
+from rankbox.study.stages import blame
+from rankbox.study.summary import Summary
 from rankbox.study.units import Number
-
-if TYPE_CHECKING:
-    from rankbox.commands.tuning import Tuning
-    from rankbox.storage.about import About
-    from rankbox.study.summary import Summary
 
 _LARGEST_FACTOR = 1_000_000
 
@@ -109,10 +113,6 @@ def command(
       rankbox tune space.toml --maximize --noisy --template app.conf.in \\
           --start './serve {config}' --ready './ping {port}' -- ./load {port}
     """
-    from rankbox.commands.template import Template
-    from rankbox.commands.tuning import Tuning
-    from rankbox.spaces.files import read_space
-
     direction = direction_of_score(minimize, maximize, bool(lower or higher), timed)
     if not words:
         raise click.UsageError("give the command after --, with {} where the switches go")
@@ -135,7 +135,7 @@ def command(
     _report(tuning, found, as_json, study)
 
 
-def _warn(tuning: "Tuning") -> None:
+def _warn(tuning: Tuning) -> None:
     history, template = tuning.loop.history, tuning.template
     for warning in (*template.space.warnings, *template.warnings):
         say(f"Warning: {warning}.")
@@ -168,18 +168,13 @@ def _warn(tuning: "Tuning") -> None:
         )
 
 
-def _other_options(then: "About", now: "About") -> list[str]:
+def _other_options(then: About, now: About) -> list[str]:
     before, after = ({"prepare": own.prepare, **own.setup} for own in (then, now))
     names = ("template", "prepare", "start", "ready", "warmup", "stop")
     return [f"--{name}" for name in names if before.get(name) != after.get(name)]
 
 
-def _report(tuning: "Tuning", found: "Summary", as_json: bool, study: str | None) -> None:
-    from rankbox.commands.child import system_bytes
-    from rankbox.report import json, text
-    from rankbox.study import wording
-    from rankbox.study.stages import blame
-
+def _report(tuning: Tuning, found: Summary, as_json: bool, study: str | None) -> None:
     history = tuning.loop.history
     if found.best:
         asides = [wording.made_earlier(found)] if tuning.repeats_a_verdict else []
