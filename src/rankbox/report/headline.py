@@ -21,13 +21,12 @@ def kind(summary: Summary) -> str:
 
 def scores(study: StudyView) -> dict[str, str]:
     """The result's, the baseline's and the gain, by their labels."""
-    summary, goal = study.summary, study.goal
+    summary, name = study.summary, study.score_name
     best, baseline, gain = summary.best, summary.baseline, summary.gain
     # Before a verdict, two settings have not met the same instances.
     is_unknown = summary.about.instances and not summary.verdict
     if not best or summary.is_judged or summary.front or is_unknown:
         return {}
-    name = goal.names[0] if goal.is_named else "score"
 
     def label(own: Scored, whose: str) -> str:
         if summary.about.instances:

@@ -2,24 +2,15 @@
 
 from datetime import datetime
 
-from rankbox.report import (
-    choices_csv,
-    digits,
-    failures,
-    goal_plots,
-    headline,
-    instances,
-    page,
-    preview,
-    study_plots,
-)
-from rankbox.report.digits import shown
+from rankbox.report import choices_csv, goal_plots, headline, instances, page, preview, study_plots
+from rankbox.report.digits import range_text, shown
 from rankbox.report.parts import Outputs
 from rankbox.report.study_view import StudyView
 from rankbox.report.text import export_lines
 from rankbox.report.worths import Worths
 from rankbox.study import wording
 from rankbox.study.notes import counted
+from rankbox.study.stages import blame
 
 _MOST_ROWS = 1000
 _MOST_CARDS = 60
@@ -44,6 +35,7 @@ def write(study: StudyView, name: str, outputs: Outputs, reloads: bool = False) 
     for figure in (*metric_plots, *curves, *figures):
         outputs.save(figure)
     inactive = study.inactive(worths.best)
+    fixed = {k: shown(own, study.space) for k, own in study.fixed.items() if k not in inactive}
     outputs.write(
         page.TEMPLATES / "study.html",
         contest.table() if contest else choices_csv.table(worths),
@@ -60,26 +52,29 @@ def write(study: StudyView, name: str, outputs: Outputs, reloads: bool = False) 
         unfinished=headline.unfinished(summary),
         background=headline.background(study),
         worths=worths,
-        range_text=digits.range_text,
+        range_text=range_text,
         contest=contest,
         metric_plots=metric_plots,
         curves=curves,
         figures=figures,
         best=study.masked(worths.best),
-        fixed={
-            name: shown(own, study.space)
-            for name, own in study.fixed.items()
-            if name not in inactive
-        },
+        fixed=fixed,
         exports=export_lines(name, study.about.setup.get("template", [])),
         reloads=reloads,
         preview=preview.of_result(study),
-        failures=failures.paragraphs(study),
-        first_failure=failures.first_line(study),
+        failures=list((blame.of_questions if study.is_judged else blame.failures)(study.trials)),
+        first_failure=_first_failure(study),
         most_rows=_MOST_ROWS,
         most_cards=_MOST_CARDS,
         most_open=_MOST_OPEN,
     )
+
+
+def _first_failure(study: StudyView) -> str | None:
+    """The command of the first trial that failed."""
+    failed = (row for row in study.rows if row.state == "failed")
+    row = min(failed, key=lambda row: row.number, default=None)
+    return study.line(study.trials.codes(row.key), row.instance) if row else None
 
 
 def _aims(study: StudyView) -> str:

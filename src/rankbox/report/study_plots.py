@@ -83,15 +83,13 @@ def curve(worths: Worths, worth: Worth) -> Figure | None:
 
 def _heights(study: StudyView) -> tuple[Floats, str]:
     """Each trial's score, or NaN for a failure, and what to call it."""
-    scores, goal = [row.score for row in study.rows], study.goal
+    scores = [row.score for row in study.rows]
     heights, ranks = np.array([as_float(score) for score in scores]), _ranks(scores)
     worked = ~np.isnan(ranks)
     is_faithful = len(set(heights[worked])) == len(set(ranks[worked]))
     if not (is_faithful and (abs(heights[worked]) < LARGEST_PLOTTED).all()):
         return ranks, _RANK
-    return heights, plots.with_unit(
-        goal.names[0] if goal.is_named else "score", study.summary.unit()
-    )
+    return heights, plots.with_unit(study.score_name, study.summary.unit())
 
 
 def _ranks(scores: Sequence[Score]) -> Floats:
@@ -117,13 +115,9 @@ def _score_progress(study: StudyView) -> Figure:
     is_cut = np.array([row.state == "cut" for row in study.rows])
     step = _step(len(heights))
     entries: list[tuple[Artist, str]] = []
+    searched = "evaluation" if step == 1 else f"one evaluation in {step}"
     for which, marker, color, label in (
-        (
-            is_search & eligible,
-            ".",
-            _GREY,
-            "evaluation" if step == 1 else f"one evaluation in {step}",
-        ),
+        (is_search & eligible, ".", _GREY, searched),
         (is_added & eligible, "s", plots.COLORS[5], "added"),
         (~is_search & ~is_added & eligible, ".", plots.COLORS[2], "trimming or verdict"),
         (~eligible & ~is_cut & ~np.isnan(heights), "+", plots.COLORS[4], "past a limit"),

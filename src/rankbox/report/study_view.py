@@ -88,6 +88,10 @@ class StudyView:
         return self.shown(position, masked[position])
 
     @property
+    def score_name(self) -> str:
+        return self.goal.names[0] if self.goal.is_named else "score"
+
+    @property
     def difference_unit(self) -> str:
         """What follows a gain or a loss."""
         best = self.summary.best

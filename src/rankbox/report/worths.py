@@ -41,8 +41,7 @@ class Worths:
     @property
     def measure(self) -> str:
         """What a loss is in."""
-        goal, scale = self.study.goal, self.account.scale
-        name = goal.names[0] if goal.is_named else "score"
+        name, scale = self.study.score_name, self.account.scale
         return {"score": name, "rank": f"rank of the {name}", "preference": scale}[scale]
 
     @property
