@@ -9,7 +9,7 @@ import itertools
 import os
 import re
 import stat
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -137,20 +137,17 @@ class _Marked:
         return self._number.sub(self._text_of, text)
 
     def in_syntax(self, text: str, syntax: Syntax) -> str:
-        return "".join(self._pieces(text, syntax))
-
-    def _pieces(self, text: str, syntax: Syntax) -> Iterator[str]:
-        done = 0
+        pieces, done = [], 0
         for start, end, meaning, is_bare in syntax.texts(text):
             if not (numbers := self._in(meaning)) or (is_bare and numbers == [meaning]):
                 continue
-            yield self._number.sub(self._literal_of, text[done:start])
+            pieces.append(self._number.sub(self._literal_of, text[done:start]))
             if all(_NEEDS_NO_ESCAPE.fullmatch(self._places[n][1].text) for n in numbers):
-                yield self._number.sub(self._text_of, text[start:end])
+                pieces.append(self._number.sub(self._text_of, text[start:end]))
             else:
-                yield literal(self._number.sub(self._text_of, meaning))
+                pieces.append(literal(self._number.sub(self._text_of, meaning)))
             done = end
-        yield self._number.sub(self._literal_of, text[done:])
+        return "".join(pieces) + self._number.sub(self._literal_of, text[done:])
 
     def _refuse_unsafe(self, number: str, quote: str | None) -> None:
         name, (text, *_) = self._places[number]

@@ -69,15 +69,15 @@ class Places:
 
     def in_line(self, words: Sequence[str]) -> list[str]:
         """An argument that needs a value which is unset is left out."""
-        has_own_word, line = PLACE in words, list[str]()
+        others, quoted = self.others, Place.of_text(shlex.join(self.arguments or ()))
+        if PLACE in words:
+            others = quoted = Place.of_text(PLACE)
+        line: list[str] = []
         for word in words:
             if word == PLACE:
                 line += self.arguments or ()
-                continue
-            others = Place.of_text(shlex.join(self.arguments or ())) if is_script(word) else None
-            others = Place.of_text(PLACE) if has_own_word else others or self.others
-            if is_script(word):
-                line.append(self.filled(word, _in_a_script, others))
+            elif is_script(word):
+                line.append(self.filled(word, _in_a_script, quoted))
             elif all(own.value is not None for own in self._in(word, others)):
                 for places in self._for_each_item(word):
                     line.append(places.filled(word, lambda name, place: place.text, others))
