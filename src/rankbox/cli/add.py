@@ -14,7 +14,7 @@ from rankbox.storage.store import StudyError, read_rows
 from rankbox.study.amounts import as_decimal
 from rankbox.study.clashes import on_clashes
 from rankbox.study.goal import Goal
-from rankbox.study.notes import sentence
+from rankbox.study.notes import counted, sentence
 from rankbox.study.reopen import reopened
 from rankbox.study.units import converted, same_kind, shown_unit
 
@@ -62,18 +62,13 @@ def command(study: str, table: str) -> None:
         say(f"Warning: for {found.tool.name} a higher score is better, but the study minimizes.")
     if clash := on_clashes(loop.history):
         say(f"Note: {sentence(clash, about)}")
-    if refused := [
-        row.line
-        for x, row in zip(points, found.rows, strict=True)
-        if not loop.history.space.shape.allows(x)
-    ]:
+    allows = loop.history.space.shape.allows
+    if refused := [row.line for x, row in zip(points, found.rows, strict=True) if not allows(x)]:
         say(
             f"Note: the rules refuse {len(refused):,} of the settings, the first in line "
             f"{refused[0]}. They are kept, but cannot be the result."
         )
-    click.echo(
-        f"Added {len(found.rows):,} {'result' if len(found.rows) == 1 else 'results'} to {study}."
-    )
+    click.echo(f"Added {counted(len(found.rows), 'result')} to {study}.")
 
 
 def _in_own_unit(row: Row, table: Table, about: About) -> Row:
