@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import numbers
+import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -147,13 +148,12 @@ class NamedChoice:
             is_whole = _is_number(value) and abs(value) != math.inf and value == int(value)
             if is_whole and int(value) in self.values:
                 return self.values.index(int(value))
-        else:
-            for matches in (_is_identical, _is_twin, _is_equal, _is_close):
-                for code, own in enumerate(self.values):
-                    if matches(own, value):
-                        return code
-            return self._code_of_text(value)
-        raise self._no_value(value)
+            raise self._no_value(value)
+        for matches in (operator.is_, _is_twin, _is_equal, _is_close):
+            for code, own in enumerate(self.values):
+                if matches(own, value):
+                    return code
+        return self._code_of_text(value)
 
     def _code_of_text(self, text: object) -> int:
         """A study file has an object as its text, and `read_study` gives that."""
@@ -251,7 +251,7 @@ def refuse_repeats(name: str, values: Sequence[Any]) -> None:
             earlier = alike.setdefault((type(value), value), [])
         except TypeError:
             earlier = alike.setdefault(_text(value), [])
-        if any(_is_identical(own, value) or _is_twin(own, value) for own in earlier):
+        if any(own is value or _is_twin(own, value) for own in earlier):
             raise ValueError(f"{name} lists {value!r} twice")
         earlier.append(value)
 
@@ -259,10 +259,6 @@ def refuse_repeats(name: str, values: Sequence[Any]) -> None:
 def _is_number(value: object) -> bool:
     is_real = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
     return is_real and value == value
-
-
-def _is_identical(a: object, b: object) -> bool:
-    return a is b
 
 
 def _is_twin(a: object, b: object) -> bool:

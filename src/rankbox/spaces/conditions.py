@@ -153,8 +153,7 @@ class Activity:
             for choice in dict.fromkeys(self._owners[place] for place in reads):
                 _check_readable(choice)
         except ValueError as error:
-            cause = f"the condition {quoted(text)} of {name}: {error}"
-            raise BadCondition(name, cause) from None
+            raise BadCondition(name, f"the condition {quoted(text)} of {name}: {error}") from None
         return _Condition(compute, reads)
 
     def _parents_first(self) -> list[int]:

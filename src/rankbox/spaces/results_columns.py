@@ -40,14 +40,12 @@ class Columns:
 
         `plain` is what the study calls its score, or None if it needs only named metrics.
         """
-        header, tool = self.header, self.tool
-        results = self.results
+        header, tool, results = self.header, self.tool, self.results
         if self.score is None and plain:
             [self.score] = header.take([plain])
         for prefix in (*tool.metric_prefixes, ""):
-            self._take_metrics(
-                [name for name in metrics if name not in self.metrics.values()], prefix
-            )
+            lacking = [name for name in metrics if name not in self.metrics.values()]
+            self._take_metrics(lacking, prefix)
         header.take(["trial", "phase"])  # The study numbers its trials itself.
         is_unnamed = not any(column in self.metrics for column in results)
         if is_unnamed and len(results) == len(aims) and not {*aims} & {*self.metrics.values()}:

@@ -101,7 +101,6 @@ class Outcomes:
         if columns.tool.name and not cause and not is_cut:
             results = [text(column) for column in columns.results] or map(text, self._scores)
             if all(map(is_blank, results)):
-                return (
-                    outcome(None, {}, "it had no score") if columns.tool.blank_is_failure else None
-                )
+                failed = outcome(None, {}, "it had no score")
+                return failed if columns.tool.blank_is_failure else None
         return outcome(score, metrics, cause)

@@ -87,10 +87,8 @@ class ArraySpace(Space):
     def about(self) -> dict[str, Any]:
         if self.shape.is_bits:
             return {"n": self.shape.n}
-        columns = enumerate(
-            zip(self.shape.sizes.tolist(), self.shape.ordered.tolist(), strict=True)
-        )
-        named = [NamedChoice(self.label(i), range(size), ordered) for i, (size, ordered) in columns]
+        sizes, ordered = self.shape.sizes.tolist(), self.shape.ordered.tolist()
+        named = [NamedChoice(self.label(i), range(n), ordered[i]) for i, n in enumerate(sizes)]
         return NamedSpace(named).about()
 
     def label(self, position: int) -> str:

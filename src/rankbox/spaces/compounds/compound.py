@@ -1,5 +1,6 @@
 """A choice whose value is made of items: what users write, and what a space makes of that."""
 
+import contextlib
 import dataclasses
 import functools
 import itertools
@@ -98,10 +99,8 @@ class CompoundChoice(NamedChoice, ABC):
         """Those that are its own, by their numbers."""
         found = {}
         for item in items:
-            try:
+            with contextlib.suppress(ValueError):
                 found[self.code(item)] = item
-            except ValueError:
-                continue
         return found
 
     def summary(self) -> str:

@@ -30,11 +30,9 @@ class Doubts:
             self.warn(f"{doubt}, where 10 comes before 9, and rankbox by size")
 
     def on_inequality(self, left: ast.expr, sign: ast.cmpop) -> None:
-        if self._source.is_irace or not (
-            isinstance(sign, ast.NotEq) and isinstance(left, ast.Name)
-        ):
+        if self._source.is_irace or not isinstance(sign, ast.NotEq):
             return
-        if self._source.named(left.id).conditions:
+        if isinstance(left, ast.Name) and self._source.named(left.id).conditions:
             doubt = f"where {left.id} is inactive, ConfigSpace takes {left.id} != ... for true"
             self.warn(f"{doubt}, and rankbox does not")
 
