@@ -78,6 +78,11 @@ class Plan:
     look: int = 1
     """The number of the verdict that it leads to."""
 
+    @property
+    def candidate_key(self) -> bytes:
+        """Empty while there is no candidate."""
+        return bytes.fromhex(self.candidate or "")
+
 
 @dataclass(frozen=True)
 class About:

@@ -1,7 +1,7 @@
 """Which choices go with failures."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -54,8 +54,8 @@ class Unsteady:
     were lucky so far.
     """
 
-    def __init__(self, history: Trials, rows: Sequence[Record]) -> None:
-        self._history = history
+    def __init__(self, history: Trials) -> None:
+        self._history, rows = history, history.rows
         self._failure_rates: dict[tuple[int, int], float] = {}
         table, failed = history.table(rows), np.array([row.score is None for row in rows])
         scored = {row.key for row in rows if row.score is not None}

@@ -16,7 +16,7 @@ from rankbox.study.goal import Limit, Metrics
 from rankbox.study.notes import Kind, Note
 from rankbox.study.stages.contrast import EARLY_INSTANCES, Contrast, contrast
 from rankbox.study.stages.interval import LEAST_PAIRS, Risk, estimate, step_of
-from rankbox.study.stages.race import Race, race
+from rankbox.study.stages.race import Race, race, worked
 from rankbox.study.stages.run import Run, Stage
 from rankbox.study.stages.total import Estimate
 from rankbox.study.trials import Trials
@@ -126,8 +126,7 @@ def _gain(
 
 def _typical_ratio(trials: Trials, found: Contrast, risk: Risk) -> Estimate | None:
     """For positive scores: from the logs of the pairs' ratios, which a drift does not change."""
-    done = (pair for pair in found.pairs if pair[0].state == pair[1].state == "done")
-    scores = [[as_decimal(row.score) or Decimal(0) for row in pair] for pair in done]
+    scores = [[as_decimal(row.score) or Decimal(0) for row in pair] for pair in worked(found.pairs)]
     every = sorted(score for pair in scores for score in pair)
     if not every or every[0] <= 0:
         return None
@@ -160,8 +159,7 @@ def _keeps(trials: Trials, key: bytes, found: Contrast, limit: Limit, risk: Risk
 
     values = [value(row) for row in trials.of(key) if row.state == "done"]
     if limit.is_relative:
-        done = (pair for pair in found.pairs if pair[0].state == pair[1].state == "done")
-        values = [value(b) - limit.given * value(a) for b, a in done]
+        values = [value(b) - limit.given * value(a) for b, a in worked(found.pairs)]
         limit = replace(limit, bound=Decimal(0))
     if not values:
         return None

@@ -49,9 +49,8 @@ def without_noise(history: Trials, key: bytes, baseline: bytes, has_ended: bool)
     size = None if start is None else amounts.exact_lead(value, start, history.minimizes)
     found = Conclusion(key, value, metrics, not missed, Gain(key != baseline, start, size), notes)
     preset = best_preset(history)
-    over_preset = preset and (preset, contrast(history, key, preset, Risk()).gain)
-    found = replace(found, is_exact=True, preset=over_preset or None)
-    return _if_measured(history, found, baseline)
+    over_preset = (preset, contrast(history, key, preset, Risk()).gain) if preset else None
+    return _if_measured(history, replace(found, is_exact=True, preset=over_preset), baseline)
 
 
 def _if_measured(trials: Trials, found: Conclusion, baseline: bytes) -> Conclusion:
@@ -82,7 +81,7 @@ def _on_baseline(history: Trials, baseline: bytes) -> list[Note]:
 def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     """Under noise, or over instances."""
     limits, aim, preset = Limits(trials), trials.goal.names[0], best_preset(trials)
-    candidate = reliable(trials, bytes.fromhex(plan.candidate or ""), baseline)
+    candidate = reliable(trials, plan.candidate_key, baseline)
     risk = _risk(trials, plan, candidate, baseline)
     if preset and contrast(trials, candidate, preset, risk).is_worse and limits.are_shown(preset):
         candidate = preset
@@ -104,18 +103,14 @@ def by_race(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
     pairs = list(by_instance(trials, found.pairs[: len(Race(trials, VERDICT).instances)]))
     gain = replace(found.gain, clear=is_clear)
     result = Conclusion(key, metrics.get(aim), metrics, is_within, gain, notes, rival, pairs)
-    result = replace(result, is_exact=found.is_exact)
-    if preset:
-        result = replace(result, preset=(preset, contrast(trials, key, preset, risk).gain))
+    over_preset = (preset, contrast(trials, key, preset, risk).gain) if preset else None
+    result = replace(result, is_exact=found.is_exact, preset=over_preset)
     result = _if_measured(trials, result, baseline)
     if trials.instances:
         return replace(result, notes=[*notes, *remarks.on_instances(trials, found)])
-    better = (
-        remarks.unconfirmed(trials, limits, key, {baseline, rival})
-        if metrics.get(aim) is not None
-        else None
-    )
-    result = replace(result, unconfirmed=better)
+    if metrics.get(aim) is not None:
+        better = remarks.unconfirmed(trials, limits, key, {baseline, rival})
+        result = replace(result, unconfirmed=better)
     return replace(result, notes=[*notes, *remarks.on_repeats(trials, result, baseline)])
 
 

@@ -16,7 +16,7 @@ from rankbox.study.goal import Metrics
 from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages.interval import LEAST_PAIRS, Risk, estimate, step_of
-from rankbox.study.stages.race import Pair, Race
+from rankbox.study.stages.race import Pair, Race, worked
 from rankbox.study.stages.total import total_gain
 from rankbox.study.summary import InstancePair
 from rankbox.study.trials import Trials
@@ -54,7 +54,7 @@ def contrast(trials: Trials, key: bytes, other: bytes, risk: Risk) -> Contrast:
     race, agree = Race(trials, VERDICT), trials.repeats_agree()
     pairs, size = race.pairs(key, other), len(race.instances)
     if not trials.instances:
-        both = _worked(pairs) if len(_worked(pairs)) >= LEAST_PAIRS else []
+        both = worked(pairs) if len(worked(pairs)) >= LEAST_PAIRS else []
         found = _unjudged(trials, (key, other), pairs, both, risk)
         is_exact = agree and (len(trials.goal.names) > 1 or not both)
         return _exact(trials, found) if is_exact else _typical(trials, found, _scores(both), risk)
@@ -80,10 +80,6 @@ def _unjudged(
     own, theirs = (trials.typical_metrics(keys[i], [pair[i] for pair in both]) for i in (0, 1))
     gain = Gain(False, theirs.get(trials.goal.names[0]), pairs=len(both), looks=risk.look)
     return Contrast(gain, False, (own, theirs), pairs)
-
-
-def _worked(pairs: list[Pair]) -> list[Pair]:
-    return [pair for pair in pairs if pair[0].state == pair[1].state == "done"]
 
 
 def by_instance(trials: Trials, pairs: Sequence[Pair]) -> Iterator[InstancePair]:
@@ -159,9 +155,7 @@ def _total(trials: Trials, found: Contrast, both: list[Pair], risk: Risk) -> Con
     """From one pair on each instance."""
     leads = [amounts.lead(a.score, b.score, trials.minimizes) for a, b in both]
     starts = [amounts.as_decimal(theirs.score) for _, theirs in both]
-    gains, costs = (
-        np.array([math.nan if x is None else float(x) for x in xs]) for xs in (leads, starts)
-    )
+    gains, costs = np.array(leads, float), np.array(starts, float)  # None becomes NaN.
     quantile = risk.quantile(len(both) - 1) if len(both) >= LEAST_PAIRS else math.inf
     if not np.isfinite([*gains, *costs, quantile]).all():
         return _by_signs(found, found.gain.better, found.gain.worse, risk)

@@ -125,7 +125,7 @@ def _line(run: Run, final: Final) -> Pick | None:
 
 def _search_before_the_verdict(run: Run) -> Stage[None]:
     """Over instances, with the trials that it has no use for. A clearly better find takes over."""
-    history, candidate = run.history, bytes.fromhex(run.plan.candidate or "")
+    history, candidate = run.history, run.plan.candidate_key
 
     def spare() -> int:
         rounds = Race(history, VERDICT).lacking(verdict.entrants(run, candidate))

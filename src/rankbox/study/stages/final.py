@@ -104,7 +104,7 @@ class Final:
         scores = {key: history.typical_score(key) for key in history.by_key if history.allows(key)}
         ranks = {key: history.rank_of_score(own) for key, own in scores.items() if own is not None}
         best = sorted(ranks, key=lambda key: (ranks[key], key), reverse=True)[: self.duels.most]
-        unsteady = Unsteady(history, history.rows)
+        unsteady = Unsteady(history)
         blamed = {key: unsteady.among(key) for key in (favourite, *presets, *best) if key in ranks}
         steady = (history.put_back(key, own) if own else key for key, own in blamed.items())
         sound = [reliable(history, key, baseline) for key in steady if history.allows(key)]

@@ -104,9 +104,8 @@ def step_of(scores: Iterable[Decimal]) -> Decimal:
     distinct = {score.normalize(WIDE) for score in scores}
     exponent = min([0, *(int(score.as_tuple().exponent) for score in distinct)])
     digit = Decimal(1).scaleb(exponent, WIDE)
-    if len(distinct) < _VALUES_FOR_A_STEP or any(
-        s.adjusted() - exponent > _FINEST for s in distinct
-    ):
+    is_too_fine = any(score.adjusted() - exponent > _FINEST for score in distinct)
+    if len(distinct) < _VALUES_FOR_A_STEP or is_too_fine:
         return digit
     first, *others = (int(score.scaleb(-exponent, WIDE)) for score in distinct)
     return WIDE.multiply(digit, math.gcd(*(other - first for other in others)))

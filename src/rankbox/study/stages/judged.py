@@ -29,5 +29,5 @@ def _verdict(run: Run) -> Stage[None]:
         # A search that has run out of questions leaves more of the budget than a verdict needs.
         end = min(history.spent + 2 * verdict_pairs(history, plan.end - plan.start), plan.end)
         history.keep_plan(plan, candidate=run.search.challenger(run.baseline).hex(), end=end)
-    keys = [bytes.fromhex(run.plan.candidate or ""), run.baseline]
+    keys = [run.plan.candidate_key, run.baseline]
     yield from race(run, VERDICT, lambda: keys if keys[0] != keys[1] else ())

@@ -15,7 +15,7 @@ from rankbox.study.notes import Kind, Note
 from rankbox.study.result import Gain
 from rankbox.study.stages.interval import LEAST_PAIRS, Risk
 from rankbox.study.stages.plan import LEAST_JUDGED_PAIRS
-from rankbox.study.stages.race import Pair, Race, looks
+from rankbox.study.stages.race import Pair, Race, looks, worked
 from rankbox.study.summary import Conclusion, Habits
 from rankbox.study.trials import Trials
 
@@ -24,8 +24,9 @@ _EXACT_TAIL = 0.025
 
 
 def by_preference(trials: Trials, plan: Plan, baseline: bytes) -> Conclusion:
-    candidate, risk = bytes.fromhex(plan.candidate or ""), Risk(max(1, looks(trials)))
-    pairs = _answered(Race(trials, VERDICT).pairs(candidate, baseline))
+    candidate, risk = plan.candidate_key, Risk(max(1, looks(trials)))
+    # One order alone would keep its lean.
+    pairs = worked(Race(trials, VERDICT).pairs(candidate, baseline))
     by_instance: dict[str | None, list[float]] = {}
     for own, theirs in pairs:
         by_instance.setdefault(own.instance, []).append((2 + own.score - theirs.score) / 4)
@@ -74,11 +75,6 @@ def on_habits(trials: Trials, habits: Habits) -> Iterator[Note]:
     if unanswered := trials.states["failed"]:
         kind = Kind.UNANSWERED if unanswered < trials.spent else Kind.NO_ANSWERS
         yield Note(kind, unanswered, trials.spent)
-
-
-def _answered(pairs: Sequence[Pair]) -> list[Pair]:
-    """One order alone would keep its lean."""
-    return [pair for pair in pairs if pair[0].state == pair[1].state == "done"]
 
 
 def _is_fact(trials: Trials, pairs: Sequence[Pair]) -> bool:

@@ -37,7 +37,7 @@ class Race:
         self.trials, self._stage = trials, stage
         if trials.is_judged:
             plan, baseline = trials.about.plan, trials.about.baseline
-            both = {bytes.fromhex(plan.candidate or "") if plan else None, baseline}
+            both = {plan.candidate_key if plan else None, baseline}
             rows = [row for row in trials.rows if row.stage == stage and set(row.keys) == both]
         elif trials.instances:  # Without noise, the search's own trials were not lucky.
             rows = [r for r in trials.rows if r.stage == stage or not trials.is_noisy]
@@ -112,6 +112,11 @@ class Race:
                 found[turns[row.instance], row.instance] = row
             turns[row.instance] += 1
         return found
+
+
+def worked(pairs: Sequence[Pair]) -> list[Pair]:
+    """The pairs in which both trials are done."""
+    return [pair for pair in pairs if pair[0].state == pair[1].state == "done"]
 
 
 def looks(trials: Trials) -> int:

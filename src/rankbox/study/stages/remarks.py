@@ -66,7 +66,7 @@ def on_repeats(trials: Trials, found: Conclusion, baseline: bytes) -> Iterator[N
     flaky = trials.best(k for k in trials.by_key if k != found.key and trials.has_failed(k))
     own = trials.goal.rank(trials.goal.compared(found.metrics))
     if flaky and flaky != baseline and trials.standing(flaky) > own:
-        blamed = Unsteady(trials, trials.rows).among(flaky) or differences(flaky)
+        blamed = Unsteady(trials).among(flaky) or differences(flaky)
         names = [trials.phrase(flaky, i) for i in blamed[:_MOST_BLAMED]]
         yield replace(on_failures(Kind.UNSTEADY_RIVAL, flaky), names=names)
     if key := found.unconfirmed:

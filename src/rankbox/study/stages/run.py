@@ -103,9 +103,8 @@ class Run:
 
     def resume(self) -> Stage[None]:
         """Finish the round that was open when the last run ended."""
-        if not self.settings.shared or any(
-            r.stage != SEARCH for r in self.history.pending.values()
-        ):
+        is_only_search = all(row.stage == SEARCH for row in self.history.pending.values())
+        if not (self.settings.shared and is_only_search):
             yield from self.finish_round()
 
     def check(self) -> Stage[None]:
@@ -156,6 +155,5 @@ class Run:
             return history.has_failed(row.key), len(history.changes(row.key)), row.key
 
         done = {row.key: row for row in history.rows if row.state == "done"}
-        return min(
-            (row for row in done.values() if history.allows(row.key)), key=doubt, default=None
-        )
+        allowed = (row for row in done.values() if history.allows(row.key))
+        return min(allowed, key=doubt, default=None)

@@ -63,7 +63,7 @@ def needs(run: Run, final: Final, key: bytes) -> Needs:
 def give(run: Run) -> Stage[None]:
     """A candidate that fails, or is exact and breaks a limit, gives way to the next best."""
     history, baseline = run.history, run.baseline
-    while (candidate := bytes.fromhex(run.plan.candidate or "")) != baseline:
+    while (candidate := run.plan.candidate_key) != baseline:
         yield from race(run, VERDICT, functools.partial(_open, run, candidate))
         run.budget.share = 1
         key, is_exact = reliable(history, candidate, baseline), _is_exact(history)
