@@ -140,12 +140,10 @@ def read_contents(path: FilePath, answers: bool = True) -> Contents | None:
     """All rows, or all but the `answers`. None if nothing was ever written."""
     with FORMAT.reading(path) as database:
         database.execute("BEGIN")
-        tables = (
-            fetch(database, 0 if answers else sys.maxsize)
-            if pragma(database, "page_count")
-            else None
-        )
-    return None if tables is None else decoded(**tables)
+        if not pragma(database, "page_count"):
+            return None
+        tables = fetch(database, 0 if answers else sys.maxsize)
+    return decoded(**tables)
 
 
 @contextlib.contextmanager

@@ -32,9 +32,8 @@ def placed(trials: Sequence[EarlierTrial], space: Space, goal: Goal) -> Earlier:
                     known[text] = _codes(choice, value)
                 row[layout.spans[choice.name]] = known[text]
     is_known = codes != _UNKNOWN
-    codes = space.shape.canonical(
-        np.where(is_known, codes, space.defaults).astype(space.defaults.dtype)
-    )
+    filled = np.where(is_known, codes, space.defaults).astype(space.defaults.dtype)
+    codes = space.shape.canonical(filled)
     aspects = [*goal.aims, *((limit.name, limit.is_upper) for limit in goal.limits)]
     by_trial = [[trial.ranks.get(name, math.nan) for name, _ in aspects] for trial in trials]
     ranks = np.array(by_trial, float) * [-1 if is_lower else 1 for _, is_lower in aspects]

@@ -25,10 +25,8 @@ def on_earlier(trials: Trials) -> Iterator[Note]:
         yield from _beside_answers(trials)
         return
     done = [row for row in trials.rows if row.state == "done" and row.stage != ADDED]
-    rows = list(
-        {(row.key, row.instance): row for row in sorted(done, key=lambda r: r.number)}.values()
-    )
-    rows = rows[:: 1 + (len(rows) - 1) // _MOST_TRIALS] if rows else []
+    latest = {(row.key, row.instance): row for row in sorted(done, key=lambda r: r.number)}
+    rows = list(latest.values())[:: 1 + max(len(latest) - 1, 0) // _MOST_TRIALS]
     settings, encoding = len({row.key for row in rows}), Encoding(trials.space.shape)
     names = list(dict.fromkeys(row.instance for row in rows))
     groups = np.array([names.index(row.instance) for row in rows], np.intp)

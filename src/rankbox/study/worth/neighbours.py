@@ -103,10 +103,8 @@ class Neighbours:
         if measured.caveat == Note(Kind.FAILED_ONCE):
             failure = self._near_failures(other)
             return failure if failure and failure.amount == math.inf else measured
-        is_open = (
-            measured.is_measured and not measured.caveat and measured.low <= 0 <= measured.high
-        )
-        if is_open and not measured.is_within(self.sizeable):
+        is_open = measured.is_measured and measured.low <= 0 <= measured.high
+        if is_open and not measured.caveat and not measured.is_within(self.sizeable):
             # A few repeats that settle nothing give way to an estimate that lies within them.
             estimate = self._estimate(other)
             if measured.low <= estimate.low and estimate.high <= measured.high:
