@@ -12,8 +12,8 @@ from rankbox.model import Handle
 from rankbox.model.aspects import aspects_of, is_cut
 from rankbox.model.favourite import Agreement
 from rankbox.model.shape import Codes
-from rankbox.surrogates.belief import NO_HINTS, Belief, Hints
-from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.belief import Belief
+from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.normal import log_cdf
 from rankbox.surrogates.ranks import RankModel
 
@@ -40,15 +40,8 @@ class Observation(NamedTuple):
 class AspectModel:
     """A plain score is its own first aspect."""
 
-    def __init__(
-        self,
-        encoding: Encoding,
-        is_noisy: bool,
-        aspect: int,
-        groups: int = 1,
-        hints: Hints = NO_HINTS,
-    ) -> None:
-        self.process = RankModel(encoding, is_noisy, groups, hints)
+    def __init__(self, process: RankModel, is_noisy: bool, aspect: int) -> None:
+        self.process = process
         self.observations: list[Observation] = []
         """By group: those that were cut short, and then the others from the worst to the best."""
         self.ranks: list[Handle] = []
@@ -112,16 +105,8 @@ class AspectModel:
 class LimitModel(AspectModel):
     """A limit lies between two ranks of its aspect, so it has a height in the model's scale."""
 
-    def __init__(
-        self,
-        encoding: Encoding,
-        is_noisy: bool,
-        aspect: int,
-        bound: Handle,
-        groups: int = 1,
-        hints: Hints = NO_HINTS,
-    ) -> None:
-        super().__init__(encoding, is_noisy, aspect, groups, hints)
+    def __init__(self, process: RankModel, is_noisy: bool, aspect: int, bound: Handle) -> None:
+        super().__init__(process, is_noisy, aspect)
         self._bound, self._height = bound, 0.0
 
     def fit(self, is_pinned: bool = True) -> None:

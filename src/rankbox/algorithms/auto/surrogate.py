@@ -16,6 +16,7 @@ from rankbox.surrogates.belief import Belief, Hint, Hints
 from rankbox.surrogates.earlier import hints_of
 from rankbox.surrogates.encoding import Encoding, Floats
 from rankbox.surrogates.failures import FailureModel
+from rankbox.surrogates.ranks import RankModel
 
 # Far below any mean in the model's scale, where the variance is about one.
 _UNSAFE = -1e3
@@ -35,16 +36,13 @@ class Surrogate:
         doubt = _DEPARTURE / max(len(encoding.choice), 1)
         departure = [Hint(lambda rows: self.changes(rows).sum(axis=1), 0, doubt)] * bool(len(first))
 
-        def hints(aspect: int) -> Hints:
-            return Hints([*hints_of(context.earlier, encoding, aspect), *departure])
+        def process(aspect: int) -> RankModel:
+            hints = Hints([*hints_of(context.earlier, encoding, aspect), *departure])
+            return RankModel(encoding, self.is_noisy, groups, hints)
 
-        self.aims = [
-            AspectModel(encoding, self.is_noisy, aspect, groups, hints(aspect))
-            for aspect in range(self.aspects.aims)
-        ]
+        self.aims = [AspectModel(process(i), self.is_noisy, i) for i in range(self.aspects.aims)]
         self._limits = [
-            LimitModel(encoding, self.is_noisy, aspect, bound, groups, hints(aspect))
-            for aspect, bound in self.aspects.limits
+            LimitModel(process(i), self.is_noisy, i, bound) for i, bound in self.aspects.limits
         ]
         self._models = [*self.aims, *self._limits]
         self.observations: list[Observation] = []
