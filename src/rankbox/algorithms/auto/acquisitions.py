@@ -1,14 +1,13 @@
 """What a trial is worth: its expected improvement, or the volume that it may add to a front."""
 
 import math
-from typing import TypeAlias
 
 import numpy as np
 
 from rankbox.algorithms.auto.ascent import Worth
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
-from rankbox.model import Context, ranks
+from rankbox.model import ranks
 from rankbox.model.aspects import aspects_of
 from rankbox.model.shape import Codes
 from rankbox.surrogates.belief import Belief
@@ -127,17 +126,6 @@ class ExpectedHypervolume:
             levels = [aim.process.levels[aim.places_of(observations)] for aim in model.aims]
             points = np.column_stack(levels)
         return [observations[i] for i in within[is_undominated(points[within])]]
-
-
-Acquisition: TypeAlias = ExpectedImprovement | ExpectedHypervolume
-
-
-def acquisition_for(context: Context) -> Acquisition:
-    return (
-        ExpectedHypervolume(context.rng)
-        if context.aspects.is_front
-        else ExpectedImprovement(context.rng)
-    )
 
 
 def _possible_truth(

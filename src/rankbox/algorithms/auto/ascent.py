@@ -22,11 +22,6 @@ _MIXES, _TRIPLES, _LEAN_TO_BEST = 32, 16, 2
 _WAKINGS = 64
 
 
-def ready_to_wake(shape: Shape, rows: Codes) -> Codes:
-    """The first row. Each inactive choice gets its value from the first in which it is active."""
-    return np.take_along_axis(rows, shape.active(rows).argmax(axis=0)[None], 0).ravel()
-
-
 class Ascent:
     def __init__(self, shape: Shape, rng: "np.random.Generator") -> None:
         self._shape, self._rng = shape, rng

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankbox.algorithms.auto.acquisitions import acquisition_for
-from rankbox.algorithms.auto.ascent import Ascent, Worth, ready_to_wake
+from rankbox.algorithms.auto.acquisitions import ExpectedHypervolume, ExpectedImprovement
+from rankbox.algorithms.auto.ascent import Ascent, Worth
 from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
 from rankbox.model import Context, Handle
@@ -49,7 +49,8 @@ class Forecast:
 
     def __init__(self, context: Context, is_open: Rule) -> None:
         self._shape, self._rng, self._feed = context.shape, context.rng, context.feed
-        self._is_open, self._acquisition = is_open, acquisition_for(context)
+        acquisition = ExpectedHypervolume if context.aspects.is_front else ExpectedImprovement
+        self._is_open, self._acquisition = is_open, acquisition(context.rng)
         self.model = Surrogate(context)
         self._window = min(WINDOW * self.model.groups, _WIDEST_WINDOW)
         self._earlier = [x for study in context.earlier for x in study.leaders()[:_BEST_FEW]]
@@ -70,10 +71,8 @@ class Forecast:
 
     def hear(self, answers: Sequence[tuple[Codes, Handle]], groups: Sequence[int] = ()) -> None:
         """Any number of them, at little cost for each beyond the first few hundred."""
-        numbered = enumerate(
-            zip(answers, groups or itertools.repeat(0), strict=False), self._heard + 1
-        )
-        news = [Observation(*answer, number, group) for number, (answer, group) in numbered]
+        numbered = zip(answers, itertools.count(self._heard + 1), groups or itertools.repeat(0))
+        news = [Observation(*answer, number, group) for answer, number, group in numbered]
         # Of more answers at once, the model takes in only the leaders and the latest.
         most = 2 * self._window
         older = [each for each in news[:-most] if not each.rank.failed]
@@ -155,7 +154,7 @@ class Forecast:
             return
         best = model.observations[-1].codes
         for nearness in np.geomspace(1, 1 / shape.n, 12):
-            drawn = self._draw(40)
+            drawn = shape.draws(rng, 40)
             drawn = np.where(rng.random(drawn.shape) < nearness, drawn, best)
             chances = model.failures.log_chance(drawn, model.encoding(drawn))
             yield from drawn[chances > math.log(_LEAST_CHANCE)]
@@ -209,11 +208,8 @@ class Forecast:
 
     def _starts(self, start: Codes, front: list[Codes]) -> Codes:
         """Where the ascent may begin."""
-        starts = [
-            start,
-            *self._earlier,
-            self._draw(_RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0),
-        ]
+        at_random = _RANDOM_CANDIDATES if self._shape.n <= _FEW_CHOICES else 0
+        starts = [start, *self._earlier, self._shape.draws(self._rng, at_random)]
         if self.observations and (count := round(_JOINT_STEPS * self.model.smoothness)):
             starts.append(self._along_the_best(start, count))
         if count := self._acquisition.crosses:
@@ -222,10 +218,10 @@ class Forecast:
 
     def _crosses(self, parents: list[Codes], count: int) -> Codes:
         """Of two parents each, with a new value for a choice or so."""
-        rng = self._rng
+        shape, rng = self._shape, self._rng
         first, second = np.array(parents)[rng.integers(len(parents), size=(2, count))]
         crosses = np.where(rng.random(first.shape) < 0.5, first, second)
-        return np.where(rng.random(first.shape) < 1 / self._shape.n, self._draw(count), crosses)
+        return np.where(rng.random(first.shape) < 1 / shape.n, shape.draws(rng, count), crosses)
 
     def _best_of_few(self) -> Codes | None:
         shape, crosses = self._shape, self._crosses(self._pending, _FEW_CANDIDATES)
@@ -238,8 +234,8 @@ class Forecast:
         """Each inactive choice gets its value from the best observation in which it was active."""
         if not self._shape.has_conditions:
             return codes
-        ranked = [codes, *(each.codes for each in reversed(self.observations))]
-        return ready_to_wake(self._shape, np.array(ranked))
+        rows = np.array([codes, *(each.codes for each in reversed(self.observations))])
+        return np.take_along_axis(rows, self._shape.active(rows).argmax(axis=0)[None], 0).ravel()
 
     def _along_the_best(self, best: Codes, count: int) -> Codes:
         """Steps of many lengths in all ordered choices at once, spread as the best settings are.
@@ -263,6 +259,3 @@ class Forecast:
         odds = self.model.relevance[positions] / np.bincount(positions)[positions] / (1 + tried)
         pick = self._rng.choice(len(odds), p=odds / odds.sum())
         return positions[pick], singles[pick]
-
-    def _draw(self, count: int) -> Codes:
-        return self._shape.draws(self._rng, count)
