@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import os
 import pkgutil
 from collections.abc import Callable
 
@@ -16,7 +15,7 @@ __all__ = ["get", "names"]
 @functools.cache
 def names() -> tuple[str, ...]:
     """The names of all built-in algorithms."""
-    modules = pkgutil.iter_modules([os.path.dirname(__file__)])
+    modules = pkgutil.iter_modules(__path__)
     return tuple(sorted(m.name.replace("_", "-") for m in modules if not m.name.startswith("_")))
 
 

@@ -22,7 +22,6 @@ def find_allowed(
 ) -> Codes:
     """The first `preferred` one, or a uniform one where those are common, or else any."""
     deadline = time.monotonic() + _SECONDS
-    tried = 0
     for tried, codes in enumerate(itertools.chain(preferred, _guesses(shape, defaults, rng)), 1):
         if shape.allows(codes):
             return shape.canonical(codes)

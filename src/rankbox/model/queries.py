@@ -91,11 +91,8 @@ class Variation(Query):
         return sampler.flip_in_classes(partition, counts)
 
     def call(self) -> Call:
-        return (
-            getattr(self._rule, "__name__", "operator"),
-            self._parents,
-            [*self._settings.values()],
-        )
+        name = getattr(self._rule, "__name__", "operator")
+        return name, self._parents, [*self._settings.values()]
 
 
 class Flip(Query):
@@ -166,9 +163,8 @@ class Crossover(Query):
     def realize(self, sampler: Sampler) -> Point:
         x, y = self._parent_points(self._parents, sampler)
         different = _different(x, y, sampler.n)
-        is_taken = sampler.rng.random(len(different)) < _probability(
-            self._share, "crossover's share"
-        )
+        share = _probability(self._share, "crossover's share")
+        is_taken = sampler.rng.random(len(different)) < share
         return x ^ mask(different[is_taken], sampler.n)
 
     def call(self) -> Call:

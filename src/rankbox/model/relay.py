@@ -56,9 +56,8 @@ def screened(
         costly = [x for x, answer in zip(points, free, strict=True) if answer is None]
         keys = [x.tobytes() for x in costly]
         if answered is not None:
-            costly = [
-                x for key, x in dict(zip(keys, costly, strict=True)).items() if key not in answered
-            ]
+            distinct = dict(zip(keys, costly, strict=True))
+            costly = [x for key, x in distinct.items() if key not in answered]
         answers = (yield list(map(Realized, costly))) if costly else []
         if answered is not None:
             answered.update(zip((x.tobytes() for x in costly), answers, strict=True))

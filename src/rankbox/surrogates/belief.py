@@ -120,9 +120,8 @@ class Belief:
 
     def predict(self, rows: Floats, with_noise: bool = False) -> tuple[Floats, Floats]:
         """The means and deviations of any rows. Only a `pinned` belief has a use for them."""
-        mean, variance = self._given(
-            self._kernel(rows, self._rows), self._kernel.variance, self._hints.of(rows)
-        )
+        known = self._kernel(rows, self._rows)
+        mean, variance = self._given(known, self._kernel.variance, self._hints.of(rows))
         return mean, np.sqrt(variance + with_noise * self.noise)
 
     def gains_over(self, over: Floats) -> Callable[[Floats], tuple[Floats, Floats]]:

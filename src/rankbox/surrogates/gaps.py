@@ -61,9 +61,8 @@ class Gaps:
     def covariance(self, of_points: Floats) -> Floats:
         of_gaps, first = self.of(self.of(of_points).T).T, len(self._below)
         is_shared = self._dividers[:, None] == self._dividers
-        of_gaps[first:, first:] += (
-            _DIVIDER_VARIANCE * np.outer(self._signs, self._signs) * is_shared
-        )
+        of_dividers = _DIVIDER_VARIANCE * np.outer(self._signs, self._signs) * is_shared
+        of_gaps[first:, first:] += of_dividers
         return of_gaps
 
     def by_point(self, by_gap: Floats) -> Floats:

@@ -110,9 +110,8 @@ class RankModel:
         """
         order = np.lexsort((merits, ~is_bound, groups))
         rows, merits, is_bound, groups = rows[order], merits[order], is_bound[order], groups[order]
-        is_level = np.append(
-            False, (merits[1:] == merits[:-1]) & (np.diff(groups) == 0) & ~is_bound[:-1]
-        )
+        ties_above = (merits[1:] == merits[:-1]) & (np.diff(groups) == 0) & ~is_bound[:-1]
+        is_level = np.append(False, ties_above)
         self._points = _Points(rows, self.hints.of(rows), groups, is_level[: len(rows)])
         self.start_afresh(self._is_noisy)
         ceilings = {}

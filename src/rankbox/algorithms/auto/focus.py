@@ -162,12 +162,8 @@ class Focus:
     def _new_model(self) -> Forecast:
         shape, choices = self._shape, self._choices
         if not self.is_broad:
-            shape = Shape(
-                len(choices),
-                shape.sizes[choices],
-                shape.ordered[choices],
-                unset=shape.unset[choices],
-            )
+            sizes, ordered = shape.sizes[choices], shape.ordered[choices]
+            shape = Shape(len(choices), sizes, ordered, unset=shape.unset[choices])
         earlier = [study.of_choices(choices) for study in self._context.earlier]
         part = dataclasses.replace(
             self._context, n=shape.n, shape=shape, feed=None, earlier=earlier
@@ -262,4 +258,4 @@ def _traded(shape: Shape, codes: Codes, positions: Codes, rng: "np.random.Genera
 
 def _merits(observations: Sequence[Observation]) -> Floats:
     """The share of them that each one beats."""
-    return np.array([own / len(observations) for own in midranks([o.rank for o in observations])])
+    return np.array(midranks([each.rank for each in observations])) / len(observations)

@@ -34,9 +34,8 @@ class Links:
         donor = memory.changed(point, range(memory.n))
         effect = yield from self._effect(point, donor, switch)
         for suspects in (others[::2], others[1::2]):
-            if (
-                yield from self._effect(memory.blend(point, donor, suspects), donor, switch)
-            ) != effect:
+            far = memory.blend(point, donor, suspects)
+            if (yield from self._effect(far, donor, switch)) != effect:
                 break
         else:
             self._misses[switch] += 1

@@ -46,10 +46,8 @@ class NearestFirst:
             # Under a rule on a count or a sum, the list may take too long to reach a swap.
             swaps = map(memory.swapped, [memory.best.point] * (_SWAPS * memory.room))
             points = itertools.chain(swaps, itertools.islice(points, self._tries))
-        new = filter(memory.is_new, points)
-        for wanted in memory.ask(
-            list(itertools.islice(new, max(memory.room, BATCH))), insists=True
-        ):
+        new = list(itertools.islice(filter(memory.is_new, points), max(memory.room, BATCH)))
+        for wanted in memory.ask(new, insists=True):
             memory.round |= wanted
 
     def _upcoming(self) -> Iterator[Point]:

@@ -74,10 +74,9 @@ class Team:
                 Part(nearest.visit, nearest.share),
             ]
         distribution_claim = _DISTRIBUTION_CLAIM if memory.shape.is_bits else 0
+        opening = self._start if self._has_hints else self._look
         return [
-            Part(
-                self._start if self._has_hints else self._look, lambda: now_if(not self._has_looked)
-            ),
+            Part(opening, lambda: now_if(not self._has_looked)),
             Part(self._sweep, lambda: now_if(self._is_time_to_sweep())),
             Part(guide.propose, lambda: now_if(self._model_leads()) or guide.share(), fills=True),
             Part(self._retest_idle, lambda: now_if(self._is_time_to_retest())),

@@ -84,8 +84,7 @@ class Pool:
 
     def _next_repeat(self) -> tuple[Codes | None, float]:
         """A setting, and how many trials after the last repeat it is due."""
-        front = [x for x in self._forecast.front() if self._key(x) not in self._failed]
-        if front:
+        if front := [x for x in self._forecast.front() if self._key(x) not in self._failed]:
             return self._next_repeat_on(front)
         if self._leader is None:
             return None, math.inf
@@ -112,9 +111,8 @@ class Pool:
                 self._agreement.add(key, aspects_of(rank) or rank)
                 scores = self._scores[key]
                 scores[:] = [*scores[-MOST_REPEATS_KEPT:], rank]
-        if (
-            named := self._favourite(least_repeats=1 if self._agreement.is_exact else 2)
-        ) is not None:
+        named = self._favourite(least_repeats=1 if self._agreement.is_exact else 2)
+        if named is not None:
             self.repeats = self._scores[self._key(named)]
             self._context.recommend(median(self.repeats))
 

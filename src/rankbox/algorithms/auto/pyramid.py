@@ -39,9 +39,9 @@ class Pyramid:
         memory, levels = self._memory, self._levels
         if self.has_blocks and memory.rng.random() < _ASSEMBLED_SHARE:
             x = yield from memory.ask_one(self._above_blocks[0].assembled())
-            x = yield from self._rise(x, self._above_blocks, joins_first=False)
+            x = yield from self._rise(x, self._above_blocks, joins=False)
         else:
-            x = yield from self._rise((yield from self._local_optimum()), levels, joins_first=True)
+            x = yield from self._rise((yield from self._local_optimum()), levels, joins=True)
             yield from self._give_to_leader(x.point)
         self._leader.move([x])
         modular = [height for height, level in enumerate(levels) if level.is_modular]
@@ -62,8 +62,7 @@ class Pyramid:
             self._long_climbs_that_paid += before.rank < climber.at.rank
         return climber.at
 
-    def _rise(self, x: Seen, levels: Sequence[Level], joins_first: bool) -> Turn[Seen]:
-        joins = joins_first
+    def _rise(self, x: Seen, levels: Sequence[Level], joins: bool) -> Turn[Seen]:
         for level in levels:
             before = x
             if joins:

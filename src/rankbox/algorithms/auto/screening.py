@@ -56,9 +56,8 @@ def screen(shape: Shape, settings: Codes, merits: Floats, best: Codes) -> Findin
         freedom = max(len(merits) - len(basis) - 2, 0)
         # The likelihood ratio, which unlike t itself has a normal's tails among few answers.
         share = np.minimum(along**2 / (left @ left + _NEGLIGIBLE), 1 - _NEGLIGIBLE)
-        by_distance, by_trend = (np.sign(along) * np.sqrt(-freedom * np.log1p(-share))).reshape(
-            2, -1
-        )
+        signed = np.sign(along) * np.sqrt(-freedom * np.log1p(-share))
+        by_distance, by_trend = signed.reshape(2, -1)
         evidence = np.maximum(by_distance, np.abs(by_trend))
         evidence[found] = 0
         choice = int(evidence.argmax())

@@ -84,9 +84,8 @@ class Sweep:
         for part in (order[ages[order] == _NEVER], order[ages[order] > _NEVER]):
             may_group = self._slack > 0 or not (ages[part] == _NEVER).any()
             groups = self._groups(positions[part], values[part]) if may_group else ()
-            if found := list(
-                itertools.islice(filter(is_new, (self._with(x, *g) for g in groups)), 1)
-            ):
+            grouped = (self._with(x, *group) for group in groups)
+            if found := list(itertools.islice(filter(is_new, grouped), 1)):
                 return found
             singles = (self._with(x, positions[move], values[move]) for move in part)
             if found := list(itertools.islice(filter(is_new, singles), most)):

@@ -142,8 +142,8 @@ class Places(Compound):
             back = self.put_back(codes, origin, np.arange(self.n) == item)
             is_passed = has_moved & (np.sign(codes - codes[item]) != np.sign(back - back[item]))
             is_passed[item] = True
-            sequence, place = self.sequence(back * ~is_passed), back[item]
-            place = np.count_nonzero((back > 0) & (back < place) & ~is_passed)
+            sequence = self.sequence(back * ~is_passed)
+            place = np.count_nonzero((back > 0) & (back < back[item]) & ~is_passed)
             sequence[place:place] = self.sequence(codes * is_passed)
             yield self.codes(sequence)
 

@@ -130,9 +130,8 @@ class Scales:
         pairs, places = np.unique(products.pairs, return_inverse=True)
         own = evidence.of(slice(start, start + len(places)), self._usual(pairs)[places])
         before = np.append(self._told(pairs), self.other_pairs)
-        *told, others = (
-            before * (np.append(*self.priors[1].expected(places, own)) / before) ** _STEP
-        )
+        expected = np.append(*self.priors[1].expected(places, own))
+        *told, others = before * (expected / before) ** _STEP
         return replace(new, pairs=dict(zip(pairs.tolist(), told, strict=True)), other_pairs=others)
 
     def with_pair(self, first: int, second: int) -> Self:
