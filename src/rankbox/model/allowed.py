@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from rankbox.model.shape import Codes, Shape, Suspects
+from rankbox.model.kinds.kind import Codes, Rng
+from rankbox.model.shape import Shape, Suspects
 
 _SECONDS = 3
 _DRAWS_BEFORE_LISTING, _DRAWS_A_CORNER = 2000, 4
@@ -17,9 +18,7 @@ class NoAllowedSetting(ValueError):
     """The rules refused every setting that was tried."""
 
 
-def find_allowed(
-    shape: Shape, defaults: Codes, rng: "np.random.Generator", preferred: Iterable[Codes] = ()
-) -> Codes:
+def find_allowed(shape: Shape, defaults: Codes, rng: Rng, preferred: Iterable[Codes] = ()) -> Codes:
     """The first `preferred` one, or a uniform one where those are common, or else any."""
     deadline = time.monotonic() + _SECONDS
     for tried, codes in enumerate(itertools.chain(preferred, _guesses(shape, defaults, rng)), 1):
@@ -36,7 +35,7 @@ def find_allowed(
     )
 
 
-def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Iterator[Codes]:
+def _guesses(shape: Shape, defaults: Codes, rng: Rng) -> Iterator[Codes]:
     yield from (shape.draw(rng) for _ in range(100))
     if shape.compounds and shape.suspects:
         mendings = _mendings(shape, shape.suspects, defaults, rng)
@@ -53,9 +52,7 @@ def _guesses(shape: Shape, defaults: Codes, rng: "np.random.Generator") -> Itera
     yield from map(shape.joined, itertools.product(*shape.values))
 
 
-def _mendings(
-    shape: Shape, suspects: Suspects, codes: Codes, rng: "np.random.Generator"
-) -> Iterator[Codes]:
+def _mendings(shape: Shape, suspects: Suspects, codes: Codes, rng: Rng) -> Iterator[Codes]:
     """Changes what a broken rule reads, as WalkSAT does (Selman et al. 1994).
 
     No draw would hit on an order that has to keep a dozen precedences.
@@ -85,7 +82,7 @@ def _mendings(
         yield codes
 
 
-def near_corners(shape: Shape, rng: "np.random.Generator", *more: Codes) -> Iterator[Codes]:
+def near_corners(shape: Shape, rng: Rng, *more: Codes) -> Iterator[Codes]:
     """The given settings, the lowest and the highest, and then ever more around those."""
     corners = [*more, 0 * shape.sizes, shape.sizes - 1]
     corners = [corner.astype(np.uint8 if shape.is_bits else np.int64) for corner in corners]
@@ -93,7 +90,7 @@ def near_corners(shape: Shape, rng: "np.random.Generator", *more: Codes) -> Iter
     yield from (_near(corner, shape, rng) for corner in itertools.cycle(corners))
 
 
-def _near(corner: Codes, shape: Shape, rng: "np.random.Generator") -> Codes:
+def _near(corner: Codes, shape: Shape, rng: Rng) -> Codes:
     """Rules often bound a count or a sum, so every distance from a corner gets its chance."""
     nearness = (2.0 * shape.n) ** -rng.random()
     far = shape.draw(rng)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +14,13 @@ class Earlier:
     """Each field has a row for each trial."""
 
     codes: Codes
-    is_known: NDArray[np.bool_]
+    is_known: Mask
     """Where it is not, the study lacked that choice or value, and the code is the default's."""
-    groups: NDArray[np.intp]
+    groups: Indices
     """Ranks compare only within one."""
-    ranks: NDArray[np.float64]
+    ranks: Floats
     """A column for each aspect. Higher is better, and NaN is not known."""
-    is_bound: NDArray[np.bool_]
+    is_bound: Mask
     """Whether it failed or was cut short. Its first aspect is then worse than its rank."""
 
     def leaders(self) -> list[Codes]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from rankbox.model import bits
 from rankbox.model.bits import Point
 from rankbox.model.kinds.kind import Codes as Codes
-from rankbox.model.kinds.kind import Compound, Kind, Mask
+from rankbox.model.kinds.kind import Compound, Kind, Mask, Rng
 from rankbox.model.kinds.plain import Plain
 
 Rule: TypeAlias = Callable[[Codes], bool]
@@ -30,7 +30,7 @@ MAX_VALUES = 2**53
 class Conditions:
     """Why different points may be one setting."""
 
-    active: Callable[[Codes], NDArray[np.bool_]]
+    active: Callable[[Codes], Mask]
     """From rows of codes to a mask of the choices that count in each."""
     resting: Codes
     """The code that each choice has while it is inactive."""
@@ -84,7 +84,7 @@ class Shape:
         shape.has_rule, shape._rule, shape.suspects = True, rule, suspects
         return shape
 
-    def in_order(self, codes: Codes) -> NDArray[np.bool_]:
+    def in_order(self, codes: Codes) -> Mask:
         """Which of the codes have neighbours, in one row or in each of many."""
         return self.ordered & (codes >= self.unset)
 
@@ -103,7 +103,7 @@ class Shape:
             rows = list(self.canonical(np.array(rows)))
         return [codes if self._rule is None or self._rule(codes) else None for codes in rows]
 
-    def active(self, codes: Codes) -> NDArray[np.bool_]:
+    def active(self, codes: Codes) -> Mask:
         """Which choices count, in one row of codes or in each of many."""
         if self.conditions is None:
             return np.ones(codes.shape, np.bool_)
@@ -171,19 +171,17 @@ class Shape:
             return np.hstack(values)
         return np.array(values, np.uint8 if self.is_bits else np.int64)
 
-    def draw(self, rng: "np.random.Generator") -> Codes:
+    def draw(self, rng: Rng) -> Codes:
         """A random setting, allowed or not."""
         if self.is_bits:
             return rng.integers(2, size=self.n, dtype=np.uint8)
         return self.draws(rng, 1).ravel()
 
-    def draws(self, rng: "np.random.Generator", count: int) -> Codes:
+    def draws(self, rng: Rng, count: int) -> Codes:
         """A row each."""
         return np.hstack([kind.draws(rng, count) for _, kind in self.kinds])
 
-    def neighbours(
-        self, codes: Codes, rng: "np.random.Generator", kinds: Sequence[tuple[slice, Kind]]
-    ) -> Codes:
+    def neighbours(self, codes: Codes, rng: Rng, kinds: Sequence[tuple[slice, Kind]]) -> Codes:
         """Rows that are one change of one of these kinds away. They need not be canonical."""
         is_active, found = self.active(codes), [np.zeros((0, self.n), codes.dtype)]
         for span, kind in kinds:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rankbox.model.kinds.kind import Floats, Rng
 from rankbox.surrogates import signs
-from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.kernel import Kernel
 
 # Derivatives are drawn in independent blocks of so many, which bounds the cost.
@@ -107,7 +107,7 @@ class Belief:
         information = float(hinted @ self._inverse @ hinted)
         return float(hinted @ self._weights) / math.sqrt(max(information, 1e-12))
 
-    def draw_tilt(self, at: Floats, rng: "np.random.Generator") -> tuple[Floats, Floats]:
+    def draw_tilt(self, at: Floats, rng: Rng) -> tuple[Floats, Floats]:
         """By column: a possible error in the mean's derivative at this row, and its deviation."""
         variances, covariances = self._kernel.tilts(at, self._rows)
         roots = []

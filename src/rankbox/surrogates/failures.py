@@ -7,9 +7,9 @@ many choices add up past a limit, as when memory runs out.
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Mask
 from rankbox.surrogates import normal, signs
-from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.encoding import Encoding
 
 # The values of a longer range are blamed in this many stretches.
 _MOST_STRETCHES = 32
@@ -99,7 +99,7 @@ class FailureModel:
         return values
 
 
-def _blame(suspects: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def _blame(suspects: Mask) -> tuple[Floats, Floats]:
     """Group testing by belief propagation (Sejdinovic and Johnson 2010).
 
     A row marks the values of one failure that have never worked. Returns each value's log chance
@@ -121,7 +121,7 @@ def _blame(suspects: NDArray[np.bool_]) -> tuple[Floats, Floats]:
 class _Limit:
     """A linear classifier: a setting works if a weighted sum of its columns is positive."""
 
-    def __init__(self, rows: Floats, worked: NDArray[np.bool_], sites: Floats, passes: int) -> None:
+    def __init__(self, rows: Floats, worked: Mask, sites: Floats, passes: int) -> None:
         self._centre = rows.mean(axis=0)
         signed = self._features(rows) * np.where(worked, 1, -1)[:, None]
         covariance = signs.plus_diagonal(signed @ signed.T, _BLUR)

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Floats, Indices, Mask
 
 _DIVIDER_VARIANCE = 100
 _FROM_BELOW, _TO_DIVIDER = 0, 1
@@ -22,8 +21,8 @@ class Gaps:
 
     def __init__(
         self,
-        groups: NDArray[np.intp],
-        is_level: NDArray[np.bool_],
+        groups: Indices,
+        is_level: Mask,
         ceilings: Mapping[int, int],
         has_zeros: bool,
     ) -> None:

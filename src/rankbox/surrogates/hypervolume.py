@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Floats, Mask, Rng
 from rankbox.surrogates.normal import log_improvement
 
 # Of more boxes, a random sample stands for all.
 _MOST_BOXES = 256
 
 
-def is_undominated(points: NDArray[Any]) -> NDArray[np.bool_]:
+def is_undominated(points: NDArray[Any]) -> Mask:
     """Of equal rows, only the last counts."""
     covers = np.ones((len(points),) * 2, np.bool_)
     for column in points.T:
@@ -23,7 +23,7 @@ def is_undominated(points: NDArray[Any]) -> NDArray[np.bool_]:
 class OpenRegion:
     """All that lies above the `corner` and that no point dominates, as disjoint boxes."""
 
-    def __init__(self, points: Floats, corner: Floats, rng: "np.random.Generator") -> None:
+    def __init__(self, points: Floats, corner: Floats, rng: Rng) -> None:
         front = points[is_undominated(points)]
         boxes = np.array([[corner, np.full(len(corner), np.inf)]])
         for point in front[np.argsort(-front[:, 0], kind="stable")]:

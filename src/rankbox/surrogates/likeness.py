@@ -9,10 +9,9 @@ import copy
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rankbox.model.kinds.kind import Floats, Indices, Mask
 from rankbox.surrogates import signs
-from rankbox.surrogates.encoding import Floats
 
 # The first guess at the variance of the tastes, where that of the mean is one.
 _TASTE = 0.3
@@ -33,21 +32,21 @@ class Likeness:
         """The variance of a group's own part."""
         return _TASTE * math.exp(self._log_taste) * (1 - self._share)
 
-    def factors(self, groups: NDArray[np.intp]) -> Floats:
+    def factors(self, groups: Indices) -> Floats:
         """On the noise of each point."""
         if self._share == 1:
             return np.ones(len(groups))
         return np.exp([self._log_factors.get(group, 0) for group in groups.tolist()])
 
-    def between(self, groups: NDArray[np.intp]) -> Floats | float:
+    def between(self, groups: Indices) -> Floats | float:
         """What multiplies the kernel. The tastes add up to nothing, so unlike groups have less."""
         if self._share == 1:
             return 1
-        is_same: NDArray[np.bool_] = groups[:, None] == groups
+        is_same: Mask = groups[:, None] == groups
         return 1 + self.taste / (1 - self._share) * (is_same - self._share)
 
     def improved(
-        self, groups: NDArray[np.intp], smooth: Floats, noise: Floats, solution: signs.Solution
+        self, groups: Indices, smooth: Floats, noise: Floats, solution: signs.Solution
     ) -> "Likeness":
         """After one step of Fisher scoring. The points of a group are next to each other."""
         if self._share == 1:

@@ -6,11 +6,10 @@ One wild score moves only its own end of that map.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Mask
 from rankbox.surrogates import blas
-from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.ranks import RankModel
 
 _MORE_STEPS = 16
@@ -34,7 +33,7 @@ class RankScale:
         own: Codes,
         codes: Codes,
         losses: Floats,
-        is_bound: NDArray[np.bool_],
+        is_bound: Mask,
         is_noisy: bool,
     ) -> None:
         self._encoding, self._is_noisy, self._rows = encoding, is_noisy, encoding(codes)

@@ -16,11 +16,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rankbox.model.kinds.kind import Floats, Indices, Mask
 from rankbox.surrogates import signs
 from rankbox.surrogates.belief import NO_HINTS, Belief, Hints, with_hints
-from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.gaps import Gaps
 from rankbox.surrogates.kernel import Kernel
 from rankbox.surrogates.likeness import Likeness
@@ -40,8 +40,8 @@ _SMOOTH_LOG_ODDS = 2.0
 class _Points(NamedTuple):
     rows: Floats
     hinted: Floats
-    groups: NDArray[np.intp]
-    is_level: NDArray[np.bool_]
+    groups: Indices
+    is_level: Mask
     """Whether each point ties with the one before it. Its site is about the same pair."""
 
 
@@ -85,7 +85,7 @@ class RankModel:
         return 1 + len(self._points.rows) ** 2 // _MANY_POINTS**2
 
     @property
-    def levels(self) -> NDArray[np.intp]:
+    def levels(self) -> Indices:
         """A number for each point, which rises unless the point ties with the one before."""
         return np.cumsum(~self._points.is_level)
 
@@ -101,9 +101,7 @@ class RankModel:
         self._hypotheses = [_Hypothesis(*own, likeness, self._unfitted) for own in guesses]
         self._leader = self._hypotheses[-1]
 
-    def fill(
-        self, rows: Floats, merits: Floats, is_bound: NDArray[np.bool_], groups: NDArray[np.intp]
-    ) -> dict[int, int]:
+    def fill(self, rows: Floats, merits: Floats, is_bound: Mask, groups: Indices) -> dict[int, int]:
         """Take these points in place of none. One that `is_bound` lies below its merit.
 
         Returns the ceilings for `fit`.

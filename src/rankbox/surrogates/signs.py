@@ -7,10 +7,9 @@ the same effect on the quantity's mean and variance. What remains is ordinary re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rankbox.model.kinds.kind import Floats, Mask
 from rankbox.surrogates import normal
-from rankbox.surrogates.encoding import Floats
 
 FIRST_SITE = (1.0, 0.5)
 """A site is a precision, and that times a mean."""
@@ -45,7 +44,7 @@ def solve(covariance: Floats, sites: Floats, expected: Floats | float = 0) -> So
 def refined(
     solution: Solution,
     sites: Floats,
-    is_zero: NDArray[np.bool_] | bool = False,
+    is_zero: Mask | bool = False,
     exact: float = EXACT,
 ) -> Floats:
     """The sites after one more pass. Quantities are positive, but for those that are zero."""
@@ -64,7 +63,7 @@ def refined(
 def log_evidence(
     solution: Solution,
     sites: Floats,
-    is_zero: NDArray[np.bool_],
+    is_zero: Mask,
     exact: float = EXACT,
     expected: Floats | float = 0,
 ) -> float:

@@ -12,14 +12,13 @@ from rankbox.algorithms._weighing.unrestricted import UnrestrictedScale
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.decoding.shortlist import Shortlist
 from rankbox.model import Handle, Steps
+from rankbox.model.kinds.kind import Rng
 
 # From this length on, a detecting matrix needs fewer queries than a shortlist.
 _MATRIX_FROM = 170
 
 
-def weigh_from(
-    base: Handle, flips: Mapping[int, Handle], rng: "np.random.Generator"
-) -> Steps[Handle | None]:
+def weigh_from(base: Handle, flips: Mapping[int, Handle], rng: Rng) -> Steps[Handle | None]:
     """OneMax's optimum in the unrestricted model, or None once the ranks contradict OneMax.
 
     `flips` maps positions to single flips of `base` that were queried before.
@@ -32,9 +31,7 @@ def weigh_from(
         return None
 
 
-def weigh_unbiased(
-    base: Handle, n: int, arity: float, rng: "np.random.Generator"
-) -> Steps[Handle | None]:
+def weigh_unbiased(base: Handle, n: int, arity: float, rng: Rng) -> Steps[Handle | None]:
     """The same with unbiased operators of the given arity, which is at least 4."""
     try:
         return (yield from _solve(UnbiasedScale(base, n, arity), rng))
@@ -42,7 +39,7 @@ def weigh_unbiased(
         return None
 
 
-def _solve(scale: BlockScale, rng: "np.random.Generator") -> Steps[Handle]:
+def _solve(scale: BlockScale, rng: Rng) -> Steps[Handle]:
     while unsolved := scale.n - scale.wrong - scale.right:
         size = _block_size(min(unsolved, scale.capacity), scale)
         weighings = yield from scale.open_block(size)
@@ -68,9 +65,7 @@ def _block_size(most: int, scale: BlockScale) -> int:
     return most if shortfall <= 0 else _block_size(int(2.2 * shortfall) + 8, scale)
 
 
-def _by_shortlist(
-    scale: BlockScale, patterns: Shortlist, rng: "np.random.Generator"
-) -> Steps[Subset]:
+def _by_shortlist(scale: BlockScale, patterns: Shortlist, rng: Rng) -> Steps[Subset]:
     while len(patterns) > 1:
         subset = patterns.best_subset(rng)
         [weight] = yield from scale.weigh([subset])

@@ -8,16 +8,13 @@ detecting matrix tells for all of them whether the first colour is right, the se
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.algorithms._weighing.level_table import NotOneMax
 from rankbox.algorithms._weighing.scale import Scale
 from rankbox.decoding.detecting import DetectingMatrix, Subset
 from rankbox.model import Handle, Shape, Steps
+from rankbox.model.kinds.kind import Codes, Indices, Rng
 from rankbox.model.queries import Packed, Query
-from rankbox.model.shape import Codes
-
-_Positions = NDArray[np.intp]
 
 # Twice this many positions must look like the game before anything is weighed.
 _LEAST_REACH = 3
@@ -29,7 +26,7 @@ def reach(shape: Shape) -> int:
     return max(_LEAST_REACH, round(math.sqrt(variance)))
 
 
-def weigh_colours(base: Handle, shape: Shape, rng: "np.random.Generator") -> Steps[Handle | None]:
+def weigh_colours(base: Handle, shape: Shape, rng: Rng) -> Steps[Handle | None]:
     """The code that a game of Mastermind hides, or None once the ranks contradict such a game.
 
     `base` may be any point. All queries are `Packed`.
@@ -48,7 +45,7 @@ def weigh_colours(base: Handle, shape: Shape, rng: "np.random.Generator") -> Ste
 
 
 def _probe(
-    base: Handle, shape: Shape, positions: _Positions, rng: "np.random.Generator"
+    base: Handle, shape: Shape, positions: Indices, rng: Rng
 ) -> Steps[tuple[list[int], Handle]]:
     """The right colours of these positions, and the best point among the single changes tried.
 
@@ -75,9 +72,7 @@ def _probe(
     return right, max(levels.values())
 
 
-def _hold_duels(
-    codes: Codes, shape: Shape, solved: _Positions, rest: _Positions
-) -> Steps[list[Handle]]:
+def _hold_duels(codes: Codes, shape: Shape, solved: Indices, rest: Indices) -> Steps[list[Handle]]:
     """Turn the colours of `rest` onward until all are right. Returns each round's best point."""
     left, best = shape.sizes[rest], []
     while (most := left.max(initial=1)) > 1:
@@ -103,7 +98,7 @@ class _DuelScale(Scale):
     """Weighs by turning positions of the block to their next colour."""
 
     def __init__(
-        self, base: Handle, shape: Shape, solved: _Positions, block: _Positions, step: int
+        self, base: Handle, shape: Shape, solved: Indices, block: Indices, step: int
     ) -> None:
         super().__init__(base, shape.n, step)
         self.wrong = self.right = len(solved) // 2
@@ -115,11 +110,11 @@ class _DuelScale(Scale):
     def _mark(self, level: int) -> Query:
         return self._query(self._solved[:level] if level > 0 else self._solved[level:], -1)
 
-    def _query(self, positions: _Positions, by: int) -> Query:
+    def _query(self, positions: Indices, by: int) -> Query:
         return Packed(self._shape.pack(_turned(self._base, self._shape, positions, by)))
 
 
-def _turned(codes: Codes, shape: Shape, positions: _Positions, by: int = 1) -> Codes:
+def _turned(codes: Codes, shape: Shape, positions: Indices, by: int = 1) -> Codes:
     turned = codes.astype(np.int64)
     turned[positions] = (turned[positions] + by) % shape.sizes[positions]
     return turned

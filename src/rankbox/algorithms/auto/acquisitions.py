@@ -9,9 +9,8 @@ from rankbox.algorithms.auto.aspect_model import Observation
 from rankbox.algorithms.auto.surrogate import Surrogate
 from rankbox.model import ranks
 from rankbox.model.aspects import aspects_of
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Rng
 from rankbox.surrogates.belief import Belief
-from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.hypervolume import OpenRegion, is_undominated
 from rankbox.surrogates.normal import log_improvement
 
@@ -35,7 +34,7 @@ class ExpectedImprovement:
     crosses = 0
     """How many crosses of the front's members to consider for each proposal."""
 
-    def __init__(self, rng: "np.random.Generator") -> None:
+    def __init__(self, rng: Rng) -> None:
         self._rng = rng
 
     def worth(
@@ -77,7 +76,7 @@ class ExpectedHypervolume:
 
     needs_scale, crosses = True, 128
 
-    def __init__(self, rng: "np.random.Generator") -> None:
+    def __init__(self, rng: Rng) -> None:
         self._rng = rng
 
     def worth(
@@ -128,9 +127,7 @@ class ExpectedHypervolume:
         return [observations[i] for i in within[is_undominated(points[within])]]
 
 
-def _possible_truth(
-    model: Surrogate, belief: Belief, best: Codes, rng: "np.random.Generator"
-) -> Worth:
+def _possible_truth(model: Surrogate, belief: Belief, best: Codes, rng: Rng) -> Worth:
     """The mean, tilted by a draw of its error (Thompson 1933).
 
     Amid chaos a small step from the best shows nothing. A tilt changes many choices at once, and

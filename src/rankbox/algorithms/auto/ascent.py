@@ -6,9 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from rankbox.model import Shape
-from rankbox.model.kinds.kind import Indices
-from rankbox.model.shape import Codes, Rule
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Indices, Rng
+from rankbox.model.shape import Rule
 
 Worth: TypeAlias = Callable[[Codes], Floats]
 """Of each row."""
@@ -23,7 +22,7 @@ _WAKINGS = 64
 
 
 class Ascent:
-    def __init__(self, shape: Shape, rng: "np.random.Generator") -> None:
+    def __init__(self, shape: Shape, rng: Rng) -> None:
         self._shape, self._rng = shape, rng
 
     def climb(self, worth: Worth, is_open: Rule, start: Codes, others: Codes) -> Codes | None:

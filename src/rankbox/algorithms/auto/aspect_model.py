@@ -6,14 +6,12 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.model import Handle
 from rankbox.model.aspects import aspects_of, is_cut
 from rankbox.model.favourite import Agreement
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Indices
 from rankbox.surrogates.belief import Belief
-from rankbox.surrogates.encoding import Floats
 from rankbox.surrogates.normal import log_cdf
 from rankbox.surrogates.ranks import RankModel
 
@@ -80,7 +78,7 @@ class AspectModel:
             self.process.remove(place)
             del self.observations[place], self.ranks[place], self._parts[place]
 
-    def places_of(self, observations: list[Observation]) -> NDArray[np.intp]:
+    def places_of(self, observations: list[Observation]) -> Indices:
         """-1 for an observation that lacks this aspect."""
         places = {each.number: place for place, each in enumerate(self.observations)}
         return np.array([places.get(each.number, -1) for each in observations], np.intp)

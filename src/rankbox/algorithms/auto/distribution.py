@@ -7,19 +7,19 @@ the significance-based compact GA (Doerr and Krejca 2020), it leans as far as it
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.climber import BATCH, Climber
 from rankbox.algorithms.auto.memory import Turn
 from rankbox.model import Handle
 from rankbox.model.bits import Bits, Point, pack, unpack
+from rankbox.model.kinds.kind import Floats, Rng
 from rankbox.model.ranking import midranks
 
 
 class Distribution:
     """Keeps for each switch a rank-sum statistic (Wilcoxon 1945) of on against off."""
 
-    def __init__(self, n: int, rng: "np.random.Generator") -> None:
+    def __init__(self, n: int, rng: Rng) -> None:
         self.samples = 0
         """How many it has learned from."""
         self._n = n
@@ -52,7 +52,7 @@ class Distribution:
         self._rank_sum = kept * self._rank_sum + (merit[:, None] * bits).sum(axis=0)
         self._variance = kept**2 * self._variance + merit.var(ddof=1) * (bits**2).sum(axis=0)
 
-    def _lean(self) -> NDArray[np.float64]:
+    def _lean(self) -> Floats:
         """The evidence for "on", in standard deviations."""
         return self._prior + self._rank_sum / np.sqrt(self._variance + 1)
 

@@ -17,9 +17,9 @@ from rankbox.algorithms.auto.forecast import Forecast
 from rankbox.algorithms.auto.screening import screen
 from rankbox.model import Context, Handle, Shape
 from rankbox.model.allowed import near_corners
+from rankbox.model.kinds.kind import Codes, Floats, Rng
 from rankbox.model.ranking import midranks
-from rankbox.model.shape import Codes, Rule
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.shape import Rule
 
 # So many answers are held: the best quarter of them, and the latest.
 WINDOW = 256
@@ -248,7 +248,7 @@ def _windowed(observations: list[Observation]) -> list[Observation]:
     return [each for each in ranked if each.number not in dropped]
 
 
-def _traded(shape: Shape, codes: Codes, positions: Codes, rng: "np.random.Generator") -> Codes:
+def _traded(shape: Shape, codes: Codes, positions: Codes, rng: Rng) -> Codes:
     """These choices trade values with those of their size, which keeps a count or a sum."""
     sizes, child = shape.sizes[positions], codes.copy()
     shuffled = np.lexsort((rng.random(len(sizes)), sizes))

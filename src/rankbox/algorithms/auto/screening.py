@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankbox.model import Shape
-from rankbox.model.shape import Codes
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats
 
 _MOST_FOUND, _RUNNERS_UP = 12, 2
 # By chance, the best of n squared t-statistics is near 2 ln n. A find must pass that by so much.

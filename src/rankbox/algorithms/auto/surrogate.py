@@ -6,15 +6,14 @@ Each aspect has a model of its own, so every trial teaches all of them.
 import bisect
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.algorithms.auto.aspect_model import AspectModel, LimitModel, Observation
 from rankbox.model import Context, Handle
 from rankbox.model.aspects import is_cut
-from rankbox.model.shape import Codes
+from rankbox.model.kinds.kind import Codes, Floats, Mask
 from rankbox.surrogates.belief import Belief, Hint, Hints
 from rankbox.surrogates.earlier import hints_of
-from rankbox.surrogates.encoding import Encoding, Floats
+from rankbox.surrogates.encoding import Encoding
 from rankbox.surrogates.failures import FailureModel
 from rankbox.surrogates.ranks import RankModel
 
@@ -124,7 +123,7 @@ class Surrogate:
         """Whether the trial ran to its end and kept the limits."""
         return not (rank.failed or is_cut(rank)) and self.aspects.admit(rank)
 
-    def is_within(self) -> NDArray[np.bool_]:
+    def is_within(self) -> Mask:
         """Whether each observation counts. Under noise, whether its setting safely does."""
         if self.is_noisy:
             return self._safety() >= 0

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankbox.model import Shape
 from rankbox.model.bits import Point, flipped, mask
+from rankbox.model.kinds.kind import Mask, Rng
 
 Positions = Sequence[int]
 
@@ -14,7 +14,7 @@ _FEW = 16
 
 
 class Variation:
-    def __init__(self, shape: Shape, rng: "np.random.Generator") -> None:
+    def __init__(self, shape: Shape, rng: Rng) -> None:
         self.shape = shape
         self.n = shape.n
         self.rng = rng
@@ -57,7 +57,7 @@ class Variation:
             codes[one], codes[other] = codes[other], codes[one]
         return self.shape.pack(codes)
 
-    def differs(self, x: Point, y: Point) -> NDArray[np.bool_]:
+    def differs(self, x: Point, y: Point) -> Mask:
         return self.shape.unpack(x ^ y) != 0  # type: ignore[no-any-return]
 
     def shuffled(self, positions: Iterable[int]) -> list[int]:

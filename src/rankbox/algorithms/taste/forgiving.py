@@ -24,9 +24,8 @@ from rankbox.algorithms.taste.moves import (
 )
 from rankbox.algorithms.taste.probes import Probes
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
-from rankbox.model.kinds.kind import Rng
-from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Rng
+from rankbox.model.shape import Shape
 from rankbox.surrogates.taste.belief import Taste
 from rankbox.surrogates.taste.columns import Answer, Hint
 from rankbox.surrogates.taste.judge import FALLIBLE, Judge

@@ -12,9 +12,8 @@ import numpy as np
 from rankbox.algorithms.taste.moves import Scan, jumps, neighbours
 from rankbox.algorithms.taste.search import MAX_MODELLED, Pair, PairSearch, compose, settled_by
 from rankbox.algorithms.taste.sweep import Sweep
-from rankbox.model.kinds.kind import Rng
-from rankbox.model.shape import Codes, Shape
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Rng
+from rankbox.model.shape import Shape
 from rankbox.surrogates.taste.belief import Taste
 from rankbox.surrogates.taste.columns import Answer, Hint
 from rankbox.surrogates.taste.judge import EXACT

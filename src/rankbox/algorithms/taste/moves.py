@@ -4,11 +4,10 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankbox.model.kinds.kind import Indices, Rng
+from rankbox.model.kinds.kind import Codes, Indices, Mask, Rng
 from rankbox.model.kinds.plain import changed
-from rankbox.model.shape import Codes, Rule, Shape
+from rankbox.model.shape import Rule, Shape
 
 _MOST_NEIGHBOURS = 1000
 _REPAIR_TRIES = 600
@@ -22,7 +21,7 @@ def changes(shape: Shape, x: Codes, rng: Rng) -> tuple[Indices, Indices]:
     return shape.plain.sweep(x, shape.active(x), rng)
 
 
-def firsts(positions: Indices) -> NDArray[np.bool_]:
+def firsts(positions: Indices) -> Mask:
     """Marks the first change to each choice."""
     marks = np.zeros(len(positions), np.bool_)
     marks[np.unique(positions, return_index=True)[1]] = True
@@ -70,7 +69,7 @@ def neighbours(shape: Shape, x: Codes, allows: Rule, rng: Rng) -> Codes:
     return np.vstack([rows[is_allowed], *filter(allows, repairs(x, rows[~is_allowed], rows, rng))])
 
 
-def jumps(shape: Shape, x: Codes, matters: NDArray[np.bool_], rng: Rng) -> Iterator[Codes]:
+def jumps(shape: Shape, x: Codes, matters: Mask, rng: Rng) -> Iterator[Codes]:
     """Some settings that differ in several choices, allowed or not."""
     active, idle = np.flatnonzero(matters), np.flatnonzero(~matters)
     for _ in range(_JUMP_TRIES_UNDER_RULES if shape.has_rule else _JUMP_TRIES):

@@ -8,9 +8,8 @@ from typing import Self, TypeAlias
 import numpy as np
 
 from rankbox.algorithms.taste.moves import merged, neighbours
-from rankbox.model.kinds.kind import Rng
-from rankbox.model.shape import Codes, Rule, Shape
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Rng
+from rankbox.model.shape import Rule, Shape
 from rankbox.surrogates.taste.belief import Taste
 from rankbox.surrogates.taste.columns import Answer
 from rankbox.surrogates.taste.questions import Accept, Changes, expected_gain

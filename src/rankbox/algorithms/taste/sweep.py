@@ -12,9 +12,8 @@ from typing import Self
 import numpy as np
 
 from rankbox.algorithms.taste.moves import changes, firsts
-from rankbox.model.kinds.kind import Indices, Rng
-from rankbox.model.shape import Codes, Rule, Shape
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Indices, Rng
+from rankbox.model.shape import Rule, Shape
 
 _NEVER = -1
 _LEAPS_PER_FIND = 6

@@ -10,9 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rankbox.model.kinds.kind import Waves
-from rankbox.model.shape import Codes
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Codes, Floats, Waves
 from rankbox.surrogates.taste.scales import Evidence, Scales
 
 Hint: TypeAlias = Callable[[Codes], Floats]

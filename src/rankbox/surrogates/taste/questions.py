@@ -10,8 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
-from rankbox.model.kinds.kind import Indices
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Floats, Indices
 from rankbox.surrogates.taste.judge import Judge
 
 Accept: TypeAlias = Callable[[int, int], bool]

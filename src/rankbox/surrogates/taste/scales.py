@@ -10,8 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankbox.model.kinds.kind import Indices, Waves
-from rankbox.surrogates.encoding import Floats
+from rankbox.model.kinds.kind import Floats, Indices, Waves
 from rankbox.surrogates.taste.judge import Judge
 
 # docs/benchmarks.md says what these were tuned on. A doubt is the deviation of a logarithm.
