@@ -258,4 +258,4 @@ def _traded(shape: Shape, codes: Codes, positions: Codes, rng: Rng) -> Codes:
 
 def _merits(observations: Sequence[Observation]) -> Floats:
     """The share of them that each one beats."""
-    return np.array(midranks([each.rank for each in observations])) / len(observations)
+    return np.array([own / len(observations) for own in midranks([o.rank for o in observations])])
