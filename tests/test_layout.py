@@ -42,3 +42,14 @@ def test_the_reference_gives_each_algorithms_model_and_limit():
         [row] = re.findall(rf"^\| \[?`{algorithm.name}`.*", API, re.M)
         assert f"| {algorithm.model.feedback} |" in row
         assert row.endswith(f"| {algorithm.max_n:,} |")
+
+
+def test_a_type_checker_knows_the_public_names_and_no_others(tmp_path):
+    mypy = pytest.importorskip("mypy.api")
+    (program := tmp_path / "program.py").write_text(
+        "import rankbox.lab\nrankbox.minimize\nrankbox.minimise\nrankbox.lab.recods"
+    )
+    packages = SOURCE / "__init__.py", SOURCE / "lab" / "__init__.py"
+    options = "--config-file=", "--follow-imports=skip", f"--cache-dir={tmp_path}"
+    said = mypy.run([*options, *map(str, (program, *packages))])[0]
+    assert re.findall(r'program.py.*no attribute "(\w+)"', said) == ["minimise", "recods"]

@@ -81,7 +81,7 @@ def test_it_takes_the_same_arguments_with_the_same_defaults():
 @pytest.mark.parametrize(
     "options",
     [
-        {"return_train_score": True},
+        {"return_train_score": True, "error_score": "raise"},
         {"scoring": ["accuracy", "roc_auc"], "refit": "roc_auc"},
         {"scoring": {"f1": "f1", "right": "accuracy"}, "refit": False},
         {"scoring": two_metrics, "refit": "small"},

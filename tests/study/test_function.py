@@ -132,7 +132,7 @@ def test_so_does_one_on_plain_bits_but_not_one_of_the_score(options):
     with pytest.raises(ZeroDivisionError) as raised:
         rankbox.minimize(lambda x: 6 // int(x.sum()), 3, first=first, **options)
     assert raised.value.__notes__[0].startswith(
-        "rankbox was trying [0, 0, 0].\nThe best so far is 6 at x = [0, 1, 0].\nWith catch=Zero"
+        "rankbox was trying [0, 0, 0].\nThe best so far is 6 at x = [0, 1, 0].\nIf f raised this"
     )
     with pytest.raises(TypeError) as raised:
         rankbox.minimize(lambda x: 1j, 3, **options)

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 import rankbox
+from rankbox.model.scores import Doubts, as_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -71,16 +72,24 @@ def test_a_partial_order_gets_one_warning_and_a_total_one_none(space):
     rankbox.maximize(lambda x: halves(Graded, x), space, budget=20, seed=1)
 
 
+def test_a_search_that_compares_little_gets_the_check_once_it_is_long():
+    rankbox.maximize(lambda x: halves(Dominated, x), 10, "one-plus-one", budget=99, seed=1)
+    with pytest.warns(RuntimeWarning, match="no total order"):
+        rankbox.maximize(lambda x: halves(Dominated, x), 10, "one-plus-one", budget=100, seed=1)
+
+
 def test_the_check_spares_a_comparison_that_takes_time():
     asked = []
 
     class Tasted(Graded):
         def __lt__(self, other):
-            asked.append(time.sleep(0.004))
+            asked.append(time.sleep(0.03))
             return super().__lt__(other)
 
-    rankbox.maximize(lambda x: halves(Tasted, x), 10, "rls", budget=10, seed=1)
-    assert len(asked) <= 2 * 9 + 1
+    doubts = Doubts()
+    for speed in range(10):
+        as_score(Tasted(speed, 0), doubts)
+    assert len(asked) == 1
 
 
 def test_a_list_of_floats_gets_one_warning_where_it_is_ranked():

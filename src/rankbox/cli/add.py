@@ -50,7 +50,9 @@ def command(study: str, table: str) -> None:
         answers = [_answer(_in_own_unit(row, found, about), goal, table) for row in found.rows]
         inputs = {name for names in about.instances or () for name in names}
         for row in (row for row in found.rows if inputs and row.instance not in inputs):
-            raise ValueError(f"{table}, line {row.line}: name one of the study's under instance")
+            raise ValueError(
+                f"{table}, line {row.line}: the column instance must name one of the study's"
+            )
         loop = reopened(study, about)
     with contextlib.closing(loop), wrong_use(), failed_job(StudyError):
         points = [loop.history.codes(key_of(row.codes, space)) for row in found.rows]

@@ -169,10 +169,13 @@ class Oracle:
             self._loop.send(score_of(self._early.pop(self.queries + 1)))
 
     def run(
-        self, evaluate: Callable[[Point], object], is_late: Callable[[], bool] | None = None
+        self,
+        evaluate: Callable[[Point], object],
+        doubts: Doubts | None = None,
+        is_late: Callable[[], bool] | None = None,
     ) -> None:
         """Answer every pending point until the run stops, or is late after an answer."""
-        pending, send, doubts = self.pending, self._loop.send, Doubts()
+        pending, send, doubts = self.pending, self._loop.send, doubts or Doubts(is_thrifty=True)
         while pending:
             try:
                 value = evaluate(pending[0])

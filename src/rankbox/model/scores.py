@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 import re
 import time
 import warnings
@@ -47,7 +48,7 @@ _PARTIAL_ORDER = (
     "front, return a dict of metrics to rankbox.tradeoffs"
 )
 _SCORES_TO_CHECK = 10
-_SLOW_SECONDS = 1e-3
+_SLOW_SECONDS = 0.02
 """A comparison that takes so long may be a person's or a service's, so none is spent on a check."""
 
 
@@ -67,30 +68,37 @@ def warner(kind: type[Warning] = RuntimeWarning) -> Callable[[str], None]:
 class Doubts:
     """A run's warnings of scores that probably do not mean what their author thinks."""
 
-    def __init__(self) -> None:
-        self.warn = warner()
-        self._checked: list[Score] | None = []
-        self._below: set[tuple[int, int]] = set()
+    def __init__(self, is_thrifty: bool = False) -> None:
+        """A search that `is_thrifty` compares little, so a check must not double that."""
+        self.warn, self._seen = warner(), 0
+        self._strides = [_SCORES_TO_CHECK] if is_thrifty else [1, _SCORES_TO_CHECK]
+        self._sample: list[Score] = []
 
     def check_order(self, score: Score) -> None:
-        """Among the first few scores. In a total order, two that tie with a third tie too."""
-        if (scores := self._checked) is None or (scores and type(score) is not type(scores[0])):
+        """Of the first ten scores, and then of every tenth, until there are ten of those."""
+        self._seen += 1
+        if not self._strides or self._seen % self._strides[0]:
             return
-        self._checked = None
-        for index, other in enumerate(scores):
-            for pair, a, b in (
-                ((index, len(scores)), other, score),
-                ((len(scores), index), score, other),
-            ):
-                start = time.perf_counter()
-                self._below.update([pair] if a < b else ())
-                if time.perf_counter() - start > _SLOW_SECONDS:
-                    return
-        below, indices = self._below, range(len(scores) + 1)
-        if any((a, b) not in below and (b, c) not in below for a, c in below for b in indices):
-            self.warn(_PARTIAL_ORDER)
-        elif len(indices) < _SCORES_TO_CHECK:
-            self._checked = [*scores, score]
+        self._sample.append(score)
+        if len(self._sample) == _SCORES_TO_CHECK:
+            is_total = _is_totally_ordered(
+                [own for own in self._sample if type(own) is type(score)]
+            )
+            self._sample, self._strides = [], self._strides[1:] if is_total else []
+            if is_total is False:
+                self.warn(_PARTIAL_ORDER)
+
+
+def _is_totally_ordered(scores: list[Score]) -> bool | None:
+    """If a is below c, then any b must be above a or below c. None if comparing is slow."""
+    indices, below = range(len(scores)), set()
+    for a, c in itertools.permutations(indices, 2):
+        start = time.perf_counter()
+        if scores[a] < scores[c]:
+            below.add((a, c))
+        if time.perf_counter() - start > _SLOW_SECONDS:
+            return None
+    return all((a, b) in below or (b, c) in below for a, c in below for b in indices)
 
 
 def as_score(value: Any, doubts: Doubts | None = None) -> Score:

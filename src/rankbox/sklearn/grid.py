@@ -28,7 +28,7 @@ class Grid:
         for number, own in enumerate(dicts):
             for name in sorted(own):
                 values = _values(name, own[name], rng)
-                key = tuple(map(_key, values)) if isinstance(values, list) else id(values)
+                key = tuple(map(_key, values)) if isinstance(values, list) else _key(values)
                 variants.setdefault((name, key), (values, []))[1].append(str(number))
         choices = distinct([name for name, _ in variants], [_WHICH])
         self._parameters = {choice: own[0] for choice, own in zip(choices, variants, strict=True)}

@@ -27,16 +27,17 @@ def joined(rounds: Sequence[Round], error_score: float) -> dict[str, Any]:
             means = found[f"mean_{key.removeprefix('rank_')}"]
             found[key] = rankdata(np.where(np.isnan(means), np.inf, -means), "min").astype(np.int32)
         else:
-            lacking = _of_a_failure(key, error_score)
-            columns = (own.results.get(key, [lacking] * len(own.candidates)) for own in rounds)
-            found[key] = np.concatenate(list(columns)).astype(float)
+            found[key] = np.concatenate([_column(own, key, error_score) for own in rounds])
     return found
 
 
-def _of_a_failure(key: str, error_score: float) -> float:
+def _column(own: Round, key: str, error_score: float) -> Any:
+    if own.results:
+        return own.results[key]
+    scores = np.full(len(own.candidates), error_score, float)
     if key.partition("_")[2] in ("fit_time", "score_time"):
-        return 0.0
-    return error_score - error_score if key.startswith("std_") else error_score
+        return np.zeros_like(scores)
+    return scores - scores if key.startswith("std_") else scores  # NaN stays NaN.
 
 
 def _masked(name: str, candidates: Sequence[dict[str, Any]]) -> "np.ma.MaskedArray[Any, Any]":

@@ -119,7 +119,7 @@ class SearchCV(RandomizedSearchCV):  # type: ignore[misc]
                 results = scoring.fit(X, y, **params).cv_results_
                 scores = results[f"mean_test_{self._metric(results, scoring.multimetric_)}"]
             except ValueError as error:
-                if not (failed := _ALL_FAILED.match(str(error))):
+                if self.error_score == "raise" or not (failed := _ALL_FAILED.match(str(error))):
                     raise
                 failures[failed[1]] += len(trials)
                 results, scores = {}, [None] * len(trials)

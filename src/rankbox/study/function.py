@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable, Iterable
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import Executor
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -92,9 +92,8 @@ class Function(Objective):
                 self.loop.end_search("callback")
 
     def mention_raised(self, row: Record, error: Exception) -> None:
-        remedy = "" if isinstance(error, BrokenExecutor) else self.remedy(error)
-        settings = map(self.loop.history.setting, row.keys)
-        explain(error, list(settings), row.instance, lambda: self.loop.result, remedy, self._path)
+        settings, remedy = list(map(self.loop.history.setting, row.keys)), self.remedy(error)
+        explain(error, settings, row.instance, lambda: self.loop.result, remedy, self._path)
 
     def remedy(self, error: Exception) -> str:
         return how_to_catch(error)

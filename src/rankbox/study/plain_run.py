@@ -6,6 +6,7 @@ from typing import Any
 
 from rankbox.model.bits import Point
 from rankbox.model.oracle import Oracle
+from rankbox.model.scores import Doubts
 from rankbox.problems.base import on_points
 from rankbox.spaces.space import ArraySpace, Space
 from rankbox.study.budget import Clock
@@ -23,7 +24,8 @@ from rankbox.study.settings import Settings
 
 def run_plainly(f: Callable[[Any], Any], settings: Settings, progress: bool) -> Result:
     space, evaluate = settings.space, _on_points(f, settings.space)
-    oracle = settings.oracle()
+    oracle, doubts = settings.oracle(), Doubts(is_thrifty=settings.algorithm.name != "auto")
+    is_late = Clock(settings.seconds, has_begun=True).is_late if settings.seconds else None
 
     def describe() -> str:
         return standing(oracle.queries, oracle.budget, oracle.best_score)
@@ -36,9 +38,7 @@ def run_plainly(f: Callable[[Any], Any], settings: Settings, progress: bool) -> 
         evaluate = _logging(evaluate, oracle, describe)
     try:
         with reporting_interrupt(result, None), progress_line(describe, progress):
-            oracle.run(
-                evaluate, Clock(settings.seconds, True).is_late if settings.seconds else None
-            )
+            oracle.run(evaluate, doubts, is_late)
     except Exception as error:
         if oracle.has_raised:
             x = space.setting(space.shape.unpack(oracle.pending[0]))

@@ -72,11 +72,11 @@ def explain(
     lines = [f"rankbox was trying {' beside '.join(map(shown, settings))}{where}."]
     with contextlib.suppress(Exception):  # No other error may take this one's place.
         lines += _best(result)
-    error.add_note("\n".join(filter(None, [*lines, remedy, _how_to_go_on(study)])))
+    error.add_note("\n".join([*lines, remedy, _how_to_go_on(study)]))
 
 
 def how_to_catch(error: Exception) -> str:
-    return f"With catch={type(error).__name__}, such a trial counts as failed and the run goes on."
+    return f"If f raised this, catch={type(error).__name__} makes it a failed trial instead."
 
 
 def cause_of(error: BaseException) -> str:
