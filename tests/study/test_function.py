@@ -164,7 +164,7 @@ def test_coroutines_run_so_many_at_a_time_on_one_loop(is_in_a_loop):
     result = asyncio.run(notebook()) if is_in_a_loop else run()
     assert result.trials == rankbox.minimize(cost, SPACE, budget=6, seed=1, batch=6).trials
     assert max(peaks) == 3
-    assert "rankbox" not in [thread.name for thread in threading.enumerate()]
+    assert "rankbox_async" not in [thread.name for thread in threading.enumerate()]
 
 
 def test_any_callable_that_gives_a_coroutine_will_do():

@@ -120,12 +120,16 @@ def test_a_lucky_trial_does_not_own_the_front():
         (job, {"metric": "size", "limits": ["seconds < 2"]}, "NAME <= NUMBER"),
         (job, {"metric": "size", "limits": ["seconds <= 2 ms"]}, "no unit"),
         (job, {"metric": "size", "limits": ["by <= 2"]}, "needs a number"),
-        (job, {"minimize": ["size", "seconds"], "verdict": True}, "takes no verdict"),
     ],
 )
 def test_wrong_use_names_its_cause(f, options, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         rankbox.minimize(f, SPACE, **options)
+
+
+def test_a_front_takes_no_verdict():
+    with pytest.raises(ValueError, match="takes no verdict"):
+        rankbox.tradeoffs(job, SPACE, minimize=["size", "seconds"], verdict=True)
 
 
 def test_a_missing_value_of_a_needed_metric_is_a_failure():

@@ -57,8 +57,10 @@ class Awaiter:
         with self._lock:
             if not self._running:
                 loop = asyncio.new_event_loop()
-                self._running = loop, threading.Thread(None, serve, "rankbox", [loop], daemon=True)
-                self._running[1].start()
+                # Named as a worker is, since it too rests while the model works.
+                thread = threading.Thread(None, serve, "rankbox_async", [loop], daemon=True)
+                self._running = loop, thread
+                thread.start()
             return self._running[0]
 
 

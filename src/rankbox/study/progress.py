@@ -69,10 +69,9 @@ def explain(
 ) -> None:
     """Note on the objective's exception what it was called with, and how the run can go on."""
     where = "" if instance is None else f" on the instance {instance}"
-    lines = [f"rankbox was trying {' beside '.join(map(shown, settings))}{where}."]
+    trying = f"rankbox was trying {' beside '.join(map(shown, settings))}{where}."
     with contextlib.suppress(Exception):  # No other error may take this one's place.
-        lines += _best(result)
-    error.add_note("\n".join([*lines, remedy, _how_to_go_on(study)]))
+        error.add_note("\n".join([trying, *_best(result), remedy, _how_to_go_on(study)]))
 
 
 def how_to_catch(error: Exception) -> str:
@@ -97,8 +96,10 @@ def _best(result: Callable[[], Outcome]) -> Iterator[str]:
 
 
 def shown(value: object) -> str:
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        value = value[:_LONGEST_SHOWN].tolist()  # As a user would type it.
     try:
-        text = str(value[:_LONGEST_SHOWN].tolist() if isinstance(value, np.ndarray) else value)
+        text = str(value)
     except ValueError:  # Python refuses to print very long integers.
         return "a number too long to show"
     return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
