@@ -76,3 +76,10 @@ def test_a_limit_on_a_sum_is_learnt(size, n, heard):
     limit = np.median(loads)
     model = Taught([size] * n, True).hear(settings[:heard], lambda x: x @ weights < limit)
     assert np.mean((model.chances(settings[heard:]) > 0.5) == (loads[heard:] < limit)) > 0.85
+
+
+def test_failures_in_a_long_range_warn_of_the_untried_numbers_between_them():
+    tried = np.array([[0], [100], [200], [300], [500], [700], [999]])
+    model = Taught([1000], ordered=True).hear(tried, lambda codes: codes[0] > 400)
+    assert model.chances([[50], [150], [250]]).max() < 0.3
+    assert model.chances([[600], [850]]).min() > 0.7

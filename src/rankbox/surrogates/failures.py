@@ -32,6 +32,8 @@ class FailureModel:
         self._first_stretch = np.cumsum(stretches) - stretches
         # One more value stands for all inactive choices and all places, and is never to blame.
         self._has_worked = np.append(np.zeros(stretches.sum(), np.bool_), True)
+        self._is_single = np.append(np.repeat(self._per_stretch == 1, stretches), True)
+        """Whether a value stands for itself, and not for a stretch."""
         self._encoding = encoding
         self._codes: list[Codes] = []
         self._worked: list[bool] = []
@@ -62,7 +64,8 @@ class FailureModel:
         codes = np.array(self._codes)
         suspects = np.zeros((np.count_nonzero(~worked), len(self._has_worked)), np.bool_)
         np.put_along_axis(suspects, self._values(codes[~worked]), True, axis=1)
-        self._harmless[~self._has_worked], explained = _blame(suspects[:, ~self._has_worked])
+        is_open = ~self._has_worked
+        self._harmless[is_open], explained = _blame(suspects[:, is_open], self._is_single[is_open])
         self._harmless[self._has_worked] = 0
         unexplained = np.flatnonzero(~worked)[explained < 0.5]
         if len(unexplained):
@@ -99,11 +102,12 @@ class FailureModel:
         return values
 
 
-def _blame(suspects: Mask) -> tuple[Floats, Floats]:
+def _blame(suspects: Mask, is_single: Mask) -> tuple[Floats, Floats]:
     """Group testing by belief propagation (Sejdinovic and Johnson 2010).
 
     A row marks the values of one failure that have never worked. Returns each value's log chance
-    to be harmless, and each failure's chance to have such a value as its cause.
+    to be harmless, and each failure's chance to have a single such value as its cause. A stretch
+    of a range explains no failure away, since its neighbours are likely to fail too.
     """
     without_suspect = int(np.count_nonzero(~suspects.any(axis=1)))
     other_cause = min((0.2 + without_suspect) / (1 + len(suspects)), 0.6)
@@ -114,7 +118,7 @@ def _blame(suspects: Mask) -> tuple[Floats, Floats]:
         rest_harmless = np.exp(harmless.sum(axis=1, keepdims=True) - harmless)
         evidence = (evidence - np.log1p(-rest_harmless * (1 - other_cause)) * suspects) / 2
         rate = (np.exp(-np.logaddexp(0, -odds)).sum() + 0.5) / (len(odds) + 25)
-    caused = -np.expm1(harmless.sum(axis=1))
+    caused = -np.expm1((harmless * is_single).sum(axis=1))
     return -np.logaddexp(0, odds), caused / (caused + (1 - caused) * other_cause)
 
 
