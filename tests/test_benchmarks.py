@@ -66,8 +66,9 @@ HEADLINES = {
     ],
     "under-a-noisy-limit": [("all", "the result"), ("all", "TPE's best trial")],
     "stopping-a-training-early": [
-        ("rankbox, successive halving", "10"),
-        ("TPE, successive halving", "10"),
+        (f"{sampler}, successive halving", mark)
+        for sampler in ("rankbox", "TPE")
+        for mark in ("5", "10")
     ],
     "orders-subsets-and-shares": [
         (f"{ORDER}: rankbox", "all problems"),
@@ -83,8 +84,7 @@ ROWS = re.findall(r"^\| \[.*?\]\((docs/bench.*?)\).*? \| (.*) \|$", README, re.M
 def test_the_readmes_figures_are_those_of_the_tables(link, claim):
     measured = cells(section(link))
     wanted = [measured[cell].partition(" ±")[0] for cell in HEADLINES[link.partition("#")[2]]]
-    figures = re.findall(r"\d[\d.%]*(?: / [\d.]+)*", claim.replace("(1+1)", ""))
-    assert figures == wanted
+    assert re.findall(r"\d[\d.%]*", claim.replace("(1+1)", "")) == " / ".join(wanted).split(" / ")
 
 
 def test_the_readme_has_those_rows_and_the_range_of_a_proposals_time():

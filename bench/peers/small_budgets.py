@@ -34,7 +34,7 @@ Space = dict[str, list[Any]]
 Loss = Callable[[dict[str, Any]], float]
 
 
-def bits_curve(name: str, problem: Problem, seed: int, budget: int, **options: Any) -> np.ndarray:
+def bits_curve(name: str, problem: Problem, seed: int, budget: int) -> np.ndarray:
     """The best score after each trial. A failure counts as the worst of 200 random settings."""
     n, f, rng = problem[0], hidden(problem, seed), np.random.default_rng(seed)
     floor = min(y for _ in range(200) if (y := f(rng.integers(2, size=n))) is not None)
@@ -47,7 +47,7 @@ def bits_curve(name: str, problem: Problem, seed: int, budget: int, **options: A
     def run() -> np.ndarray:
         if name == OURS:
             with contextlib.suppress(rankbox.AllEvaluationsFailed):
-                rankbox.maximize(logged, n, budget=budget, seed=seed, **options)
+                rankbox.maximize(logged, n, budget=budget, seed=seed)
         else:
             run_until(ON_BITS[name], logged, n, budget, seed + 1)
         return np.maximum.accumulate(scores)
@@ -55,7 +55,7 @@ def bits_curve(name: str, problem: Problem, seed: int, budget: int, **options: A
     return kept(name, (n, floor, seed, budget), run)
 
 
-def table_curve(name: str, table_name: str, seed: int, budget: int, **options: Any) -> np.ndarray:
+def table_curve(name: str, table_name: str, seed: int, budget: int) -> np.ndarray:
     """The lowest score after each measurement. Repeats and refused settings cost nothing."""
     table = tabular.load(table_name)
     worst = max(score for score in table.scores.values() if score is not None)
@@ -74,7 +74,7 @@ def table_curve(name: str, table_name: str, seed: int, budget: int, **options: A
         if name == OURS:
             rankbox.minimize(
                 lambda x: (loss(x), table(x))[1], table.space, budget=budget, seed=seed,
-                allowed=table.allowed, **options,
+                allowed=table.allowed,
             )  # fmt: skip
         else:
             with contextlib.suppress(Spent), warnings.catch_warnings(action="ignore"):

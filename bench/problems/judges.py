@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.problems.tastes import Taste, clashing, linear
+from bench.problems.tastes import Taste, linear
 
 Compare = Callable[[Any, Any, int], float | None]
 
@@ -120,12 +120,7 @@ class Judge:
 
 
 USUAL = Judge(prompt)
-"""The search was developed on this one and on the next two."""
-DEVELOPED = {
-    "the usual judge": USUAL,
-    "four pairs of best values clash": replace(USUAL, taste=clashing),
-    "a sharp judge": Judge(prompt, whim=0.05, luck=0.1, blur=0.2, lean=0.1, slips=0.01),
-}
+"""The search was developed on this one, on a sharper one, and on one with values that clash."""
 HELD_OUT = {
     "three choices count": replace(USUAL, taste=few_count),
     "three pairs act together": replace(USUAL, taste=entangled),

@@ -69,13 +69,13 @@ def with_a_limit(name: str) -> Job:
     return Job(table.space, losses, measure, roomy[3 * len(roomy) // 4], best, math.exp(bound))
 
 
-def ours(job: Job, seed: int, verdict: bool = True) -> np.ndarray:
+def ours(job: Job, seed: int) -> np.ndarray:
     """What the result misses, whether it breaks the limit, and what it or else the rival misses."""
     rng = np.random.default_rng([seed, 26])
     with warnings.catch_warnings(action="ignore"):
         found = rankbox.minimize(
             lambda setting: job.measure(job.values(setting), rng), job.space, metric="aim",
-            limits=[f"cost <= {job.limit!r}"] if job.limit else None, noisy=True, verdict=verdict,
+            limits=[f"cost <= {job.limit!r}"] if job.limit else None, noisy=True, verdict=True,
             allowed=lambda setting: job.values(setting) in job.losses, budget=BUDGET, seed=seed,
             x0=dict(zip(job.space, job.defaults, strict=True)),
         )  # fmt: skip

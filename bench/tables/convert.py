@@ -1,4 +1,10 @@
-"""Public parameter files, converted and tuned. Their own tools judge each command line."""
+"""Public parameter files, converted and tuned. Their own tools judge each command line.
+
+The files are auto-sklearn_2017_04, clasp-3.1.4, cplex12.6, examples, lpg, probSAT,
+minisat-HACK_999ED_CSSC-cssc14 and spear-params-mixed of ConfigSpace, and irace's acotsp, spear and
+template. In the last, one line may miss: we do not round a log scale to `digits`, which irace's
+reader then does itself.
+"""
 
 import json
 import shutil

@@ -49,7 +49,7 @@ def kernel(gpu: str) -> Job:
 def trials(job: Job, budget: int, seed: int, **options: Any) -> list[tuple[Setting, float | None]]:
     seen = []
 
-    def f(setting: Setting, *_: object) -> float | None:
+    def f(setting: Setting) -> float | None:
         seen.append((dict(setting), job.f(setting)))
         return seen[-1][1]
 
@@ -76,8 +76,7 @@ def learning_from(jobs: Sequence[Job], seed: int) -> dict[str, Any]:
 
 
 def best_first(jobs: Sequence[Job], seed: int) -> dict[str, Any]:
-    """Three settings in all."""
-    return {"first": [x for job in jobs for x, _ in earlier_trials(job, seed)[: 3 // len(jobs)]]}
+    return {"first": [x for x, _ in earlier_trials(jobs[0], seed)[:3]]}
 
 
 def misled(jobs: Sequence[Job], seed: int) -> dict[str, Any]:

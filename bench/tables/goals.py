@@ -56,10 +56,12 @@ def cut_run(name: str, seed: int, cutoff: float | None) -> tuple[float, float]:
     return total, best
 
 
-def cutoffs(seeds: int = CUT_SEEDS) -> Table:
+def cutoffs() -> Table:
     rows = []
     for name in ("7z", "BDBC"):
-        runs = np.array([[cut_run(name, s, own) for s in range(seeds)] for own in (None, CUTOFF)])
+        runs = np.array(
+            [[cut_run(name, s, own) for s in range(CUT_SEEDS)] for own in (None, CUTOFF)]
+        )
         total, best = np.exp(np.log(runs[1] / runs[0]).mean(axis=0))
         ranks = np.exp(np.log(np.vectorize(tabular.load(name).rank)(runs[..., 1])).mean(axis=1))
         rows.append([name, f"{total:.2f}", f"{best:.3f}", *(f"{rank:.1f}" for rank in ranks)])

@@ -51,6 +51,7 @@ def textbook() -> Table:
     cases = [
         ("rls", "onemax", 1000, 300, f"{rls_mean(1000):,.2f}"),
         ("rls", "leadingones", 100, 100, "n²/2 + 1 = 5,001"),
+        # The exact mean is that of its Markov chain, which the tests solve for smaller n.
         ("one-plus-one", "onemax", 1000, 200, "16,895.69"),
         ("sweep", "binaryvalue-star", 1100, 20, "at most n + 1"),
         ("complement-pair", "monotone", 200, 30, "mean at most 4n − 5 = 795"),

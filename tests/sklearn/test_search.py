@@ -161,6 +161,12 @@ def test_it_closes_in_on_the_best_of_any_distributions():
         assert 1 <= params["b"] < 40
 
 
+def test_a_condition_may_hold_a_distribution():
+    grid = {"a": [0, 1], "b": rankbox.When("a == 1", stats.randint(5, 7))}
+    tried = SearchCV(Stated(), grid, n_iter=3, cv=2).fit(X).cv_results_["params"]
+    assert sorted(tried, key=str) == [{"a": 0}, {"a": 1, "b": 5}, {"a": 1, "b": 6}]
+
+
 class Dice:
     def rvs(self, random_state):
         return (1 + random_state.randint(3),)

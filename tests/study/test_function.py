@@ -139,6 +139,13 @@ def test_so_does_one_on_plain_bits_but_not_one_of_the_score(options):
     assert not hasattr(raised.value, "__notes__")
 
 
+def test_a_callbacks_exception_names_the_best_too():
+    with pytest.raises(
+        KeyError, match=r"best so far is 1 at x = \{'a': 7, 'b': 'x'\}.\nThe callback"
+    ):
+        rankbox.minimize(cost, SPACE, x0={"a": 7}, callback=lambda trial: trial.x["c"])
+
+
 def test_a_judges_exception_names_the_pair_and_its_own_remedy():
     with pytest.raises(KeyError, match=r"(?s)\{'a': \d\} beside \{'a': \d\}.*returns None"):
         rankbox.choose(lambda a, b: a["b"], {"a": [1, 2]})

@@ -127,6 +127,7 @@ def test_a_study_lists_what_was_told_and_added():
     [
         ({}, TypeError, "needs a score"),
         ({"score": 1, "cause": "odd"}, ValueError, "only a failed trial"),
+        ({"score": OSError()}, TypeError, "as cause="),
         ({"cause": 3}, TypeError, "a text or an exception"),
     ],
 )

@@ -47,7 +47,9 @@ def _is_dict(given: object) -> bool:
 
 def _values(name: str, given: Any, rng: np.random.RandomState) -> Any:
     """The search moves along a list by position, so a log-uniform's quantiles are a log scale."""
-    if isinstance(given, Real | Integer | When | Items | range):
+    if isinstance(given, When):
+        return When(given.condition, _values(name, given.values, rng))
+    if isinstance(given, Real | Integer | Items | range):
         return given
     if hasattr(given, "ppf") and hasattr(given, "rvs"):
         quantiles = np.unique(given.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES))

@@ -38,7 +38,7 @@ class SearchCV(RandomizedSearchCV):  # type: ignore[misc]
     Args:
         param_distributions: a dict, or a list of dicts, from names to lists or to SciPy's
             distributions. `rankbox.Real`, `Integer` and `When` work too.
-        n_iter: how many settings to try. None is tried twice.
+        n_iter: how many settings to try.
         scoring: of several scorers, the search follows the one that `refit` names, or the first.
         n_jobs: how many fits run at once. The result does not depend on it.
         batch: how many settings are chosen at a time. Raise it if `n_jobs` exceeds the folds.

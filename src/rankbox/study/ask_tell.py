@@ -175,6 +175,8 @@ def _outcome(score: Score, cause: object) -> tuple[Score, str | None]:
     if cause is None:
         if score is ...:
             raise TypeError("tell needs a score, or for a failed trial None or a cause")
+        if isinstance(score, BaseException):
+            raise TypeError(f"an exception is no score; give {score!r} as cause=")
         return score, None
     if not isinstance(cause, str | BaseException):
         raise TypeError(f"a cause is a text or an exception, not {cause!r}")

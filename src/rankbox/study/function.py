@@ -85,18 +85,26 @@ class Function(Objective):
         cause = answer.cause if isinstance(answer, _Failure) else None
         self._last_cause = cause or self._last_cause
         told = self.loop.tell(row.number, None if cause else answer, cause)
-        if told and self._callback:
+        if not (told and self._callback):
+            return
+        try:
             reply = self._awaiter(self._callback(finished(self.loop.history, told)))
-            # Many a callback returns a count or an object by the way, and means nothing by it.
-            if isinstance(reply, bool | np.bool_) and reply:
-                self.loop.end_search("callback")
+        except Exception as error:
+            self._explain(row, error, "The callback raised this, after the trial had ended.")
+            raise
+        # Many a callback returns a count or an object by the way, and means nothing by it.
+        if isinstance(reply, bool | np.bool_) and reply:
+            self.loop.end_search("callback")
 
     def mention_raised(self, row: Record, error: Exception) -> None:
-        settings, remedy = list(map(self.loop.history.setting, row.keys)), self.remedy(error)
-        explain(error, settings, row.instance, lambda: self.loop.result, remedy, self._path)
+        self._explain(row, error, self.remedy(error))
 
     def remedy(self, error: Exception) -> str:
         return how_to_catch(error)
+
+    def _explain(self, row: Record, error: Exception, remedy: str) -> None:
+        settings = list(map(self.loop.history.setting, row.keys))
+        explain(error, settings, row.instance, lambda: self.loop.result, remedy, self._path)
 
     @property
     def _path(self) -> object:

@@ -142,7 +142,7 @@ class Result(_ByValue, Outcome):
 
     @property
     def trials(self) -> list[Trial] | None:
-        """The finished ones, in order. None for plain bits with no study, and for a judge."""
+        """The finished ones, in order. None for a judge, and for a plain run on bits."""
         return self._behind.finished.trials if self._behind.finished else None
 
     def to_frame(self) -> "pd.DataFrame":

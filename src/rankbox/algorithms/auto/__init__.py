@@ -1,6 +1,6 @@
 """The algorithm for those who would rather not choose one.
 
-`parts.py` lists its parts, and `turns.py` says whose turn it is. docs/auto.md tells what each part
+`parts.py` lists its parts, and `turns.py` says whose turn it is. docs/auto.md tells what a part
 is for.
 """
 

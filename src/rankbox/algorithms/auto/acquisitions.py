@@ -18,7 +18,7 @@ from rankbox.surrogates.normal import log_improvement
 _BEST_KEPT = 32
 # Volume counts so far past the front's ends, as a share of the spread of all observations.
 _REACH = 0.5
-# Some gap in a front is nearly always worth more than a gamble. Tuned: docs/benchmarks.md.
+# Some gap in a front is nearly always worth more than a gamble. Tuned on storm, lrzip, nas.
 _FRONT_EXPLORATION = 0.5
 # Each proposal multiplies a tilt by a factor between these.
 _TILTS = 0.5, 2

@@ -30,7 +30,7 @@ _EARLIER_BEST = 3
 _GROWTH = 1.1
 # A few dominant choices among n first show within about so many times log2 n answers.
 _ANSWERS_PER_BIT = 4
-# The rest is tuned on the problems that the benchmark marks as developed on.
+# The rest is tuned on DEVELOPED_ON in bench/problems/large_spaces.py.
 _LEAST_EXPLAINED = 0.5
 # The shares of the proposals that refine, shift, nudge, scatter and probe.
 _SHARES = 0.45, 0.12, 0.13, 0.1, 0.2

@@ -12,7 +12,8 @@ from rankbox.model.kinds.families import Family
 from rankbox.model.kinds.kind import Codes, Indices
 
 _MOST_PAIRS, _MOST_MARKS, _MOST_STEPS = 400, 1024, 400
-# First guesses at how much each matters. Others gained nothing beyond the noise.
+# First guesses at how much each matters. Other guesses gained nothing beyond the noise, nor did
+# other exploration, 3 or 12 random starts, more steps of the ascent or the fit, or crosses.
 _MEMBERS, _TREND, _STEPS, _PLACES = 6, 1, 1, 1
 _PRECEDENCE, _DISTANCE, _NEIGHBOURS, _FOLLOWERS = 1, 1, 1, 0.5
 # For an account, each precedence may matter by itself. A search loses by looking for those.

@@ -23,7 +23,8 @@ from rankbox.surrogates import blas
 from rankbox.surrogates.belief import Belief
 from rankbox.surrogates.ranks import RankModel
 
-# The figures here and in the model were tuned as docs/benchmarks.md says.
+# The figures here and in the model were tuned on other seeds of the benchmark's random and mixed
+# formulas, on a regression fitted to such runs, and on made-up families.
 # From so many answers on, this share of the runs goes to the best settings.
 _FEW, _RACING_SHARE = 8, 0.1
 # An instance is full with so many runs. The first ones take fewer, and one more in so many.
