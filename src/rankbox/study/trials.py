@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import itertools
+import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
@@ -122,6 +123,17 @@ class Trials:
         earlier = copy.copy(self)
         earlier._reset(self.answers[: len(self.answers) - len(rows)])
         return earlier
+
+    def by_number(self) -> Self:
+        """With `by_key` in the order of asking, so that no figure depends on who answered first.
+
+        Without noise, a setting's first score to arrive stays the one that counts.
+        """
+        other, number = copy.copy(self), operator.attrgetter("number")
+        groups = (sorted(own, key=number) if self.is_noisy else own for own in self.by_key.values())
+        ordered = sorted(groups, key=lambda own: own[0].number)
+        other.by_key = {own[0].key: own for own in ordered}
+        return other
 
     def towards(self, origin: Codes) -> Self:
         other = copy.copy(self)

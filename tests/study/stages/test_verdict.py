@@ -44,6 +44,26 @@ def test_each_change_is_shown_with_its_worth():
     assert found.gain.worth == pytest.approx({2: 20, 7: 8}, abs=3)
 
 
+@pytest.mark.parametrize("seed", [1, 14, 89, 223])
+def test_the_order_in_which_workers_answer_changes_neither_the_trials_nor_the_result(seed):
+    rng = random.Random(seed)
+    gains = {f"f{i}": 6 * rng.random() ** 4 for i in range(16)}
+
+    def run(reorder):
+        options = {"budget": 70, "batch": 4, "noisy": True, "verdict": True, "seed": seed}
+        study = rankbox.Study(dict.fromkeys(gains, (False, True)), direction="minimize", **options)
+        asked = []
+        while trials := list(iter(study.ask, None)):
+            asked += (trial.x for trial in trials)
+            reorder(trials)
+            for trial in trials:
+                noise = random.Random(f"{seed} {trial.number}").gauss()
+                study.tell(trial, 100 - sum(gains[k] for k in gains if trial.x[k]) + noise)
+        return asked, study.result.x, study.result.gain
+
+    assert run(random.Random(seed).shuffle) == run(lambda trials: None)
+
+
 def test_the_verdict_rests_on_fresh_pairs_in_both_orders():
     trials, objective = [], with_noise(1, {3: 10})
     found = tuned(lambda on: trials.append(on) or objective(on), 6, noisy=True, budget=100, seed=1)

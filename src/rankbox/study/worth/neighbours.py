@@ -25,7 +25,8 @@ class Neighbours:
     """Maps the key of any setting to its difference from the one with this key."""
 
     def __init__(self, trials: Trials, key: bytes, may_estimate: bool) -> None:
-        self.trials, self.key, self.own = trials, key, trials.codes(key)
+        self.trials = trials = trials.by_number()
+        self.key, self.own = key, trials.codes(key)
         self._may_estimate = may_estimate and not trials.instances
         self._needs_repeats = bool(trials.is_noisy or trials.instances)
         self._metrics = trials.typical_metrics(key)

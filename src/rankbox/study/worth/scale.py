@@ -121,7 +121,8 @@ class LossScale:
 
     @functools.cached_property
     def _repeats(self) -> list[list[float]]:
-        found = (self.of(rows, "done") for rows in self._trials.by_key.values() if len(rows) > 1)
+        groups = self._trials.by_number().by_key.values()
+        found = (self.of(rows, "done") for rows in groups if len(rows) > 1)
         return [losses for losses in found if len(losses) > 1]
 
     def _value(self, row: Record) -> Score:
